@@ -1,0 +1,121 @@
+"""The vocabulary into which every gateway's codes are translated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+
+class Outcome(TextChoices):
+    """What came of handing a submission to a gateway."""
+
+    ACCEPTED = "accepted", _("Accepted")
+    REFUSED = "refused", _("Refused")
+    NOT_SENT = "not_sent", _("Not sent")
+    UNKNOWN = "unknown", _("Unknown")
+
+
+class Delivery(TextChoices):
+    """What a report says of a submission, or of one of its parts."""
+
+    PENDING = "pending", _("On its way")
+    DELIVERED = "delivered", _("Delivered")
+    FAILED = "failed", _("Failed")
+
+
+class Billing(TextChoices):
+    """Whether the recipient was charged, which gateways report apart from delivery."""
+
+    PENDING = "pending", _("Pending")
+    BILLED = "billed", _("Billed")
+    FAILED = "failed", _("Not billed")
+    REFUNDED = "refunded", _("Refunded")
+
+
+class Consequence(TextChoices):
+    """What a code makes smsdesk do, beyond setting the message's status."""
+
+    NONE = "none", _("None")
+    # With NOT_SENT: try again after a wait. With FAILED: resend if the campaign asks for it.
+    RETRY = "retry", _("May be tried again")
+    PAUSE_ACCOUNT = "pause_account", _("The account is paused")
+    SUPPRESS = "suppress", _("The number is suppressed")
+    OPT_OUT = "opt_out", _("The person is opted out")
+    BAR_PREMIUM = "bar_premium", _("The number is barred from premium messages")
+
+
+class Reason(TextChoices):
+    """The closed list of causes by which messages are grouped, whatever their gateway."""
+
+    OK = "ok", _("No problem")
+    IN_TRANSIT = "in_transit", _("On its way")
+    # The recipient
+    INVALID_NUMBER = "invalid_number", _("Not a valid number")
+    UNKNOWN_SUBSCRIBER = "unknown_subscriber", _("Number not in use")
+    PHONE_UNREACHABLE = "phone_unreachable", _("Phone off or out of coverage")
+    PHONE_PROBLEM = "phone_problem", _("The phone could not take the message")
+    RECIPIENT_BARRED = "recipient_barred", _("Recipient is barred")
+    OPTED_OUT = "opted_out", _("Opted out")
+    SUPPRESSED = "suppressed", _("Number is suppressed")
+    EXPIRED = "expired", _("Expired before it was delivered")
+    # Charging the recipient
+    PREMIUM_BARRED = "premium_barred", _("Recipient cannot get premium messages")
+    RECIPIENT_FUNDS = "recipient_funds", _("Recipient is out of credit or at a spending limit")
+    BILLING_FAILED = "billing_failed", _("The recipient could not be charged")
+    INVALID_PRICE = "invalid_price", _("Price not accepted")
+    # The message
+    INVALID_SENDER = "invalid_sender", _("Sender not accepted")
+    INVALID_CONTENT = "invalid_content", _("Content not accepted")
+    TOO_LONG = "too_long", _("Too long for the gateway")
+    UNSUPPORTED = "unsupported", _("The gateway cannot carry this")
+    INVALID_REQUEST = "invalid_request", _("The gateway did not accept the request")
+    FILTERED = "filtered", _("Blocked by a filter")
+    DUPLICATE = "duplicate", _("Blocked as a repeat")
+    MISSING_FIELD = "missing_field", _("A field in the text has no value")
+    # The account
+    CREDENTIALS = "credentials", _("Wrong user name or password")
+    NO_CREDIT = "no_credit", _("The account is out of credit")
+    ACCOUNT_BLOCKED = "account_blocked", _("The account is closed or lacks access")
+    ACCOUNT_SETTINGS = "account_settings", _("The account's settings are wrong")
+    THROTTLED = "throttled", _("Sending too fast")
+    # The way there
+    NO_ROUTE = "no_route", _("No route to this number")
+    OPERATOR_REJECTED = "operator_rejected", _("Rejected by the mobile operator")
+    OPERATOR_ERROR = "operator_error", _("Fault at the mobile operator")
+    GATEWAY_ERROR = "gateway_error", _("Fault at the gateway")
+    GATEWAY_UNREACHABLE = "gateway_unreachable", _("The gateway could not be reached")
+    NO_ANSWER = "no_answer", _("No clear answer from the gateway")
+    INTERRUPTED = "interrupted", _("Sending was interrupted")
+    INCOMPLETE = "incomplete", _("Only some parts went out")
+    NO_REPORT = "no_report", _("No delivery report came")
+    # Our own decisions
+    CANCELLED = "cancelled", _("Cancelled")
+    DEADLINE = "deadline", _("The deadline passed")
+    CONTACT_DELETED = "contact_deleted", _("The contact was deleted")
+    OTHER = "other", _("Other cause")
+
+
+@dataclass(frozen=True, slots=True)
+class Code:
+    """The meaning of one of a gateway's codes."""
+
+    outcome: Outcome | Delivery
+    reason: Reason
+    explanation: StrOrPromise
+    advice: StrOrPromise
+    consequence: Consequence = Consequence.NONE
+    billing: Billing | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class CodeTable:
+    """One of a gateway's tables. The same number can mean different things in two of them."""
+
+    title: StrOrPromise
+    codes: Mapping[str, Code]
+
+
+UNLISTED_EXPLANATION = _("The gateway gave a code that its specification does not list.")
+UNLISTED_ADVICE = _("Ask the gateway's support what this code means.")

@@ -1,0 +1,199 @@
+"""The types that cross the boundary between campaigns and gateways.
+
+A provider is plain code with no ORM access. It builds requests and reads replies and callbacks;
+`providers.submit` puts them on the wire, and `campaigns` decides what becomes of each message.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from providers.codes import CodeTable, Delivery, Outcome, Reason
+from providers.sms.text import Split
+
+if TYPE_CHECKING:
+    from providers.forms import SettingsForm
+    from providers.simulation import Simulator
+
+
+class CannotCarry(Exception):
+    """An interface cannot send this faithfully. The text says why, for an operator."""
+
+    def __init__(self, reason: Reason, explanation: StrOrPromise) -> None:
+        super().__init__(str(explanation))
+        self.reason = reason
+
+
+class Unreadable(Exception):
+    """A reply or a callback is not what the gateway's specification describes."""
+
+
+@dataclass(frozen=True, slots=True)
+class Config:
+    """An account as its provider sees it."""
+
+    interface: str
+    endpoint: str
+    username: str
+    password: str = field(repr=False)
+    timeout: float
+    report_url: str = field(repr=False)
+    inbound_url: str = field(repr=False)
+    # Every cleaned value of the provider's settings form, the ones above included.
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    # Values that must never reach a log or a page.
+    secrets: tuple[str, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Outgoing:
+    """One message for one recipient, after personalisation."""
+
+    to: str  # E.164, with its plus sign
+    sender: str
+    text: str
+    operator: str = ""  # the recipient's mobile operator, where known
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """How an interface would send a message, and so how many parts it is billed as."""
+
+    split: Split
+    # Whether each part is a submission of its own, as the gateway will not split this text.
+    separately: bool = False
+    # Whether the gateway splits the text and then reports on each of its parts.
+    reports_each_part: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Submission:
+    """One thing to hand to a gateway: a whole message, or one part of it."""
+
+    reference: str  # ours: unguessable, alphanumeric, at most 30 characters
+    message: Outgoing
+    layout: Layout
+    part: int = 0  # index into `layout.split.parts`, when they go separately
+    group: int = 0  # 0-255, shared by the parts of one message, for its concatenation header
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    method: str
+    url: str = field(repr=False)
+    body: bytes = field(default=b"", repr=False)
+    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    status: int
+    body: bytes = b""
+    content_type: str = "text/plain"
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """What came of one submission."""
+
+    outcome: Outcome
+    table: str = ""  # a key of `Provider.codes`, or of the shared tables
+    code: str = ""
+    gateway_id: str = ""
+    detail: str = ""  # the gateway's own words, if any
+
+
+class Kind(TextChoices):
+    """The two callback URLs of an account."""
+
+    REPORT = "report", _("Report")
+    INBOUND = "inbound", _("Inbound message")
+
+
+@dataclass(frozen=True, slots=True)
+class Callback:
+    """A request from a gateway, as it came."""
+
+    kind: Kind
+    method: str
+    query: bytes = b""
+    body: bytes = b""
+    content_type: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """News of a submission, matched by our reference or else by the gateway's id."""
+
+    delivery: Delivery
+    table: str
+    code: str
+    reference: str = ""
+    gateway_id: str = ""  # as the submit reply gave it, without any suffix for the part
+    part: int | None = None  # from 0, where the gateway split the text; None covers all of it
+    to: str = ""  # E.164, where given
+    operator: str = ""
+    at: datetime | None = None
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Inbound:
+    """A message from a phone."""
+
+    # The same each time the gateway repeats this message: its id, or else a digest of it.
+    key: str
+    sender: str  # E.164 where the gateway gives an international number, otherwise as given
+    to: str  # the short code or number that was texted
+    text: str  # whole, with any keyword that the gateway split off put back in front
+    operator: str = ""
+    at: datetime | None = None
+
+
+Event = Report | Inbound
+
+
+class Interface(ABC):
+    """One way of sending through a gateway, such as its HTTP or its SOAP service."""
+
+    label: ClassVar[StrOrPromise]
+    batch_size: ClassVar[int] = 1  # submissions in one request
+
+    @abstractmethod
+    def lay_out(self, config: Config, message: Outgoing) -> Layout:
+        """Say how a message would go, or raise `CannotCarry`. Never touches the network."""
+
+    @abstractmethod
+    def build(self, config: Config, submissions: Sequence[Submission]) -> Request: ...
+
+    @abstractmethod
+    def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
+        """Give one result for each submission, in order, or raise `Unreadable`."""
+
+
+class Provider(ABC):
+    """Our code for one gateway. Its Django app registers one instance."""
+
+    key: ClassVar[str]
+    name: ClassVar[str]
+    settings_form: ClassVar[type["SettingsForm"]]
+    interfaces: ClassVar[Mapping[str, Interface]]  # the first is the default
+    codes: ClassVar[Mapping[str, CodeTable]]
+
+    @abstractmethod
+    def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
+        """Give the events in a callback, or raise `Unreadable`."""
+
+    def acknowledge(self, callback: Callback) -> Reply:
+        """The answer that stops the gateway from repeating a callback, however damaged."""
+        return Reply(200, b"OK")
+
+    def simulator(self) -> "Simulator | None":
+        """A new, unstarted simulator of the gateway, for the sandbox and for tests."""
+        return None
