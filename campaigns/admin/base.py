@@ -1,0 +1,120 @@
+"""What the admin classes share: extra pages, read-only models and status badges."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import Model
+from django.forms import Form
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.template.loader import render_to_string
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path, reverse
+from django.views.decorators.http import require_http_methods
+from unfold.admin import ModelAdmin
+
+from campaigns.admin.widgets import styled
+
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+
+GET, POST, FORM = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
+
+BADGE_COLOURS = {
+    "delivered": "success",
+    "finished": "success",
+    "sent": "info",
+    "sending": "info",
+    "running": "info",
+    "scheduled": "primary",
+    "paused": "warning",
+    "unknown": "warning",
+    "failed": "danger",
+}
+
+
+@dataclass(frozen=True)
+class Page:
+    route: str
+    permission: str
+    methods: tuple[str, ...]
+
+
+def page(route: str, permission: str, methods: tuple[str, ...] = GET) -> Callable[[View], View]:
+    """Serve a method of an `Admin` as `admin:<app>_<model>_<method>`.
+
+    If the route has `<int:pk>`, the method is given that object. A `ValidationError` that it
+    lets through is shown as a message on the object's page, or else on the model's list.
+    """
+
+    def mark(view: View) -> View:
+        view.page = Page(route, permission, methods)  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+class Admin(ModelAdmin):  # type: ignore[misc]
+    list_per_page = 50
+
+    def get_urls(self) -> list[URLPattern]:
+        marked = [name for name in dir(type(self)) if hasattr(getattr(type(self), name), "page")]
+        return [*map(self._pattern, marked), *super().get_urls()]
+
+    def _pattern(self, name: str) -> URLPattern:
+        method = getattr(self, name)
+
+        @require_http_methods(method.page.methods)
+        def view(request: HttpRequest, pk: int | None = None, **kwargs: Any) -> HttpResponse:
+            if not request.user.has_perm(method.page.permission):
+                raise PermissionDenied
+            found = [] if pk is None else [get_object_or_404(self.model, pk=pk)]
+            try:
+                response: HttpResponse = method(request, *found, **kwargs)
+            except ValidationError as error:
+                messages.error(request, " ".join(error.messages))
+                return redirect(url_of(*found) if found else list_url(self.model))
+            return response
+
+        name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
+        return path(method.page.route, self.admin_site.admin_view(view), name=name)
+
+    def render(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
+        """A page within the admin. `original` names the object in the breadcrumbs."""
+        request.current_app = self.admin_site.name
+        shared = {**self.admin_site.each_context(request), "opts": self.opts}
+        return TemplateResponse(request, template, shared | context)
+
+    def render_form(self, request: HttpRequest, form: Form, **context: Any) -> TemplateResponse:
+        """A page of one form. Takes `title`, `button`, and optionally `intro` and `danger`."""
+        return self.render(request, "smsdesk/form.html", form=styled(form), **context)
+
+
+class ReadOnlyAdmin(Admin):
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False
+
+
+def url_of(instance: Model, view: str = "change") -> str:
+    return reverse(_url_name(type(instance), view), args=[instance.pk])
+
+
+def list_url(model: type[Model], view: str = "changelist") -> str:
+    return reverse(_url_name(model, view))
+
+
+def _url_name(model: type[Model], view: str) -> str:
+    return f"admin:{model._meta.app_label}_{model._meta.model_name}_{view}"
+
+
+def badge(status: str, label: object) -> str:
+    context = {"text": label, "variant": BADGE_COLOURS.get(status)}
+    return render_to_string("unfold/helpers/label.html", context)

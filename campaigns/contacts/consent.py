@@ -1,0 +1,57 @@
+"""Suppressing addresses and lifting suppressions, always with a line in the consent history."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+
+from campaigns.models import ConsentEvent, Suppression
+from campaigns.models.consent import Source
+
+Kind = Suppression.Kind
+
+
+@transaction.atomic
+def suppress(
+    address: str, kind: Kind, source: Source, note: str = "", user: User | None = None
+) -> bool:
+    """Return whether this changed anything."""
+    _, created = Suppression.objects.get_or_create(
+        address=address, kind=kind, defaults={"source": source, "note": note}
+    )
+    if created:
+        _remember(ConsentEvent.Action.SUPPRESSED, address, kind, source, note, user)
+    return created
+
+
+@transaction.atomic
+def lift(
+    address: str, kind: Kind, source: Source, note: str = "", user: User | None = None
+) -> bool:
+    """Return whether this changed anything."""
+    deleted, _ = Suppression.objects.filter(address=address, kind=kind).delete()
+    if deleted:
+        _remember(ConsentEvent.Action.LIFTED, address, kind, source, note, user)
+    return bool(deleted)
+
+
+def opt_outs() -> QuerySet[Suppression]:
+    return Suppression.objects.filter(kind=Kind.OPTED_OUT)
+
+
+def suppressions_of(addresses: Iterable[str]) -> dict[str, set[str]]:
+    """The kinds of suppression on those of the addresses that have any."""
+    found: dict[str, set[str]] = {}
+    rows = Suppression.objects.filter(address__in=addresses).values_list("address", "kind")
+    for address, kind in rows:
+        found.setdefault(address, set()).add(kind)
+    return found
+
+
+def _remember(
+    action: str, address: str, kind: Kind, source: Source, note: str, user: User | None
+) -> None:
+    ConsentEvent.objects.create(
+        address=address, action=action, kind=kind, source=source, note=note, user=user
+    )

@@ -1,0 +1,204 @@
+"""The hot tables. Every index here is paid for on each step of every message."""
+
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.models.campaigns import Campaign
+from campaigns.models.contacts import Contact
+from providers.codes import Billing, Delivery, Outcome, Reason
+from providers.models import Account
+
+
+class Message(models.Model):
+    """One recipient of one campaign, or of one message sent on its own."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued", _("Queued")
+        SENDING = "sending", _("Sending")
+        SENT = "sent", _("Sent")
+        DELIVERED = "delivered", _("Delivered")
+        FAILED = "failed", _("Failed")
+        UNKNOWN = "unknown", _("Unknown")
+        SKIPPED = "skipped", _("Skipped")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    class Kind(models.TextChoices):
+        CAMPAIGN = "campaign", _("Campaign")
+        SINGLE = "single", _("Single message")
+        TEST = "test", _("Test")
+        REPLY = "reply", _("Reply")
+        AUTOMATIC = "automatic", _("Automatic reply")
+        # The only kind that goes to someone who has opted out: they have just asked for it.
+        CONFIRMATION = "confirmation", _("Answer to STOP or HELP")
+
+    kind = models.CharField(_("kind"), max_length=12, choices=Kind, db_default=Kind.CAMPAIGN)
+    campaign = models.ForeignKey(
+        Campaign,
+        models.PROTECT,
+        verbose_name=_("campaign"),
+        null=True,
+        related_name="messages",
+        db_index=False,
+    )
+    # Only read to personalise the text. A message's history hangs on its address.
+    contact = models.ForeignKey(
+        Contact, models.DO_NOTHING, null=True, related_name="+", db_index=False, db_constraint=False
+    )
+    # None once the person has been erased, which keeps the row unique within its campaign.
+    address = models.CharField(_("to"), max_length=254, db_collation="C", null=True)  # noqa: DJ001
+    country = models.CharField(_("country"), max_length=2, db_default="")
+    account = models.ForeignKey(
+        Account, models.PROTECT, verbose_name=_("account"), related_name="messages", db_index=False
+    )
+    sender = models.CharField(_("sender"), max_length=20, db_default="")
+    text = models.TextField(_("text"), db_default="")
+    parts = models.PositiveSmallIntegerField(_("parts"), db_default=0)
+
+    status = models.CharField(_("status"), max_length=10, choices=Status, db_default=Status.QUEUED)
+    reason = models.CharField(_("reason"), max_length=20, choices=Reason, db_default="")
+    code_table = models.CharField(max_length=20, db_default="")
+    code = models.CharField(_("code"), max_length=40, db_default="")
+    detail = models.TextField(_("detail"), db_default="")
+    billing = models.CharField(_("billing"), max_length=10, choices=Billing, db_default="")
+
+    # Counts claims. A result or a report acts on the message only if it is for the latest.
+    attempt = models.PositiveSmallIntegerField(db_default=0)
+    # Attempts in a row that the gateway did not take.
+    retries = models.PositiveSmallIntegerField(db_default=0)
+    # When the present status runs out: the earliest sending if queued, the end of the claim if
+    # sending, and the last chance of a report if sent.
+    due_at = models.DateTimeField(null=True, db_default=Now())
+    created_at = models.DateTimeField(_("created"), db_default=Now())
+    sent_at = models.DateTimeField(_("sent"), null=True)
+    finished_at = models.DateTimeField(_("finished"), null=True)
+
+    class Meta:
+        verbose_name = _("message")
+        verbose_name_plural = _("messages")
+        default_permissions = ("view",)
+        constraints = [
+            models.UniqueConstraint(fields=["address", "campaign"], name="once_in_a_campaign")
+        ]
+        indexes = [
+            models.Index(fields=["campaign", "status", "id"], name="message_by_campaign"),
+            models.Index(
+                fields=["account", "campaign", "due_at", "id"],
+                condition=Q(status="queued"),
+                name="message_queue",
+            ),
+            models.Index(
+                fields=["due_at"],
+                condition=Q(status__in=["sending", "sent"], due_at__isnull=False),
+                name="message_waiting",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(_("Message to %(address)s") % {"address": self.address or _("an erased person")})
+
+
+class Submission(models.Model):
+    """One thing handed to a gateway: an attempt at a message, or at one of its parts."""
+
+    message = models.ForeignKey(Message, models.CASCADE, related_name="submissions")
+    account = models.ForeignKey(
+        Account, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
+    attempt = models.PositiveSmallIntegerField()
+    part = models.PositiveSmallIntegerField(db_default=0)
+    # More than one where the gateway splits the text and reports on each part.
+    expected_reports = models.PositiveSmallIntegerField(db_default=1)
+    reference = models.CharField(max_length=30, db_collation="C")
+    gateway_id = models.CharField(max_length=200, db_collation="C", db_default="")
+    outcome = models.CharField(max_length=10, choices=Outcome, db_default="")
+    code_table = models.CharField(max_length=20, db_default="")
+    code = models.CharField(max_length=40, db_default="")
+    detail = models.TextField(db_default="")
+    created_at = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["reference"], name="reference_is_unique")]
+        indexes = [
+            models.Index(
+                fields=["gateway_id"], condition=~Q(gateway_id=""), name="submission_gateway_id"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+
+class Report(models.Model):
+    """What a gateway said of a submission. It waits here, without one, until it can be matched."""
+
+    WHOLE = -1
+
+    account = models.ForeignKey(
+        Account, models.PROTECT, verbose_name=_("account"), related_name="+", db_index=False
+    )
+    submission = models.ForeignKey(
+        Submission, models.CASCADE, null=True, related_name="reports", db_index=False
+    )
+    callback = models.ForeignKey(
+        "Callback",
+        models.DO_NOTHING,
+        null=True,
+        related_name="reports",
+        db_index=False,
+        db_constraint=False,
+    )
+    reference = models.CharField(_("our reference"), max_length=200, db_default="")
+    gateway_id = models.CharField(
+        _("gateway's id"), max_length=200, db_collation="C", db_default=""
+    )
+    address = models.CharField(_("number"), max_length=254, db_default="")
+    part = models.SmallIntegerField(db_default=WHOLE)
+    delivery = models.CharField(_("delivery"), max_length=10, choices=Delivery)
+    code_table = models.CharField(max_length=20)
+    code = models.CharField(_("code"), max_length=40)
+    detail = models.TextField(_("detail"), db_default="")
+    # The gateway's own time for the event, or else when its callback came.
+    at = models.DateTimeField(_("time"))
+    received_at = models.DateTimeField(_("received"), db_default=Now())
+
+    class Meta:
+        verbose_name = _("report")
+        verbose_name_plural = _("reports")
+        default_permissions = ("view",)
+        constraints = [
+            models.UniqueConstraint(
+                fields=["submission", "part", "delivery", "code_table", "code"],
+                name="reported_once",
+            ),
+            models.UniqueConstraint(
+                fields=["gateway_id", "reference", "account", "part", "delivery", "code"],
+                condition=Q(submission=None),
+                name="unmatched_once",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.get_delivery_display()
+
+
+class Lane(models.Model):
+    """Who is sending by an account just now, and whether its gateway is answering.
+
+    One holder at a time is what makes an account's window hold across workers and machines.
+    """
+
+    account = models.OneToOneField(Account, models.CASCADE, primary_key=True, related_name="lane")
+    holder = models.CharField(max_length=32, default="")
+    held_until = models.DateTimeField(db_default=Now())
+    # Turns in a row in which the gateway took nothing, and when to try it again.
+    setbacks = models.PositiveIntegerField(default=0)
+    rests_until = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.account)

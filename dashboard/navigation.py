@@ -1,0 +1,38 @@
+"""The sidebar, by the operator's tasks. Each link shows to those who may open it."""
+
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+
+class Link(NamedTuple):
+    title: StrOrPromise
+    icon: str
+    url_name: str
+    permission: str = ""
+
+
+def listing(title: StrOrPromise, icon: str, model: str) -> Link:
+    app, name = model.split(".")
+    return Link(title, icon, f"admin:{app}_{name}_changelist", f"{app}.view_{name}")
+
+
+GROUPS: dict[StrOrPromise, list[Link]] = {
+    "": [Link(_("Home"), "home", "admin:index")],
+}
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    groups = []
+    for title, links in GROUPS.items():
+        items = [
+            {"title": link.title, "icon": link.icon, "link": reverse(link.url_name)}
+            for link in links
+            if not link.permission or request.user.has_perm(link.permission)
+        ]
+        if items:
+            groups.append({"title": title, "items": items})
+    return groups

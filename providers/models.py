@@ -1,0 +1,108 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.conf import settings as django_settings
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils import timezone
+from django.utils.crypto import get_random_string
+from django.utils.translation import gettext_lazy as _
+
+from providers import registry
+from providers.contract import Config, Interface, Kind, Provider
+from providers.forms import SettingsForm
+from providers.sealing import SealedWithAnotherKey, seal, unseal
+
+
+def new_callback_secret() -> str:
+    return get_random_string(32)
+
+
+class Account(models.Model):
+    """A contract with a gateway."""
+
+    name = models.CharField(_("name"), max_length=100)
+    provider_key = models.CharField(_("gateway"), max_length=30)
+    settings = models.JSONField(default=dict, editable=False)
+    sealed_secrets = models.TextField(default="", editable=False)
+    # Not sealed: gateways must be able to report even while the secret key is wrong.
+    callback_secret = models.CharField(max_length=32, default=new_callback_secret, editable=False)
+    sender = models.CharField(
+        _("default sender"),
+        max_length=20,
+        blank=True,
+        help_text=_("The name or number that new campaigns and test messages come from."),
+    )
+    countries = ArrayField(
+        models.CharField(max_length=2),
+        verbose_name=_("countries"),
+        default=list,
+        blank=True,
+        help_text=_("Send only to these countries. Leave empty to send everywhere."),
+    )
+    is_sandbox = models.BooleanField(_("sandbox"), default=False, editable=False)
+    paused_at = models.DateTimeField(null=True, editable=False)
+    pause_reason = models.TextField(default="", editable=False)
+    created_at = models.DateTimeField(_("created"), default=timezone.now, editable=False)
+
+    class Meta:
+        verbose_name = _("account")
+        verbose_name_plural = _("accounts")
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"),
+                name="account_name_is_unique",
+                violation_error_message=_("There is already an account with this name."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def provider(self) -> Provider:
+        return registry.get(self.provider_key)
+
+    @property
+    def interface(self) -> Interface:
+        return self.provider.interfaces[self.settings["interface"]]
+
+    def callback_url(self, kind: Kind) -> str:
+        return f"{django_settings.PUBLIC_URL}/callbacks/{self.pk}/{self.callback_secret}/{kind}"
+
+    def settings_form(self, data: Mapping[str, Any] | None = None) -> SettingsForm:
+        return self.provider.settings_form(data, interfaces=dict(self.provider.interfaces))
+
+    def store_settings(self, form: SettingsForm) -> None:
+        """Take the values of a valid settings form, sealing the secret ones."""
+        values = dict(form.cleaned_data)
+        self.sealed_secrets = seal({key: values.pop(key) for key in form.secret_keys()})
+        self.settings = values
+
+    def secrets(self) -> dict[str, str]:
+        """The secret settings, or none if they were sealed under a key that is gone."""
+        try:
+            return unseal(self.sealed_secrets)
+        except SealedWithAnotherKey:
+            return {}
+
+    def secrets_are_lost(self) -> bool:
+        return bool(self.sealed_secrets) and not self.secrets()
+
+    def config(self) -> Config:
+        secrets = self.secrets()
+        # Defaults stand in for settings that the provider gained after this account was saved.
+        values = self.settings_form().defaults() | self.settings | secrets
+        return Config(
+            interface=values["interface"],
+            endpoint=values.get("endpoint", ""),
+            username=values.get("username", ""),
+            password=values.get("password", ""),
+            timeout=values["timeout"],
+            report_url=self.callback_url(Kind.REPORT),
+            inbound_url=self.callback_url(Kind.INBOUND),
+            settings=values,
+            secrets=tuple(filter(None, [*secrets.values(), self.callback_secret])),
+        )
