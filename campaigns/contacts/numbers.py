@@ -1,0 +1,170 @@
+"""Reading phone numbers as people and spreadsheets write them. Digits are never invented."""
+
+import re
+import unicodedata
+from contextlib import suppress
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+import phonenumbers
+from django.conf import settings
+from django.utils.translation import gettext as _
+from phonenumbers import NumberParseException, PhoneNumber, PhoneNumberType
+
+MOBILE = {PhoneNumberType.MOBILE, PhoneNumberType.FIXED_LINE_OR_MOBILE}
+
+# With fewer digits, a mistyped national number would too often pass for a foreign one.
+FEWEST_DIGITS_WITHOUT_PLUS = 10
+
+PLAIN = re.compile(r"\+?[0-9]+")
+WRAPPING = re.compile(r"""^(?:tel:|[='"\s])+|['"\s]+$""", re.IGNORECASE)
+SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?E\+?([0-9]{1,3})", re.IGNORECASE)
+DECIMAL = re.compile(r"(\+?[0-9]{7,})[.,]00?")
+PUNCTUATION = re.compile(r"[\s()\[\]./\-\u2010-\u2015\u2212\u00b7]")
+OPTIONAL_ZERO = re.compile(r"^((?:\+|00)[0-9]{1,3})\s*\(0\)")
+
+
+class Number(NamedTuple):
+    e164: str
+    country: str
+
+
+class BadNumber(ValueError):
+    """Its text tells an operator what is wrong."""
+
+
+class CountryNeeded(BadNumber):
+    """The number has no country code, and no country was given."""
+
+
+def read_number(text: str, region: str | None) -> Number:
+    """The mobile number that `text` spells. `region` is the country of national numbers."""
+    number, kind = _interpret(text, region)
+    if kind in MOBILE:
+        return Number(_e164(number), _country(number))
+    if kind == PhoneNumberType.FIXED_LINE:
+        raise BadNumber(_("%s is a landline, which cannot receive SMS.") % _quoted(text))
+    if kind != PhoneNumberType.UNKNOWN:
+        raise BadNumber(_("%s is a service number, not a mobile number.") % _quoted(text))
+    raise BadNumber(_why_invalid(number) % _quoted(text))
+
+
+def search_form(text: str) -> str | None:
+    """The E.164 that a search term would be, whether or not such a number exists."""
+    with suppress(BadNumber):
+        return _e164(_interpret(text, settings.DEFAULT_REGION)[0])
+    with suppress(BadNumber):
+        return _e164(_interpret(f"+{text}", None)[0])
+    return None
+
+
+def digits_of(text: str) -> str:
+    """Only the digits, after a `+` if the text says that they start with a country code."""
+    digits = text if PLAIN.fullmatch(text) else _tidy(text)
+    return f"+{digits[2:]}" if digits.startswith("00") else digits
+
+
+def country_of(e164: str) -> str:
+    try:
+        return _country(phonenumbers.parse(e164))
+    except NumberParseException:
+        return ""
+
+
+def country_name(code: str) -> str:
+    return _country_names().get(code, code)
+
+
+def country_choices() -> list[tuple[str, str]]:
+    choices = [(code, country_name(code)) for code in phonenumbers.SUPPORTED_REGIONS]
+    return sorted(choices, key=lambda choice: unicodedata.normalize("NFD", choice[1]))
+
+
+def _interpret(text: str, region: str | None) -> tuple[PhoneNumber, int]:
+    digits = digits_of(text)
+    national = not digits.startswith("+")
+    if national and region not in phonenumbers.SUPPORTED_REGIONS:
+        raise CountryNeeded(
+            _("%s has no country code. Write it with + and the code, as in +47.") % _quoted(text)
+        )
+    try:
+        number = phonenumbers.parse(digits, region if national else None)
+    except NumberParseException as error:
+        if error.error_type == error.INVALID_COUNTRY_CODE:
+            raise BadNumber(_("%s starts with an unknown country code.") % _quoted(text)) from None
+        raise BadNumber(_("%s is not a phone number.") % _quoted(text)) from None
+    kind = phonenumbers.number_type(number)
+    if national and kind == PhoneNumberType.UNKNOWN and len(digits) >= FEWEST_DIGITS_WITHOUT_PLUS:
+        with suppress(NumberParseException):
+            abroad = phonenumbers.parse(f"+{digits}")
+            if (kind_abroad := phonenumbers.number_type(abroad)) != PhoneNumberType.UNKNOWN:
+                return abroad, kind_abroad
+    return number, kind
+
+
+def _tidy(text: str) -> str:
+    visible = WRAPPING.sub("", _visible(text[:200]))
+    if not visible:
+        raise BadNumber(_("There is no phone number."))
+    if scientific := SCIENTIFIC.fullmatch(visible):
+        digits = scientific[1] + (scientific[2] or "")
+        if len(digits) != int(scientific[3]) + 1:
+            raise BadNumber(
+                _("%s was rounded by a spreadsheet. Format the column as text and export again.")
+                % _quoted(text)
+            )
+        return digits
+    if decimal := DECIMAL.fullmatch(visible):
+        return decimal[1]
+    digits = PUNCTUATION.sub("", OPTIONAL_ZERO.sub(r"\1", visible))
+    if not PLAIN.fullmatch(digits):
+        raise BadNumber(_("%s is not a phone number.") % _quoted(text))
+    return digits
+
+
+def _visible(text: str) -> str:
+    """Without the direction marks that phones put around a number, and in ASCII digits."""
+    if text.isascii():
+        return text
+    return "".join(
+        str(unicodedata.decimal(character, character))
+        for character in unicodedata.normalize("NFKC", text)
+        if unicodedata.category(character) != "Cf"
+    )
+
+
+def _why_invalid(number: PhoneNumber) -> str:
+    match phonenumbers.is_possible_number_with_reason(number):
+        case phonenumbers.ValidationResult.TOO_SHORT:
+            return _("%s has too few digits.")
+        case phonenumbers.ValidationResult.TOO_LONG:
+            return _("%s has too many digits.")
+    return _("%s is not a valid number. Check its digits and its country code.")
+
+
+def _quoted(text: str) -> str:
+    text = " ".join(text.split())
+    return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+
+
+def _e164(number: PhoneNumber) -> str:
+    return f"+{number.country_code}{phonenumbers.national_significant_number(number)}"
+
+
+def _country(number: PhoneNumber) -> str:
+    region = phonenumbers.region_code_for_number(number) or ""
+    return region if region in phonenumbers.SUPPORTED_REGIONS else ""
+
+
+@cache
+def _country_names() -> dict[str, str]:
+    # phonenumbers has names too, but only by loading its geocoder with every town in the world.
+    table = files("tzdata").joinpath("zoneinfo/iso3166.tab").read_text("utf-8")
+    names = dict(line.split("\t") for line in table.splitlines() if not line.startswith("#"))
+    return names | {
+        "AC": "Ascension Island",
+        "GB": "United Kingdom",
+        "TA": "Tristan da Cunha",
+        "XK": "Kosovo",
+    }

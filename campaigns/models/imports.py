@@ -1,0 +1,66 @@
+from uuid import uuid4
+
+from django.db import models
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.models.contacts import ContactList
+
+
+def upload_path(instance: models.Model, filename: str) -> str:
+    return f"imports/{uuid4().hex}"
+
+
+class ContactImport(models.Model):
+    """An uploaded file on its way into a list, and afterwards what came of it."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued", _("Waiting")
+        RUNNING = "running", _("Importing")
+        FINISHED = "finished", _("Finished")
+        FAILED = "failed", _("Failed")
+
+    file = models.FileField(_("file"), upload_to=upload_path, blank=True)
+    file_name = models.CharField(_("file"), max_length=255)
+    # A new list is made together with its contacts, so that a failed import leaves none behind.
+    list_name = models.CharField(_("list"), max_length=100)
+    contact_list = models.ForeignKey(
+        ContactList, models.CASCADE, null=True, blank=True, related_name="imports"
+    )
+    region = models.CharField(_("country"), max_length=2, blank=True)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.QUEUED)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+    layout = models.JSONField(default=dict, blank=True)
+    created = models.PositiveIntegerField(_("new"), default=0)
+    updated = models.PositiveIntegerField(_("updated"), default=0)
+    duplicates = models.PositiveIntegerField(_("repeats"), default=0)
+    rejected = models.PositiveIntegerField(_("rejected"), default=0)
+    created_at = models.DateTimeField(_("uploaded"), db_default=Now(), editable=False)
+
+    class Meta:
+        verbose_name = _("import")
+        verbose_name_plural = _("imports")
+
+    def __str__(self) -> str:
+        return self.file_name
+
+    @property
+    def is_pending(self) -> bool:
+        return self.status in (self.Status.QUEUED, self.Status.RUNNING)
+
+
+class RejectedRow(models.Model):
+    contact_import = models.ForeignKey(ContactImport, models.CASCADE, related_name="rejected_rows")
+    row = models.PositiveIntegerField(_("row"))
+    reason = models.TextField(_("reason"))
+    cells = models.JSONField(default=list)
+
+    class Meta:
+        verbose_name = _("rejected row")
+        verbose_name_plural = _("rejected rows")
+        ordering = ["row"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.row}: {self.reason}"
