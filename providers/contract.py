@@ -19,6 +19,7 @@ from providers.sms.text import Split
 
 if TYPE_CHECKING:
     from providers.forms import SettingsForm
+    from providers.limits import Limits
     from providers.simulation import Simulator
 
 
@@ -163,6 +164,7 @@ class Interface(ABC):
     """One way of sending through a gateway, such as its HTTP or its SOAP service."""
 
     label: ClassVar[StrOrPromise]
+    limits: ClassVar["Limits"]
     batch_size: ClassVar[int] = 1  # submissions in one request
 
     @abstractmethod

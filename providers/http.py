@@ -1,0 +1,151 @@
+"""One HTTP exchange with a gateway, bounded in time and size. The only user of httpx.
+
+This uses httpx's transport and not its client, which would keep one account's cookies for the
+next and log whole URLs, passwords included. A transport never follows a redirect or retries.
+"""
+
+import ipaddress
+import ssl
+import threading
+import time
+import urllib.request
+import weakref
+from contextlib import closing
+from functools import cache, lru_cache
+from typing import Any
+
+import httpx
+
+from providers.contract import Reply, Request
+
+MAX_REPLY_BYTES = 4 * 1024 * 1024
+
+# A request on a connection that the gateway has just dropped has an unknown outcome, so idle
+# ones are let go well before a server would.
+_POOL = httpx.Limits(keepalive_expiry=2)
+_HEADERS = {"User-Agent": "smsdesk", "Accept-Encoding": "identity"}
+
+
+class Failure(Exception):
+    """No whole reply came."""
+
+
+class BadAddress(Failure):
+    """The URL cannot be used, so nothing was sent."""
+
+
+class NotConnected(Failure):
+    """No connection was made, so nothing was sent."""
+
+
+class NoReply(Failure):
+    """The request may have arrived."""
+
+
+class TimedOut(NoReply):
+    """The request may have arrived, and the time for a reply ran out."""
+
+
+class _Line:
+    """One thread's connections. A pool shared between threads is slower, and can hang."""
+
+    def __init__(self) -> None:
+        self.deadline = 0.0
+        self._transports: dict[str | None, httpx.HTTPTransport] = {}
+
+    def transport(self, proxy: str | None) -> httpx.HTTPTransport:
+        if proxy not in self._transports:
+            transport = httpx.HTTPTransport(verify=_tls(), limits=_POOL, proxy=proxy)
+            weakref.finalize(threading.current_thread(), transport.close)
+            self._transports[proxy] = transport
+        return self._transports[proxy]
+
+    def trace(self, event: str, info: dict[str, Any]) -> None:
+        """Hold each new connection to the deadline of the request that is using it.
+
+        httpx's time-out starts again with every byte, so a dripping reply would never meet it.
+        """
+        if not event.endswith((".connect_tcp.complete", ".start_tls.complete")):
+            return
+        stream = info["return_value"]
+        read = stream.read
+
+        def read_until_deadline(max_bytes: int, timeout: float | None = None) -> Any:
+            left = self.deadline - time.monotonic()
+            if left <= 0:
+                raise httpx.ReadTimeout("timed out")
+            return read(max_bytes, left)
+
+        stream.read = read_until_deadline
+
+
+class _PerThread(threading.local):
+    def __init__(self) -> None:
+        self.line = _Line()
+
+
+_thread = _PerThread()
+
+
+def send(request: Request, timeout: float) -> Reply:
+    """Make a request and read its reply within `timeout` seconds, or raise a `Failure`."""
+    line = _thread.line
+    line.deadline = time.monotonic() + timeout
+    # Connecting gets half, so that a slow connection is not sent a request with no time left.
+    timeouts = httpx.Timeout(timeout, connect=timeout / 2).as_dict()
+    try:
+        outgoing = httpx.Request(
+            request.method,
+            request.url,
+            content=request.body,
+            headers={**_HEADERS, **request.headers},
+            extensions={"timeout": timeouts, "trace": line.trace},
+        )
+        transport = line.transport(proxy_for(outgoing.url.scheme, outgoing.url.host))
+    except (httpx.InvalidURL, ValueError) as error:
+        raise BadAddress(str(error)) from error
+    try:
+        with closing(transport.handle_request(outgoing)) as response:
+            content_type = response.headers.get("Content-Type", "")
+            return Reply(response.status_code, _read(response), content_type)
+    except httpx.UnsupportedProtocol as error:
+        raise BadAddress(str(error)) from error
+    except (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.ProxyError) as error:
+        raise NotConnected(str(error)) from error
+    except httpx.TimeoutException as error:
+        raise TimedOut(f"No whole reply within {timeout:g} seconds.") from error
+    except httpx.HTTPError as error:
+        raise NoReply(str(error)) from error
+
+
+def _read(response: httpx.Response) -> bytes:
+    body = bytearray()
+    for chunk in response.iter_raw():
+        body += chunk
+        if len(body) > MAX_REPLY_BYTES:
+            raise NoReply(f"The reply is longer than {MAX_REPLY_BYTES} bytes.")
+    return bytes(body)
+
+
+@lru_cache(maxsize=256)
+def proxy_for(scheme: str, host: str) -> str | None:
+    """The proxy that the environment names for a host. Loopback never has one."""
+    if _is_loopback(host) or urllib.request.proxy_bypass(host):
+        return None
+    proxies = urllib.request.getproxies()
+    proxy = proxies.get(scheme) or proxies.get("all")
+    return f"http://{proxy}" if proxy and "://" not in proxy else proxy
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.rpartition(".")[2] == "localhost"
+
+
+@cache
+def _tls() -> ssl.SSLContext:
+    context = httpx.create_ssl_context()
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    return context

@@ -1,0 +1,68 @@
+"""Sendega's delivery reports and inbound messages. Both are forms."""
+
+from providers import wire
+from providers.codes import Delivery
+from providers.contract import Callback, Event, Inbound, Kind, Report, Unreadable
+from providers.sendega.codes import REPORT, STATUS
+
+# These say more than the status that they come with, which can only be delivered or failed.
+_OVERRULE_STATUS = {"122", "123", "124", "126"}
+
+
+def parse(callback: Callback) -> Event:
+    fields = wire.parameters(callback)
+    trimmed = {name: value.strip() for name, value in fields.items()}
+    if callback.kind == Kind.REPORT:
+        return _report(trimmed)
+    return _inbound(trimmed, fields.get("msg", ""))
+
+
+def _report(fields: dict[str, str]) -> Report:
+    reference, gateway_id = fields.get("extid", ""), fields.get("msgid", "")
+    if not (reference or gateway_id):
+        raise Unreadable("The report has neither msgid nor extid.")
+    delivery, table, code = _verdict(fields.get("status", ""), fields.get("errorcode", ""))
+    times = (wire.local_time(fields.get(name, "")) for name in ("delivered", "sendtime", "sent"))
+    return Report(
+        delivery,
+        table,
+        code,
+        reference=reference,
+        gateway_id=gateway_id,
+        to=wire.e164(fields.get("msisdn", "")),
+        at=next(filter(None, times), None),
+        detail=fields.get("errormessage", ""),
+    )
+
+
+def _verdict(status: str, code: str) -> tuple[Delivery, str, str]:
+    by_status, by_code = STATUS.codes.get(status), REPORT.codes.get(code)
+    if by_code and (
+        not by_status or by_code.outcome == by_status.outcome or code in _OVERRULE_STATUS
+    ):
+        return Delivery(by_code.outcome), "report", code
+    if not by_status:
+        raise Unreadable("The report has neither a known status nor a known errorcode.")
+    if not by_code and wire.is_code(code) and code != "0":
+        return Delivery(by_status.outcome), "report", code
+    # A code that contradicts the status is set aside, lest a number that works be suppressed.
+    return Delivery(by_status.outcome), "status", status
+
+
+def _inbound(fields: dict[str, str], text: str) -> Inbound:
+    for name in ("msgid", "msisdn"):
+        if not fields.get(name):
+            raise Unreadable(f"The inbound message has no {name}.")
+    return Inbound(
+        key=fields["msgid"],
+        sender=wire.e164(fields["msisdn"]),
+        to=fields.get("shortcode", ""),
+        text=text or fields.get("keyword", ""),
+        operator=_operator(fields.get("mcc", ""), fields.get("mnc", "")),
+    )
+
+
+def _operator(mcc: str, mnc: str) -> str:
+    # Both are sent as integers, so the network code has lost its leading zero.
+    is_known = wire.is_code(mcc) and wire.is_code(mnc) and int(mcc) > 0
+    return f"{mcc}-{mnc.zfill(2)}" if is_known else ""

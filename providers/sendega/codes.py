@@ -1,0 +1,381 @@
+"""What Sendega's codes mean."""
+
+from django.utils.translation import gettext_lazy as _
+
+from providers.codes import Billing, Code, CodeTable, Consequence, Delivery, Outcome, Reason
+
+_CHECK_NUMBER = _("Correct the contact's number, including its country code.")
+_ASK_SUPPORT = _("Ask Sendega's support, and give them the message's id and time.")
+_RESEND_LATER = _("Send it again later. If many messages fail this way, tell Sendega's support.")
+_NOTHING = _("There is nothing to do.")
+_WAIT = _("Wait for the final report.")
+_OTHER_SENDER = _("Use another sender, or ask Sendega to approve this one.")
+_SHORTEN = _("Shorten the text: Sendega takes 459 characters, or 201 in Unicode.")
+_TOP_UP = _("Add credit with Sendega, then resume the account.")
+_NO_PREMIUM = _("Leave this person out of premium messages. Ordinary ones are not affected.")
+
+SUBMIT = CodeTable(
+    _("Replies to sending"),
+    {
+        "0": Code(Outcome.ACCEPTED, Reason.OK, _("Sendega accepted the message."), _NOTHING),
+        "1001": Code(
+            Outcome.NOT_SENT,
+            Reason.CREDENTIALS,
+            _("Sendega does not recognise the customer id."),
+            _("Correct the user name, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "1003": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("Sendega did not accept the message's coding or protocol id."),
+            _("Ask Sendega whether the account may send Unicode."),
+        ),
+        "1004": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("Sendega did not accept this type of message."),
+            _("Ask Sendega which types of message the account may send."),
+        ),
+        "1012": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_NUMBER,
+            _("The recipient is not a valid mobile number."),
+            _CHECK_NUMBER,
+        ),
+        "1020": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_SENDER,
+            _("The sender's name is too long."),
+            _("Use a name of at most 11 characters."),
+        ),
+        "1021": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_SENDER,
+            _("The sender's number is too long."),
+            _("Use a number of at most 16 digits."),
+        ),
+        "1022": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_NUMBER,
+            _("The recipient's number has too many digits."),
+            _CHECK_NUMBER,
+        ),
+        "1023": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_CONTENT,
+            _("The message had no text."),
+            _("Write a text, and check that its fields have values."),
+        ),
+        "1024": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_SENDER,
+            _("A premium message has to come from a short code."),
+            _("Use the short code for the recipient's country as the sender."),
+        ),
+        "1025": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_SENDER,
+            _("Sendega has barred this sender."),
+            _OTHER_SENDER,
+        ),
+        "1026": Code(
+            Outcome.NOT_SENT,
+            Reason.NO_CREDIT,
+            _("The prepaid account has too little credit left."),
+            _TOP_UP,
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "1027": Code(
+            Outcome.REFUSED, Reason.TOO_LONG, _("The text is longer than Sendega takes."), _SHORTEN
+        ),
+        "1028": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_SENDER,
+            _("The sender's name is barred or has characters that are not allowed."),
+            _OTHER_SENDER,
+        ),
+        "1029": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_NUMBER,
+            _("Sendega does not know the number, or it lacks a country code."),
+            _CHECK_NUMBER,
+        ),
+        "1099": Code(
+            Outcome.NOT_SENT,
+            Reason.GATEWAY_ERROR,
+            _("Sendega turned the message away because of a fault of its own."),
+            _("It is tried again. If this lasts, tell Sendega's support."),
+            Consequence.RETRY,
+        ),
+        "9001": Code(
+            Outcome.NOT_SENT,
+            Reason.CREDENTIALS,
+            _("Sendega did not accept the user name and password."),
+            _("Correct them, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "9002": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_BLOCKED,
+            _("Sendega has closed the account."),
+            _("Ask Sendega to reopen it, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "9004": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_BLOCKED,
+            _("The account may not send over HTTP."),
+            _("Ask Sendega to turn on HTTP access, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "9005": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_BLOCKED,
+            _("The account may not send over SMPP."),
+            _("Ask Sendega to turn on SMPP access, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "9006": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_BLOCKED,
+            _("This server's IP address is not on the account's list."),
+            _("Add the address in Sendega's control panel, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "9007": Code(
+            Outcome.NOT_SENT,
+            Reason.NO_CREDIT,
+            _("The demo account has used up its test messages."),
+            _("Get a full account from Sendega, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+    },
+)
+
+REPORT = CodeTable(
+    _("Delivery reports"),
+    {
+        "100": Code(Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), _NOTHING),
+        "101": Code(
+            Delivery.FAILED,
+            Reason.INVALID_NUMBER,
+            _("The recipient is not a valid mobile number."),
+            _CHECK_NUMBER,
+        ),
+        "102": Code(
+            Delivery.FAILED,
+            Reason.INVALID_SENDER,
+            _("The mobile operator did not accept the sender's name."),
+            _OTHER_SENDER,
+        ),
+        "103": Code(
+            Delivery.FAILED,
+            Reason.INVALID_SENDER,
+            _("The mobile operator did not accept the sender's number."),
+            _OTHER_SENDER,
+        ),
+        "104": Code(
+            Delivery.FAILED,
+            Reason.INVALID_REQUEST,
+            _("The time set for delivery was not accepted."),
+            _("Send it again with another time, or none."),
+        ),
+        "105": Code(
+            Delivery.FAILED,
+            Reason.INVALID_PRICE,
+            _("The price is not one that the mobile operator offers."),
+            _("Ask Sendega which prices can be used in this country."),
+        ),
+        "106": Code(
+            Delivery.FAILED,
+            Reason.UNKNOWN_SUBSCRIBER,
+            _("The mobile operator has no subscriber with this number."),
+            _("Check the number with the person, or remove the contact."),
+        ),
+        "107": Code(
+            Delivery.FAILED,
+            Reason.UNKNOWN_SUBSCRIBER,
+            _("The subscriber is gone, and Sendega asks that the number be dropped."),
+            _("The number is suppressed. Lift that only if you know it is in use again."),
+            Consequence.SUPPRESS,
+        ),
+        "108": Code(
+            Delivery.FAILED,
+            Reason.PHONE_PROBLEM,
+            _("The phone was busy, or had no room for the message."),
+            _("Send it again later."),
+            Consequence.RETRY,
+        ),
+        "109": Code(
+            Delivery.FAILED,
+            Reason.INVALID_REQUEST,
+            _("The reference to the person's earlier message was not accepted."),
+            _("Ask Sendega what premium messages to this country must refer to."),
+        ),
+        "110": Code(
+            Delivery.FAILED,
+            Reason.INVALID_CONTENT,
+            _("The mobile operator did not accept the content or its length."),
+            _SHORTEN,
+        ),
+        "111": Code(
+            Delivery.FAILED,
+            Reason.PREMIUM_BARRED,
+            _("The subscription is barred from premium messages."),
+            _NO_PREMIUM,
+            Consequence.BAR_PREMIUM,
+        ),
+        "112": Code(
+            Delivery.FAILED,
+            Reason.PREMIUM_BARRED,
+            _("The subscriber is under the message's age limit."),
+            _NO_PREMIUM,
+            Consequence.BAR_PREMIUM,
+        ),
+        "113": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_FUNDS,
+            _("The subscriber has reached this month's spending limit."),
+            _("Wait until next month before charging this person."),
+        ),
+        "114": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_BARRED,
+            _("The subscription is barred for the time being."),
+            _("Try again in a few days."),
+        ),
+        "115": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_BARRED,
+            _("The subscription is barred for good."),
+            _("Ask the person for another number, or remove the contact."),
+        ),
+        "116": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_FUNDS,
+            _("The subscriber has too little credit for the message."),
+            _("Try again once the person has added credit."),
+        ),
+        "117": Code(
+            Delivery.FAILED,
+            Reason.NO_ROUTE,
+            _("The number is wrong, or on a network that Sendega does not cover."),
+            _("Check the number. If it is right, use another account for it."),
+        ),
+        "118": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("The mobile operator had a fault of its own."),
+            _ASK_SUPPORT,
+        ),
+        "119": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("The mobile network did not answer in time."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "120": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("The link between Sendega and the mobile operator failed."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "121": Code(
+            Delivery.FAILED,
+            Reason.NO_ROUTE,
+            _("Sendega cannot reach this person's mobile operator."),
+            _("Use another account for this number, or ask Sendega about its coverage."),
+        ),
+        "122": Code(
+            Delivery.PENDING,
+            Reason.IN_TRANSIT,
+            _("The message is waiting in the mobile operator's queue."),
+            _WAIT,
+        ),
+        "123": Code(
+            Delivery.DELIVERED,
+            Reason.BILLING_FAILED,
+            _("The message reached the phone, but the person was not charged."),
+            _("Do not resend it: the person would get it twice."),
+            billing=Billing.FAILED,
+        ),
+        "124": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("The person was charged, but the message did not arrive."),
+            _("Send the content again free of charge, or refund the person."),
+            billing=Billing.BILLED,
+        ),
+        "125": Code(
+            Delivery.FAILED,
+            Reason.PREMIUM_BARRED,
+            _("The person has not signed up for this service with the mobile operator."),
+            _("Ask the person to sign up, then send it again."),
+        ),
+        "126": Code(
+            Delivery.PENDING,
+            Reason.IN_TRANSIT,
+            _("The mobile operator has taken the message."),
+            _WAIT,
+        ),
+        "127": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("The mobile operator gave a cause that Sendega does not know."),
+            _ASK_SUPPORT,
+        ),
+        "128": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_REJECTED,
+            _("The mobile operator turned the message down."),
+            _("Check the sender and the text against the country's rules, or ask Sendega why."),
+        ),
+        "129": Code(
+            Delivery.FAILED,
+            Reason.FILTERED,
+            _("Sendega's filter stopped the message."),
+            _("Ask Sendega what set off the filter before you send it again."),
+        ),
+        "130": Code(
+            Delivery.FAILED,
+            Reason.DUPLICATE,
+            _("The person has already signed up for this service with the mobile operator."),
+            _("There is no need to sign this person up again."),
+        ),
+        "197": Code(
+            Delivery.FAILED,
+            Reason.NO_CREDIT,
+            _("The prepaid account ran out before the message could go."),
+            _("Add credit with Sendega, resume the account and resend the message."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "198": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("The message failed at the mobile operator, with no cause given."),
+            _ASK_SUPPORT,
+        ),
+        "199": Code(
+            Delivery.FAILED,
+            Reason.GATEWAY_ERROR,
+            _("The message failed at Sendega, with no cause given."),
+            _ASK_SUPPORT,
+        ),
+    },
+)
+
+STATUS = CodeTable(
+    _("Delivery reports without a code"),
+    {
+        "4": Code(Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), _NOTHING),
+        "5": Code(
+            Delivery.FAILED,
+            Reason.OTHER,
+            _("The message was not delivered, and the report gives no cause."),
+            _ASK_SUPPORT,
+        ),
+    },
+)

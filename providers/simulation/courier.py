@@ -1,0 +1,101 @@
+"""A simulator's calling side: callbacks, repeated until they are acknowledged."""
+
+import heapq
+import itertools
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from http.client import HTTPConnection, HTTPException
+from urllib.parse import urlsplit
+
+THREADS = 4
+FIRST_WAIT = 0.1
+LONGEST_WAIT = 5.0
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """One request from the gateway to its customer."""
+
+    method: str
+    url: str
+    body: bytes = b""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    # Whether a status and a body are the answer that the gateway waits for.
+    acknowledged_by: Callable[[int, bytes], bool] = lambda status, body: status == 200
+
+
+class Courier:
+    """Makes calls from its own threads, from the moment it is made until `close`."""
+
+    def __init__(self) -> None:
+        # When it is due, a tie-breaker, the call, and the wait after its next failure.
+        self._queue: list[tuple[float, int, Call, float]] = []
+        self._order = itertools.count()
+        self._unacknowledged = 0
+        self._closed = False
+        lock = threading.RLock()
+        self._queued = threading.Condition(lock)
+        self._settled = threading.Condition(lock)
+        for _ in range(THREADS):
+            threading.Thread(target=self._work, daemon=True).start()
+
+    def send_later(self, call: Call, delay: float = 0) -> None:
+        with self._queued:
+            self._unacknowledged += 1
+            self._push(call, delay, FIRST_WAIT)
+
+    def send_now(self, call: Call) -> bool:
+        """Make the first attempt in this thread, and say whether it was acknowledged."""
+        acknowledged = _attempt(call)
+        if not acknowledged:
+            self.send_later(call, FIRST_WAIT)
+        return acknowledged
+
+    def wait(self, timeout: float) -> bool:
+        with self._settled:
+            return self._settled.wait_for(lambda: not self._unacknowledged, timeout)
+
+    def close(self) -> None:
+        with self._queued:
+            self._closed = True
+            self._queued.notify_all()
+
+    def _push(self, call: Call, delay: float, wait: float) -> None:
+        heapq.heappush(self._queue, (time.monotonic() + delay, next(self._order), call, wait))
+        self._queued.notify()
+
+    def _take(self) -> tuple[Call, float] | None:
+        with self._queued:
+            while not self._closed:
+                left = self._queue[0][0] - time.monotonic() if self._queue else None
+                if left is not None and left <= 0:
+                    self._queued.notify()  # another thread takes over the watch
+                    return heapq.heappop(self._queue)[2:]
+                self._queued.wait(left)
+            return None
+
+    def _work(self) -> None:
+        while taken := self._take():
+            call, wait = taken
+            acknowledged = _attempt(call)
+            with self._queued:
+                if acknowledged:
+                    self._unacknowledged -= 1
+                    self._settled.notify_all()
+                else:
+                    self._push(call, wait, min(wait * 2, LONGEST_WAIT))
+
+
+def _attempt(call: Call) -> bool:
+    url = urlsplit(call.url)
+    target = f"{url.path or '/'}?{url.query}".removesuffix("?")
+    try:
+        with closing(HTTPConnection(url.netloc, timeout=10)) as connection:
+            connection.request(call.method, target, call.body or None, dict(call.headers))
+            response = connection.getresponse()
+            return call.acknowledged_by(response.status, response.read())
+    except (OSError, HTTPException, UnicodeError):
+        return False

@@ -1,0 +1,112 @@
+"""Reading and writing the formats that gateways share: forms, XML, times and numbers."""
+
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from urllib.parse import parse_qsl, urlencode
+from zoneinfo import ZoneInfo
+
+from lxml import etree
+
+from providers.contract import Callback, Unreadable
+
+CENTRAL_EUROPE = ZoneInfo("Europe/Oslo")
+FORM_HEADERS = {"Content-Type": "application/x-www-form-urlencoded"}
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def storable(text: str) -> str:
+    """Replace what PostgreSQL refuses: NUL and half surrogate pairs."""
+    return _UNSTORABLE.sub("\ufffd", text)
+
+
+def decode(raw: bytes) -> str:
+    """Read bytes as UTF-8 where they are valid, and otherwise as Windows-1252."""
+    try:
+        # Some gateways encode each half of a surrogate pair by itself. UTF-16 rejoins them.
+        halves = raw.decode("utf-8", "surrogatepass").encode("utf-16", "surrogatepass")
+        return storable(halves.decode("utf-16", "replace"))
+    except UnicodeDecodeError:
+        return storable(raw.decode("cp1252", "replace"))
+
+
+def parameters(callback: Callback) -> dict[str, str]:
+    """A callback's query and form fields, by lower-case name. The body wins over the query."""
+    # Latin-1 keeps each byte as it came, so that the charset can be chosen after unquoting.
+    form = (callback.query + b"&" + callback.body).decode("latin-1")
+    return {
+        decode(name.encode("latin-1")).strip().lower(): decode(value.encode("latin-1"))
+        for name, value in parse_qsl(form, keep_blank_values=True, encoding="latin-1")
+    }
+
+
+def encode_form(fields: Mapping[str, str | int], charset: str = "latin-1") -> bytes:
+    """Encode a form body or a query, raising rather than replacing what the charset lacks."""
+    return urlencode(fields, encoding=charset, errors="strict").encode("ascii")
+
+
+def read_xml(raw: bytes) -> etree._Element:
+    """Parse a document that has no DTD, and so no entities of its own, or raise `Unreadable`."""
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    try:
+        root = etree.fromstring(raw.lstrip(), parser)
+    except etree.XMLSyntaxError as error:
+        raise Unreadable(f"Not well-formed XML: {error.msg}") from error
+    if root.getroottree().docinfo.internalDTD is not None:
+        raise Unreadable("XML with a DTD is not accepted.")
+    return root
+
+
+def name_of(element: etree._Element) -> str:
+    """An element's name in lower case, without its namespace."""
+    return str(element.tag).rpartition("}")[2].lower()
+
+
+def find_all(root: etree._Element, name: str) -> list[etree._Element]:
+    """The elements of this name at any depth, the root included, whatever case and namespace."""
+    return [element for element in root.iter() if name_of(element) == name.lower()]
+
+
+def child_texts(element: etree._Element) -> dict[str, str]:
+    """The text of each of an element's children, by lower-case name."""
+    return {name_of(child): child.text or "" for child in element}
+
+
+def local_time(text: str, zone: ZoneInfo = CENTRAL_EUROPE, *formats: str) -> datetime | None:
+    """Read a time in ISO 8601 or one of `formats`. Without an offset it is in the gateway's zone.
+
+    A time that cannot be read is None: that is no reason to lose the event that it came with.
+    """
+    text = text.strip()
+    for pattern in (*formats, None):
+        try:
+            at = datetime.strptime(text, pattern) if pattern else datetime.fromisoformat(text)  # noqa: DTZ007
+        except ValueError:
+            continue
+        # Gateways write the first or the last day of their calendar for "never".
+        if 2000 <= at.year < 3000:
+            return at if at.tzinfo else at.replace(tzinfo=zone)
+    return None
+
+
+def e164(number: str) -> str:
+    """Give an international number its plus sign. Short codes and names stay as they are.
+
+    Whether the number is in use is not checked: a STOP from any number has to count.
+    """
+    number = number.strip()  # an unescaped plus sign arrives as a space
+    match = re.fullmatch(r"(?:\+|00)([1-9][0-9]{4,14})|([1-9][0-9]{7,14})", number)
+    return f"+{match[1] or match[2]}" if match else number
+
+
+def without_plus(address: str) -> str:
+    """A number as bare digits. A sender's name stays as it is, even one that starts with a plus."""
+    return address[1:] if re.fullmatch(r"\+[0-9]+", address) else address
+
+
+def is_code(text: str) -> bool:
+    """Whether this can be one of a gateway's numeric codes, listed or not."""
+    return re.fullmatch(r"-?[0-9]{1,10}", text) is not None
