@@ -101,9 +101,15 @@ def send(request: Request, timeout: float) -> Reply:
             headers={**_HEADERS, **request.headers},
             extensions={"timeout": timeouts, "trace": line.trace},
         )
-        transport = line.transport(proxy_for(outgoing.url.scheme, outgoing.url.host))
+        # httpx lets a host like "a..b" through, and the socket's error would look like a fault.
+        outgoing.url.raw_host.decode().encode("idna")
     except (httpx.InvalidURL, ValueError) as error:
         raise BadAddress(str(error)) from error
+    try:
+        transport = line.transport(proxy_for(outgoing.url.scheme, outgoing.url.host))
+    except (httpx.InvalidURL, ValueError, ImportError, OSError) as error:
+        # The error's own text is left out, as a proxy's URL can hold a password.
+        raise NotConnected("This server's proxy or certificate settings are unusable.") from error
     try:
         with closing(transport.handle_request(outgoing)) as response:
             content_type = response.headers.get("Content-Type", "")

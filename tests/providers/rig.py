@@ -1,0 +1,65 @@
+"""A provider wired to its simulator, with a stand-in for the callback views."""
+
+from contextlib import contextmanager
+from dataclasses import replace
+
+from providers.contract import Callback, Kind
+from providers.explain import explain
+from providers.submit import submit
+from tests.providers.support import make_config, make_submissions, serving
+
+
+class Rig:
+    def __init__(self, provider, interface):
+        self.provider = provider
+        self.interface = provider.interfaces[interface]
+        self.sim = provider.simulator()
+        self.config = None
+        self.callbacks = []
+        self.turn_away = 0  # callbacks to answer with an error before acknowledging any
+
+    def on_callback(self, handler, body):
+        if self.turn_away:
+            self.turn_away -= 1
+            handler.answer(500)
+            return
+        path, _, query = handler.path.partition("?")
+        kind = Kind(path.rstrip("/").rpartition("/")[2])
+        content_type = handler.headers.get("Content-Type", "")
+        callback = Callback(kind, handler.command, query.encode("latin-1"), body, content_type)
+        self.callbacks.append(callback)
+        reply = self.provider.acknowledge(callback)
+        handler.answer(reply.status, reply.body, {"Content-Type": reply.content_type})
+
+    def submissions(self, *args, **kwargs):
+        return make_submissions(self.provider, self.config, *args, **kwargs)
+
+    def submit(self, submissions, **changes):
+        """Submit, checking on the way what has to hold whatever happens."""
+        config = replace(self.config, **changes)
+        submitted = submit(self.provider, config, submissions)
+        assert len(submitted.results) == len(submissions)
+        for secret in (config.password, *config.secrets):
+            assert secret not in repr(submitted)
+        return submitted
+
+    def send(self, *args, **kwargs):
+        (result,) = self.submit(self.submissions(*args, **kwargs)).results
+        return result
+
+    def events(self):
+        assert self.sim.wait_for_callbacks()
+        parse = self.provider.parse_callback
+        return [event for callback in self.callbacks for event in parse(self.config, callback)]
+
+    def meaning(self, coded):
+        return explain(self.provider, coded.table, coded.code)
+
+
+@contextmanager
+def rigged(provider, interface):
+    rig = Rig(provider, interface)
+    with serving(rig.on_callback) as site, rig.sim:
+        rig.config = make_config(provider, rig.sim.account_settings(interface), site)
+        rig.sim.connect(report_url=rig.config.report_url, inbound_url=rig.config.inbound_url)
+        yield rig

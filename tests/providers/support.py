@@ -1,0 +1,68 @@
+"""What the provider tests share: accounts without a database, and loopback servers."""
+
+import secrets
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from providers.contract import Config, Outgoing, Submission
+
+CALLBACK_SECRET = "cb-s3cret_t0ken"
+NUMBER = "+4740612345"
+
+
+def make_config(provider, settings, site="http://127.0.0.1:8000"):
+    blank = provider.settings_form(interfaces=provider.interfaces)
+    form = provider.settings_form(blank.defaults() | settings, interfaces=provider.interfaces)
+    assert form.is_valid(), form.errors
+    values = form.cleaned_data
+    return Config(
+        interface=values["interface"],
+        endpoint=values["endpoint"],
+        username=values["username"],
+        password=values["password"],
+        timeout=values["timeout"],
+        report_url=f"{site}/{CALLBACK_SECRET}/report",
+        inbound_url=f"{site}/{CALLBACK_SECRET}/inbound",
+        settings=values,
+        secrets=(*filter(None, map(values.get, form.secret_keys())), CALLBACK_SECRET),
+    )
+
+
+def make_submissions(provider, config, text="Hello", to=NUMBER, sender="Shop", reference=None):
+    """The submissions of one message: one, or one for each part where they go separately."""
+    message = Outgoing(to, sender, text)
+    layout = provider.interfaces[config.interface].lay_out(config, message)
+    count = len(layout.split.parts) if layout.separately else 1
+    return [
+        Submission(reference or secrets.token_hex(12), message, layout, part, group=7)
+        for part in range(count)
+    ]
+
+
+@contextmanager
+def serving(handle):
+    """Give the address of a server that passes each request's handler and body to `handle`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            handle(self, self.rfile.read(int(self.headers.get("Content-Length", 0))))
+
+        do_GET = do_POST  # noqa: N815
+
+        def answer(self, status, body=b"", headers=()):
+            self.send_response(status)
+            for name, value in {"Content-Length": len(body), **dict(headers)}.items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *args):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
