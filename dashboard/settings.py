@@ -1,21 +1,45 @@
-"""Django settings. What an installation may change comes from the environment or `.env`."""
+"""Django settings. What an installation may change comes from the environment or `.env`.
+
+Importing this module writes nothing and starts nothing: `dashboard.cli` does that.
+"""
 
 from pathlib import Path
 
 import django_stubs_ext
-import environ
 
 from dashboard.appearance import UNFOLD as UNFOLD
+from dashboard.runtime import config
 
 django_stubs_ext.monkeypatch()
+config.read_dotenv()
 
-env = environ.Env()
-BASE_DIR = Path(__file__).resolve().parent.parent
+_folder = config.data_folder()
+_served = config.Address.last_served(_folder)
+_package = Path(__file__).resolve().parent
 
-SECRET_KEY = env.str("SECRET_KEY", default="bootstrap")
-PUBLIC_URL = env.str("PUBLIC_URL", default="http://127.0.0.1:8000").rstrip("/")
-DEFAULT_REGION = env.str("DEFAULT_REGION", default="").upper()
-TIME_ZONE = env.str("TIME_ZONE", default="UTC")
+# A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
+ASSETS_DIR = _package if (_package / "static").is_dir() else _package.parent
+DATA_DIR = _folder.path
+MEDIA_ROOT = DATA_DIR / "media"
+FILE_UPLOAD_PERMISSIONS = 0o600
+FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
+
+DEBUG = False
+SECRET_KEY = config.value("SECRET_KEY") or _folder.read("secret_key")
+SECRET_KEY_FALLBACKS = [
+    key.strip() for key in config.value("SECRET_KEY_FALLBACKS").split(",") if key.strip()
+]
+
+PUBLIC_URL = config.public_url(_served)
+ALLOWED_HOSTS = config.allowed_hosts(_served)
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
+
+DEFAULT_REGION = config.default_region()
+TIME_ZONE = config.time_zone()
+
+# Set by `serve --sandbox` for its children.
+SANDBOX = bool(config.value("SMSDESK_SANDBOX"))
 
 INSTALLED_APPS = [
     "unfold",
@@ -30,6 +54,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_rq",
     "providers",
+    "providers.sendega",
     "campaigns",
     "dashboard",
 ]
@@ -41,6 +66,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "dashboard.runtime.queue_pages.superusers_only",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -50,7 +76,7 @@ ROOT_URLCONF = "dashboard.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [BASE_DIR / "templates"],
+        "DIRS": [ASSETS_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -63,14 +89,41 @@ TEMPLATES = [
 ]
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static"]
+STATICFILES_DIRS = [ASSETS_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 
-DATABASES = {"default": env.db("DATABASE_URL", default="postgres:///smsdesk")}
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+
+DATABASES = {"default": config.database(_folder)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = env.str("REDIS_URL", default="unix:///nowhere")
+REDIS_URL = config.redis_url(_folder)
+# In order of priority, for a worker that serves several.
 RQ_QUEUES = {
     name: {"URL": REDIS_URL, "SERIALIZER": "rq.serializers.JSONSerializer"}
     for name in ("inbound", "reports", "sending", "tasks")
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "redacting": {
+            "class": "dashboard.runtime.logs.RedactingFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "redacting"}},
+    "root": {"handlers": ["stderr"], "level": "INFO"},
+    "loggers": {
+        "django": {"handlers": [], "level": "INFO"},
+        # At INFO, httpx logs whole URLs, passwords included, and RQ logs every job.
+        "httpx": {"level": "WARNING"},
+        "rq": {"level": "WARNING"},
+    },
 }

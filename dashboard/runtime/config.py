@@ -1,0 +1,143 @@
+"""What an installation may change, read from the environment or `.env` and checked."""
+
+import os
+import zoneinfo
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import environ
+
+from dashboard.runtime import StartupError
+from dashboard.runtime.folder import DataFolder, default_path
+from dashboard.runtime.postgres import Postgres
+from dashboard.runtime.server import Server
+from dashboard.runtime.valkey import Valkey
+
+LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
+EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+# A frozen worker must not keep its row locks. Code that needs longer uses SET LOCAL.
+SESSION_OPTIONS = "-c idle_in_transaction_session_timeout=20s"
+REDIS_TIMEOUTS = {"socket_connect_timeout": "1", "socket_timeout": "2"}
+
+
+@dataclass(frozen=True)
+class Address:
+    """Where the web server listens."""
+
+    host: str = "127.0.0.1"
+    port: int = 8000
+
+    @property
+    def url(self) -> str:
+        return f"http://{_bracketed(EVERY_INTERFACE.get(self.host, self.host))}:{self.port}"
+
+    def remember(self, folder: DataFolder) -> None:
+        folder.write("address", f"{self.host} {self.port}")
+
+    @classmethod
+    def last_served(cls, folder: DataFolder) -> "Address":
+        host, _, port = folder.read("address").partition(" ")
+        return cls(host, int(port)) if port.isdecimal() else cls()
+
+
+def read_dotenv() -> None:
+    if Path(".env").is_file():
+        environ.Env.read_env(".env")
+
+
+def value(name: str) -> str:
+    """An empty variable counts as unset."""
+    return os.environ.get(name, "").strip()
+
+
+def data_folder() -> DataFolder:
+    path = Path(value("DATA_DIR") or default_path()).expanduser()
+    return DataFolder(Path(os.path.realpath(path)))
+
+
+def embedded_servers(folder: DataFolder) -> list[Server]:
+    replaced_by = {"REDIS_URL": Valkey(folder), "DATABASE_URL": Postgres(folder)}
+    return [server for name, server in replaced_by.items() if not value(name)]
+
+
+def database(folder: DataFolder) -> dict[str, Any]:
+    chosen = Postgres(folder).database
+    if url := value("DATABASE_URL"):
+        chosen = {}
+        if url.startswith(("postgres://", "postgresql://")):
+            with suppress(ValueError):
+                chosen = environ.Env.db_url_config(url)
+        if not chosen.get("NAME"):
+            raise StartupError("DATABASE_URL must look like postgres://user:password@host/name.")
+    options = {"connect_timeout": 5, **chosen.get("OPTIONS", {})}
+    options["options"] = f"{SESSION_OPTIONS} {options.get('options', '')}".strip()
+    return {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True, **chosen, "OPTIONS": options}
+
+
+def redis_url(folder: DataFolder) -> str:
+    url = value("REDIS_URL") or Valkey(folder).url
+    if not url.startswith(("redis://", "rediss://", "unix://")) or not _is_well_formed(url):
+        raise StartupError("REDIS_URL must look like redis://host:6379/0 or unix:///path.")
+    server, _, query = url.partition("?")
+    return f"{server}?{urlencode(REDIS_TIMEOUTS | dict(parse_qsl(query)))}"
+
+
+def public_url(served: Address) -> str:
+    url = value("PUBLIC_URL").rstrip("/") or served.url
+    if _is_well_formed(url):
+        parts = urlsplit(url)
+        extras = parts.path or parts.query or parts.fragment or parts.username
+        if parts.scheme in ("http", "https") and parts.hostname and not extras:
+            return f"{parts.scheme}://{parts.netloc.lower()}"
+    raise StartupError("PUBLIC_URL must be a scheme and a host, like https://sms.example.com.")
+
+
+def allowed_hosts(served: Address) -> list[str]:
+    if served.host in EVERY_INTERFACE and not value("PUBLIC_URL"):
+        # Nothing says by which of the machine's names people will come.
+        return ["*"]
+    names = [urlsplit(url).hostname or "" for url in (public_url(served), served.url)]
+    return list(dict.fromkeys([*map(_bracketed, names), *LOOPBACK_NAMES]))
+
+
+def time_zone() -> str:
+    if chosen := value("TIME_ZONE"):
+        if not _is_zone(chosen):
+            raise StartupError(f"TIME_ZONE “{chosen}” is unknown. Use a name like Europe/Oslo.")
+        return chosen
+    linked = os.path.realpath("/etc/localtime").rpartition("zoneinfo/")[2]
+    return next(filter(_is_zone, [value("TZ").lstrip(":"), linked]), "UTC")
+
+
+def default_region() -> str:
+    region = value("DEFAULT_REGION").upper()
+    if region:
+        from phonenumbers import SUPPORTED_REGIONS
+
+        if region not in SUPPORTED_REGIONS:
+            raise StartupError(
+                f"DEFAULT_REGION “{region}” is unknown. Use a two-letter country code like NO."
+            )
+    return region
+
+
+def _is_zone(name: str) -> bool:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        return False
+    return True
+
+
+def _is_well_formed(url: str) -> bool:
+    try:
+        return urlsplit(url).port != 0 and " " not in url
+    except ValueError:
+        return False
+
+
+def _bracketed(host: str) -> str:
+    return f"[{host}]" if ":" in host else host

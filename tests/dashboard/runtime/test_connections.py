@@ -1,0 +1,27 @@
+from django.db import connection
+
+from campaigns.queues import redis as shared_client
+
+
+def ask(sql):
+    with connection.cursor() as cursor:
+        cursor.execute(sql)
+        return cursor.fetchone()[0]
+
+
+def test_the_database_ignores_case_beyond_ascii(db):
+    assert ask("SELECT 'BJØRN' ILIKE 'bjørn'")
+
+
+def test_the_database_has_no_network_port(db):
+    assert ask("SHOW listen_addresses") == ""
+
+
+def test_a_frozen_process_cannot_keep_a_transaction_open(db):
+    assert ask("SHOW idle_in_transaction_session_timeout") == "20s"
+
+
+def test_redis_clients_give_up_quickly(redis):
+    assert shared_client().ping()
+    options = shared_client().connection_pool.connection_kwargs
+    assert (options["socket_connect_timeout"], options["socket_timeout"]) == (1, 2)
