@@ -16,11 +16,13 @@ MOBILE = {PhoneNumberType.MOBILE, PhoneNumberType.FIXED_LINE_OR_MOBILE}
 
 # With fewer digits, a mistyped national number would too often pass for a foreign one.
 FEWEST_DIGITS_WITHOUT_PLUS = 10
+MOST_CHARACTERS = 100
 
 PLAIN = re.compile(r"\+?[0-9]+")
 WRAPPING = re.compile(r"""^(?:tel:|[='"\s])+|['"\s]+$""", re.IGNORECASE)
 SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?E\+?([0-9]{1,3})", re.IGNORECASE)
 DECIMAL = re.compile(r"(\+?[0-9]{7,})[.,]00?")
+DATE = re.compile(r"(?:19|20)\d\d([-./])[01]\d\1[0-3]\d|[0-3]?\d([-./])[0-3]?\d\2(?:19|20)\d\d")
 PUNCTUATION = re.compile(r"[\s()\[\]./\-\u2010-\u2015\u2212\u00b7]")
 OPTIONAL_ZERO = re.compile(r"^((?:\+|00)[0-9]{1,3})\s*\(0\)")
 
@@ -57,6 +59,16 @@ def search_form(text: str) -> str | None:
     with suppress(BadNumber):
         return _e164(_interpret(f"+{text}", None)[0])
     return None
+
+
+def looks_like_number(text: str) -> bool:
+    """Whether it was meant as a phone number, however wrong or damaged it is."""
+    if DATE.fullmatch(text):
+        return False
+    try:
+        return 7 <= len(digits_of(text)) <= 18
+    except BadNumber:
+        return bool(SCIENTIFIC.fullmatch(text))
 
 
 def digits_of(text: str) -> str:
@@ -104,7 +116,9 @@ def _interpret(text: str, region: str | None) -> tuple[PhoneNumber, int]:
 
 
 def _tidy(text: str) -> str:
-    visible = WRAPPING.sub("", _visible(text[:200]))
+    if len(text) > MOST_CHARACTERS:
+        raise BadNumber(_("%s is not a phone number.") % _quoted(text))
+    visible = WRAPPING.sub("", _visible(text))
     if not visible:
         raise BadNumber(_("There is no phone number."))
     if scientific := SCIENTIFIC.fullmatch(visible):
@@ -117,6 +131,8 @@ def _tidy(text: str) -> str:
         return digits
     if decimal := DECIMAL.fullmatch(visible):
         return decimal[1]
+    if DATE.fullmatch(visible):
+        raise BadNumber(_("%s is a date, not a phone number.") % _quoted(text))
     digits = PUNCTUATION.sub("", OPTIONAL_ZERO.sub(r"\1", visible))
     if not PLAIN.fullmatch(digits):
         raise BadNumber(_("%s is not a phone number.") % _quoted(text))

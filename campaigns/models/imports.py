@@ -25,7 +25,7 @@ class ContactImport(models.Model):
     # A new list is made together with its contacts, so that a failed import leaves none behind.
     list_name = models.CharField(_("list"), max_length=100)
     contact_list = models.ForeignKey(
-        ContactList, models.CASCADE, null=True, blank=True, related_name="imports"
+        ContactList, models.SET_NULL, null=True, blank=True, related_name="imports"
     )
     region = models.CharField(_("country"), max_length=2, blank=True)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.QUEUED)

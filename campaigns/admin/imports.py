@@ -1,0 +1,90 @@
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.admin.base import ReadOnlyAdmin, badge, page, url_of
+from campaigns.contacts.exporting import rejected_table
+from campaigns.contacts.forms import UploadForm
+from campaigns.contacts.importing import percent_done, start_import
+from campaigns.contacts.numbers import country_name
+from campaigns.models import ContactImport
+from campaigns.reporting.tables import csv_download
+
+REJECTED_SHOWN = 100
+SEPARATOR_NAMES = {",": _("comma"), ";": _("semicolon"), "\t": _("tab"), "|": _("bar")}
+
+
+@admin.register(ContactImport)
+class ContactImportAdmin(ReadOnlyAdmin):
+    list_display = [
+        "file_name",
+        "list_name",
+        "state",
+        "created",
+        "updated",
+        "rejected",
+        "created_at",
+    ]
+    search_fields = ["file_name", "list_name"]
+    ordering = ["-pk"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("campaigns.add_contactimport")
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_add_permission(request) or super().has_view_permission(request, obj)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if not self.has_add_permission(request):
+            raise PermissionDenied
+        if request.method == "POST":
+            form = UploadForm(request.POST, request.FILES)
+        else:
+            form = UploadForm(initial={"contact_list": request.GET.get("list")})
+        if form.is_valid():
+            data = form.cleaned_data
+            target = data["contact_list"] or data["list_name"]
+            return redirect(url_of(start_import(data["file"], target, data["region"])))
+        return self.render_form(
+            request,
+            form,
+            title=_("Upload contacts"),
+            button=_("Import"),
+            intro=_(
+                "The column of numbers is found for you, and the other columns become fields. "
+                "Contacts you already have are updated, and those who opted out stay opted out."
+            ),
+        )
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        record = self.get_object(request, object_id)
+        if record is None:
+            raise Http404
+        separator = record.layout.get("separator")
+        return self.render(
+            request,
+            "smsdesk/contacts/import.html",
+            title=record.file_name,
+            original=record,
+            state=self.state(record),
+            percent=percent_done(record) if record.is_pending else 100,
+            rejected_rows=record.rejected_rows.all()[:REJECTED_SHOWN],
+            separator=SEPARATOR_NAMES.get(separator, separator),
+            country=country_name(record.region),
+        )
+
+    @page("<int:pk>/rejected/", "campaigns.view_contact")
+    def download_rejected(self, request: HttpRequest, record: ContactImport) -> HttpResponseBase:
+        return csv_download("rejected-rows.csv", *rejected_table(record))
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, record: ContactImport) -> str:
+        return badge(record.status, record.get_status_display())

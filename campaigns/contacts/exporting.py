@@ -1,0 +1,35 @@
+"""Lists and rejected rows as tables that can be imported again."""
+
+from collections.abc import Iterator
+
+from django.db.models import F, Func, TextField
+
+from campaigns.contacts.fields import DETAILS, OPTED_OUT, PHONE
+from campaigns.contacts.finding import is_opted_out
+from campaigns.contacts.layout import REJECTED_BECAUSE
+from campaigns.models import ContactImport, ContactList
+from campaigns.reporting.tables import unguarded
+
+Table = tuple[list[str], Iterator[list[str]]]
+
+
+def list_table(contact_list: ContactList) -> Table:
+    contacts = contact_list.contacts.all()
+    # Contacts also have the fields that they were given on other lists.
+    each_key = Func(F("fields"), function="jsonb_object_keys", output_field=TextField())
+    in_use = contacts.annotate(key=each_key).values_list("key", flat=True).distinct()
+    keys = list(dict.fromkeys([*contact_list.field_keys, *sorted(in_use)]))
+    details = [name for name in DETAILS if contacts.exclude(**{name: ""}).exists()]
+    found = contacts.order_by("phone").values_list("phone", is_opted_out(), "fields", *details)
+    rows = (
+        [phone, "yes" if opted_out else "no", *(fields.get(key, "") for key in keys), *rest]
+        for phone, opted_out, fields, *rest in found.iterator()
+    )
+    return [PHONE, OPTED_OUT, *keys, *details], rows
+
+
+def rejected_table(record: ContactImport) -> Table:
+    headers = record.layout.get("headers") or record.layout.get("keys", [])
+    found = record.rejected_rows.values_list("reason", "cells")
+    rows = ([reason, *map(unguarded, cells)] for reason, cells in found.iterator())
+    return [REJECTED_BECAUSE, *headers], rows

@@ -1,0 +1,162 @@
+"""What an operator may type about a contact or an upload."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.core.validators import ProhibitNullCharactersValidator
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import (
+    INPUT_CLASSES,
+    UnfoldAdminCheckboxSelectMultipleWidget,
+    UnfoldAdminTextInputWidget,
+)
+
+from campaigns.contacts.fields import RESERVED, field_key, is_time_zone, remember_keys
+from campaigns.contacts.numbers import BadNumber, country_choices, read_number
+from campaigns.contacts.reading import check_file
+from campaigns.models import Contact, ContactList
+
+Pairs = list[tuple[str, str]]
+
+
+class PairsInput(forms.Widget):
+    template_name = "smsdesk/contacts/pairs.html"
+
+    def value_from_datadict(self, data: Any, files: Mapping[str, Any], name: str) -> Pairs:
+        pairs = zip(data.getlist(f"{name}_key"), data.getlist(f"{name}_value"), strict=False)
+        return [(key, value) for key, value in pairs if key.strip() or value.strip()]
+
+    def value_omitted_from_data(self, data: Any, files: Mapping[str, Any], name: str) -> bool:
+        return False
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        # Django's own form renderer does not look in the project's templates.
+        pairs = sorted(value.items()) if isinstance(value, dict) else value
+        context = {"name": name, "pairs": pairs or [("", "")], "classes": " ".join(INPUT_CLASSES)}
+        return render_to_string(self.template_name, context)
+
+
+class FieldsField(forms.Field):
+    widget = PairsInput
+
+    def to_python(self, value: Pairs | None) -> dict[str, str]:
+        fields: dict[str, str] = {}
+        for name, text in value or []:
+            ProhibitNullCharactersValidator()(name + text)
+            key = field_key(name)
+            if not key:
+                raise ValidationError(_("The value “%s” needs a name.") % text)
+            if key in RESERVED:
+                raise ValidationError(_("“%s” is part of every contact. Use another name.") % key)
+            if key in fields:
+                raise ValidationError(_("There are two fields named “%s”.") % key)
+            fields[key] = text.replace("\r\n", "\n").strip()
+        return {key: text for key, text in fields.items() if text}
+
+
+class ContactForm(forms.ModelForm[Contact]):
+    phone = forms.CharField(
+        label=_("Phone"),
+        widget=UnfoldAdminTextInputWidget,
+        help_text=_("A mobile number, like +47 406 12 345."),
+    )
+    lists = forms.ModelMultipleChoiceField(
+        ContactList.objects.all(),
+        label=_("Lists"),
+        required=False,
+        widget=UnfoldAdminCheckboxSelectMultipleWidget,
+    )
+    # Django keeps a form's inputs in `self.fields`, so the model's `fields` needs another name.
+    own_fields = FieldsField(
+        label=_("Fields"),
+        required=False,
+        help_text=_("A field named “first name” is written {{first_name}} in a text."),
+    )
+
+    class Meta:
+        model = Contact
+        fields = ["phone", "email", "operator", "time_zone"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["own_fields"] = self.instance.fields
+        if self.instance.pk:
+            self.initial["lists"] = list(self.instance.lists.all())
+
+    def clean_phone(self) -> str:
+        # Someone who joined by keyword may have a number that we would not accept if typed.
+        if self.cleaned_data["phone"] == self.instance.phone:
+            return self.instance.phone
+        try:
+            number = read_number(self.cleaned_data["phone"], settings.DEFAULT_REGION)
+        except BadNumber as error:
+            raise ValidationError(str(error)) from None
+        self.instance.country = number.country
+        return number.e164
+
+    def clean_time_zone(self) -> str:
+        name: str = self.cleaned_data["time_zone"]
+        if name and not is_time_zone(name):
+            raise ValidationError(_("“%s” is not a time zone. Write it like Europe/Oslo.") % name)
+        return name
+
+    def save(self, commit: bool = True) -> Contact:
+        self.instance.fields = self.cleaned_data["own_fields"]
+        return super().save(commit)
+
+    def save_lists(self) -> None:
+        self.instance.lists.set(self.cleaned_data["lists"])
+        for contact_list in self.cleaned_data["lists"]:
+            remember_keys(contact_list, self.instance.fields)
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(
+        label=_("File"),
+        max_length=255,
+        help_text=_("CSV or plain text with a mobile number on each row. Leave it as it is."),
+    )
+    contact_list = forms.ModelChoiceField(
+        ContactList.objects.all(), label=_("List"), required=False, empty_label=_("A new list")
+    )
+    list_name = forms.CharField(
+        label=_("Name of the new list"),
+        required=False,
+        max_length=100,
+        help_text=_("If empty, the list is named after the file."),
+    )
+    region = forms.ChoiceField(
+        label=_("Country"),
+        required=False,
+        choices=lambda: [("", _("None: every number starts with + or 00")), *country_choices()],
+        initial=lambda: settings.DEFAULT_REGION,
+        help_text=_("For numbers that are written without a country code."),
+    )
+
+    def clean_file(self) -> UploadedFile:
+        upload: UploadedFile = self.cleaned_data["file"]
+        check_file(upload.open())  # type: ignore[arg-type]
+        return upload
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if self.errors:
+            return
+        if data["contact_list"]:
+            if data["list_name"]:
+                self.add_error("list_name", _("Choose a list or name a new one, but not both."))
+            return
+        data["list_name"] = data["list_name"] or PurePath(data["file"].name).stem[:100]
+        if ContactList.objects.filter(name__iexact=data["list_name"]).exists():
+            self.add_error(
+                "list_name",
+                _("There is already a list named “%s”. Choose it above, or type another name.")
+                % data["list_name"],
+            )

@@ -1,0 +1,146 @@
+"""Finding a table's header and what each column means, from its first rows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import takewhile
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from campaigns.contacts.fields import OPTED_OUT, PHONE, RESERVED, field_key, unused_key
+from campaigns.contacts.numbers import BadNumber, CountryNeeded, looks_like_number, read_number
+from campaigns.contacts.reading import MAX_COLUMNS, Row
+from campaigns.reporting.tables import unguarded
+
+IGNORED = ""
+# The column that a download of rejected rows adds.
+REJECTED_BECAUSE = "rejected_because"
+
+# Headers are matched by their letters alone, in lower case.
+MOBILE = "mobile?|mob|cell(?:ular)?|msisdn|gsm|matkapuhelin|kännykkä|farsími|handy|móvil|portable"
+TELEPHONE = "(?:tele)?phone|telefon|téléphone|teléfono|tel|tlf|tfn|puhelin|puh|sími|síma"
+NUMBER = "numbers?|nummer|numero|númer|num|nro|no|nr"
+# From the weakest sign of a phone column to the strongest.
+PHONE_HEADERS = [
+    re.compile(f"{NUMBER}|to|recipient|mottaker|.*(?:mobil|phone|telefon|tlf|sms|puhelin).*"),
+    re.compile(f"(?:{TELEPHONE})(?:{NUMBER})?"),
+    re.compile(f"(?:{MOBILE})(?:{TELEPHONE})?(?:{NUMBER})?"),
+]
+OTHER_HEADERS = {
+    "email": re.compile("(?:e?mail|epost|sähköposti|netfang)(?:address|adresse?|osoite)?"),
+    "operator": re.compile("(?:mobile?)?(?:operat[oøö]r|operaattori|carrier)"),
+    "time_zone": re.compile("timezone|tz|tidssone|tidszone?|aikavyöhyke|tímabelti"),
+    OPTED_OUT: re.compile("opt(?:ed)?out"),
+}
+EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s.]+(?:\.[^@\s.]+)+")
+
+# Without a header to go by, a column needs this much more numbers than the next.
+CLEAR_LEAD = 1.5
+
+
+@dataclass(frozen=True)
+class Layout:
+    header_row: int  # 0 if there is none
+    headers: list[str]
+    # For each column there can be: one of RESERVED, IGNORED or the key of a field.
+    keys: list[str]
+
+    @property
+    def named_fields(self) -> list[str]:
+        named = (key for key, header in zip(self.keys, self.headers, strict=False) if header)
+        return [key for key in named if key not in (*RESERVED, IGNORED)]
+
+
+def detect_layout(sample: list[Row], region: str) -> Layout:
+    if not sample:
+        raise ValidationError(_("The file is empty."))
+    header = _header(sample, region)
+    body = [row for row in sample if row.number > header.number]
+    headers = [unguarded(cell) for cell in header.cells]
+    phone = _phone_column(headers, body, region)
+    keys: list[str] = []
+    for index in range(MAX_COLUMNS):
+        name = headers[index] if index < len(headers) else ""
+        meaning = PHONE if index == phone else _meaning(name, [row.cell(index) for row in body])
+        if meaning is None or (meaning and meaning in keys):
+            meaning = unused_key(field_key(name) or f"column_{index + 1}", {*RESERVED, *keys})
+        keys.append(meaning)
+    return Layout(header.number, headers, keys)
+
+
+def _header(sample: list[Row], region: str) -> Row:
+    """The widest row of names above the numbers. Narrower ones are titles."""
+    above = list(takewhile(lambda row: not any(_is_mobile(c, region) for c in row.cells), sample))
+    wordy = [row for row in above if not any(map(looks_like_number, row.cells))]
+    if len(above) < len(sample):
+        first = sample[len(above)]
+        index = next(i for i, cell in enumerate(first.cells) if _is_mobile(cell, region))
+        # A name over the numbers, as opposed to a gap or a mistyped number.
+        unnamed = [row for row in wordy if re.fullmatch(r"\D+\d?", row.cell(index))]
+    else:
+        unnamed = []
+    named = [row for row in wordy if any(_rank(cell) > 1 for cell in row.cells)]
+    hinted = [row for row in wordy if any(map(_rank, row.cells))]
+    return max(
+        [*named, *hinted, *([] if named else unnamed)],
+        key=lambda row: sum(map(bool, row.cells)),
+        default=Row(0, []),
+    )
+
+
+def _phone_column(headers: list[str], body: list[Row], region: str) -> int:
+    if headers[:2] == [PHONE, OPTED_OUT]:  # one of our own exports
+        return 0
+    cells = [(index, cell) for row in body for index, cell in enumerate(row.cells)]
+    numbers = Counter(index for index, cell in cells if looks_like_number(cell))
+    mobiles = Counter(index for index, cell in cells if _is_mobile(cell, region))
+    ranks = {index: _rank(header) for index, header in enumerate(headers)}
+    if named := [i for i, rank in ranks.items() if rank > 1 or (rank and numbers[i])]:
+        most = max(mobiles[index] for index in named)
+        filled = [index for index in named if mobiles[index] * 2 >= most]
+        return max(filled, key=lambda index: (ranks[index], mobiles[index]))
+    leaders = (mobiles or numbers).most_common(2)
+    if not leaders:
+        raise ValidationError(
+            _("No column of phone numbers was found. Write “phone” above it and try again.")
+        )
+    if len(leaders) > 1 and leaders[0][1] < leaders[1][1] * CLEAR_LEAD:
+        one, other = sorted(index + 1 for index, _count in leaders)
+        raise ValidationError(
+            _(
+                "Columns %(one)d and %(other)d could both be phone numbers. "
+                "Write “phone” above the right one and try again."
+            )
+            % {"one": one, "other": other}
+        )
+    return leaders[0][0]
+
+
+def _meaning(header: str, cells: list[str]) -> str | None:
+    if header == REJECTED_BECAUSE:
+        return IGNORED
+    if not header and any(cells) and all(EMAIL.fullmatch(cell) for cell in cells if cell):
+        return "email"
+    letters = _letters(header)
+    return next((key for key, names in OTHER_HEADERS.items() if names.fullmatch(letters)), None)
+
+
+def _rank(header: str) -> int:
+    letters = _letters(header)
+    ranks = (rank for rank, names in enumerate(PHONE_HEADERS, 1) if names.fullmatch(letters))
+    return max(ranks, default=0)
+
+
+def _letters(header: str) -> str:
+    return "".join(filter(str.isalpha, field_key(header[:100])))
+
+
+def _is_mobile(cell: str, region: str) -> bool:
+    try:
+        read_number(cell, region)
+    except CountryNeeded:
+        return looks_like_number(cell)
+    except BadNumber:
+        return False
+    return True

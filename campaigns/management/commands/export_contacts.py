@@ -1,0 +1,18 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from campaigns.contacts.exporting import list_table
+from campaigns.management.base import Command as BaseCommand
+from campaigns.management.base import named
+from campaigns.models import ContactList
+from campaigns.reporting.tables import write_csv
+
+
+class Command(BaseCommand):
+    help = "Print a list's contacts as CSV."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--list", required=True, metavar="NAME")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        write_csv(self.stdout, *list_table(named(ContactList, options["list"])))

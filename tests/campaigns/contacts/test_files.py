@@ -1,0 +1,113 @@
+import pytest
+from django.core.management import CommandError
+
+from campaigns.models import Contact, ContactImport, ContactList
+
+ANNE, SOREN = "+4798765432", "+4745678901"
+PLAIN = "phone,name\n98765432,Anne\n45678901,Søren Ødegård\n"
+
+
+def stored():
+    return dict(Contact.objects.values_list("phone", "fields"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            PLAIN.encode(encoding)
+            for encoding in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+        ),
+        PLAIN.encode("cp850"),
+        PLAIN.replace("\n", "\r").encode("mac-roman"),
+        *(PLAIN.replace(",", separator) for separator in [",", ";", "\t", "|", ", "]),
+        "sep=:\n" + PLAIN.replace(",", ":"),
+        "Phone list\nExported,2025-03-01\n\n" + PLAIN,
+        PLAIN.replace("\n", ",,\n,,,\n"),
+        *(PLAIN.replace("phone", name) for name in ["Mobilnr.", "Puhelinnumero", "Reach at"]),
+    ],
+)
+def test_a_table_is_read_in_any_dialect(import_file, content):
+    assert import_file(content)["rejected"] == []
+    assert stored() == {ANNE: {"name": "Anne"}, SOREN: {"name": "Søren Ødegård"}}
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "region"),
+    [
+        ("Åse O’Neil", "cp1252", "NO"),
+        ("Åse", "mac-roman", "NO"),
+        ("Michał", "cp1250", "NO"),
+        ("Dvořák", "cp1250", "CZ"),
+        ("Мария", "cp1251", "NO"),
+    ],
+)
+def test_a_code_page_is_told_from_one_name(import_file, name, encoding, region):
+    import_file(f"phone,name\n{ANNE},{name}\n".encode(encoding), region=region)
+    assert stored() == {ANNE: {"name": name}}
+
+
+def test_the_last_row_can_decide_the_encoding(import_file):
+    import_file(("phone,name\n" + "98765432,Anne\n" * 2500 + "45678901,Søren").encode("cp1252"))
+    assert stored()[SOREN] == {"name": "Søren"}
+
+
+@pytest.mark.parametrize(
+    ("content", "fields"),
+    [
+        ("98765432", {}),
+        ("Anne;98765432;0150", {"column_1": "Anne", "column_3": "0150"}),
+        ("Member no,Mobile\n45678901,98765432", {"member_no": "45678901"}),
+        ("Phone,Mobile\n23456789,98765432", {"phone_2": "23456789"}),
+        ("Mobile,Telefon\n,98765432", {}),
+        ("phone,Tag,tag\n98765432,a,b,c", {"tag": "a", "tag_2": "b", "column_4": "c"}),
+        ('phone,First  Name\n98765432,"A, ""B""\nC\\"', {"first_name": 'A, "B"\nC\\'}),
+    ],
+)
+def test_other_columns_become_fields_as_typed(import_file, content, fields):
+    import_file(content)
+    assert stored() == {ANNE: fields}
+
+
+def test_email_operator_and_time_zone_have_their_own_places(import_file):
+    import_file(
+        "Mobil;E-post;Operatør;Tidssone\n98765432;a@example.com;Telia;Europe/Oslo\n45678901;none;;"
+    )
+    details = Contact.objects.values_list("email", "operator", "time_zone", "fields")
+    assert details.get(phone=ANNE) == ("a@example.com", "Telia", "Europe/Oslo", {})
+    assert details.get(phone=SOREN) == ("", "", "", {"email_as_typed": "none"})
+
+
+def test_rejected_rows_are_numbered_as_in_a_spreadsheet(import_file):
+    result = import_file('sep=;\nphone;note\n98765432;"two\nlines"\n\n23456789;\n;no number\n')
+    assert [(each["row"], each["reason"]) for each in result["rejected"]] == [
+        (4, "“23456789” is a landline, which cannot receive SMS."),
+        (5, "There is no phone number."),
+    ]
+
+
+def test_a_bad_first_number_is_not_taken_for_a_header(import_file):
+    assert [each["row"] for each in import_file("9876x432\n45678901")["rejected"]] == [1]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"%PDF-1.7 98765432", "document or an image"),
+        (b"PK\x03\x04", "workbook"),
+        (b"\0\0\1\2" * 100, "not a text file"),
+        (b"name\nAnne", "No column of phone numbers"),
+        (b"98765432,45678901", "Columns 1 and 2"),
+        (b'phone,name\n98765432,"Anne\n45678901,Per\n', "Row 2 opens a quotation mark"),
+        (PLAIN.encode() + b"98765433,P\xe5l", "mixes"),
+        (PLAIN.encode("utf-16")[:-1], "cut short"),
+        pytest.param(b"98765432" + b",x" * 200, "more than 200 columns", id="wide"),
+        pytest.param(b"9" * 100_001, "A line has", id="endless"),
+        pytest.param(b"98765432\n" * 2500 + b'"\n1\n', "Row 2501", id="late"),
+    ],
+)
+def test_a_file_that_cannot_be_read_leaves_nothing_behind(import_file, content, cause):
+    with pytest.raises(CommandError, match=cause):
+        import_file(content)
+    assert not any(model.objects.exists() for model in [Contact, ContactList, ContactImport])

@@ -1,0 +1,70 @@
+import pytest
+
+from campaigns.contacts import numbers
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "98765432",
+        "987 65 432",
+        "98.76.54.32",
+        "4798765432",
+        "0047 98765432",
+        "(+47) 987-65-432",
+        "\u202d+47\u202f987\u201165\u200b432\u202c",
+        "＋４７９８７６５４３２",
+        "٩٨٧٦٥٤٣٢",
+        "'+4798765432",
+        '="98765432"',
+        "tel:+4798765432",
+        "98765432,0",
+        "4.798765432E+09",
+    ],
+)
+def test_a_number_is_read_however_it_is_written(text):
+    assert numbers.read_number(text, "NO") == ("+4798765432", "NO")
+
+
+@pytest.mark.parametrize("text", ["46731234567", "+46 (0)73-123 45 67", "0046731234567"])
+def test_a_foreign_number_keeps_its_country(text):
+    assert numbers.read_number(text, "NO") == ("+46731234567", "SE")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no phone number"),
+        ("4,79877E+09", "rounded by a spreadsheet"),
+        ("9876KARI", "not a phone number"),
+        ("98765432 or 98765433", "not a phone number"),
+        ("23456789", "landline"),
+        ("80012345", "service number"),
+        ("987", "too few"),
+        ("987654321", "too many"),
+        ("+99912345678", "unknown country code"),
+        ("2001-02-03", "date"),
+    ],
+)
+def test_a_bad_number_is_explained(text, cause):
+    with pytest.raises(numbers.BadNumber, match=cause):
+        numbers.read_number(text, "NO")
+
+
+@pytest.mark.parametrize("text", ["98765432", "4798765432"])
+def test_the_country_is_never_guessed(text):
+    with pytest.raises(numbers.CountryNeeded):
+        numbers.read_number(text, "")
+
+
+def test_a_search_term_need_not_be_a_mobile_number(settings):
+    assert numbers.search_form("47 23 45 67 89") == "+4723456789"
+    settings.DEFAULT_REGION = "NO"
+    assert numbers.search_form("23 45 67 89") == "+4723456789"
+    assert numbers.search_form("Kari") is None
+
+
+def test_every_country_has_a_name():
+    assert [code for code, name in numbers.country_choices() if code == name] == []
+    assert numbers.country_name(numbers.country_of("+4798765432")) == "Norway"
+    assert numbers.country_of("2401") == ""

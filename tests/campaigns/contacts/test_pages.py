@@ -1,0 +1,111 @@
+import pytest
+from django.contrib.auth.models import Permission
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from campaigns.contacts import consent
+from campaigns.contacts.importing import run_import
+from campaigns.models import Campaign, Contact, ContactImport, ContactList, Suppression
+
+
+def url(name, *args):
+    return reverse(f"admin:campaigns_{name}", args=args)
+
+
+def upload(client, content, **data):
+    file = SimpleUploadedFile("Spring.csv", content)
+    return client.post(url("contactimport_add"), {"file": file, "region": "NO", **data})
+
+
+def result_of(client, response):
+    run_import(ContactImport.objects.latest("pk").pk)
+    return client.get(response.url).text
+
+
+def test_an_upload_shows_progress_and_then_its_rejected_rows(admin_client):
+    response = upload(admin_client, b"phone,name\n98765432,Anne\n23456789,<b>Per\n")
+    assert "progressbar" in admin_client.get(response.url).text
+    page = result_of(admin_client, response)
+    assert "is a landline" in page
+    assert "&lt;b&gt;Per" in page
+    assert ContactList.objects.get(name="Spring").contacts.get().phone == "+4798765432"
+
+
+def test_rejected_rows_can_be_fixed_and_uploaded_again(admin_client, import_file):
+    import_file("name,phone\nPer,4567890\n")
+    download = admin_client.get(
+        url("contactimport_download_rejected", ContactImport.objects.get().pk)
+    )
+    import_file(download.getvalue().replace(b",4567890", b",45678901"))
+    assert Contact.objects.get().fields == {"name": "Per"}
+
+
+def test_a_failed_upload_says_why_and_makes_no_list(admin_client):
+    response = upload(admin_client, b"98765432\n", region="")
+    assert "Choose the country" in result_of(admin_client, response)
+    assert not ContactList.objects.exists()
+
+
+def test_an_existing_list_must_be_chosen_on_purpose(admin_client):
+    spring = ContactList.objects.create(name="spring")
+    assert "already a list named" in upload(admin_client, b"98765432").text
+    result_of(admin_client, upload(admin_client, b"98765432", contact_list=spring.pk))
+    assert spring.contacts.count() == 1
+
+
+def test_a_pdf_is_refused_before_it_is_stored(admin_client):
+    assert "document or an image" in upload(admin_client, b"%PDF-1.7").text
+    assert not ContactImport.objects.exists()
+
+
+@pytest.mark.parametrize("term", ["987 65 432", "0047 98765432", "8765", "BODØ anne"])
+def test_a_contact_is_found_by_number_or_field(admin_client, import_file, term):
+    import_file("phone,name,town\n98765432,Anne,Bodø\n45678901,Anne,Moss\n")
+    found = admin_client.get(url("contact_changelist"), {"q": term}).context["cl"].result_list
+    assert [contact.phone for contact in found] == ["+4798765432"]
+
+
+def test_a_contact_is_added_by_hand(admin_client):
+    members = ContactList.objects.create(name="Members")
+    pairs = {"own_fields_key": ["First name", ""], "own_fields_value": ["Anne", ""]}
+    data = {"phone": "+47 987 65 432", "lists": [members.pk], **pairs}
+    admin_client.post(url("contact_add"), data)
+    members.refresh_from_db()
+    assert members.field_keys == ["first_name"]
+    assert members.contacts.values_list("phone", "country", "fields").get() == (
+        "+4798765432",
+        "NO",
+        {"first_name": "Anne"},
+    )
+    assert "already exists" in admin_client.post(url("contact_add"), data).text
+
+
+def test_an_opt_out_is_shown_to_someone_who_may_only_look(client, django_user_model, import_file):
+    import_file("phone,name\n98765432,Anne\n")
+    consent.suppress("+4798765432", Suppression.Kind.OPTED_OUT, "inbound")
+    viewer = django_user_model.objects.create(username="viewer", is_staff=True)
+    client.force_login(viewer)
+    assert client.get(url("contactlist_export", ContactList.objects.get().pk)).status_code == 403
+    viewer.user_permissions.add(Permission.objects.get(codename="view_contact"))
+    page = client.get(url("contact_change", Contact.objects.get().pk)).text
+    assert "has opted out" in page
+    assert "name: Anne" in page
+    assert upload(client, b"98765432").status_code == 403
+
+
+def test_a_list_is_exported_for_a_spreadsheet(admin_client, import_file):
+    import_file("98765432")
+    response = admin_client.get(url("contactlist_export", ContactList.objects.get().pk))
+    assert response.getvalue() == b"\xef\xbb\xbfphone,opted_out\r\n+4798765432,no\r\n"
+
+
+def test_a_list_is_deleted_without_its_contacts_once_no_draft_needs_it(admin_client, import_file):
+    import_file("98765432")
+    members = ContactList.objects.get()
+    draft = Campaign.objects.create(name="Sale")
+    draft.lists.add(members)
+    delete = url("contactlist_delete", members.pk)
+    assert "Sale" in admin_client.post(delete, {"post": "yes"}).text
+    draft.delete()
+    admin_client.post(delete, {"post": "yes"})
+    assert (ContactList.objects.count(), Contact.objects.count()) == (0, 1)
