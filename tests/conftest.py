@@ -16,6 +16,8 @@ from dashboard.runtime.valkey import Valkey
 hypothesis.settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("repeatable")
 
+pytest_plugins = ["tests.support.browser"]
+
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
 
 

@@ -16,6 +16,7 @@ from dashboard.runtime.postgres import Postgres
 from dashboard.runtime.server import Server
 from dashboard.runtime.valkey import Valkey
 
+SYSTEM_ZONES = Path("/usr/share/zoneinfo")
 LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 # A frozen worker must not keep its row locks. Code that needs longer uses SET LOCAL.
@@ -129,7 +130,8 @@ def _is_zone(name: str) -> bool:
         zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
         return False
-    return True
+    # Where the system has a list of zones, Django accepts only those.
+    return not SYSTEM_ZONES.exists() or (SYSTEM_ZONES / name).exists()
 
 
 def _is_well_formed(url: str) -> bool:

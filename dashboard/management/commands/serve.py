@@ -1,0 +1,84 @@
+import os
+import secrets
+import signal
+import sys
+from argparse import ArgumentParser
+from functools import partial
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.core.management import BaseCommand, call_command
+
+from dashboard.runtime import StartupError, children, locks, session, web
+from dashboard.runtime.config import Address
+from dashboard.runtime.supervisor import Supervisor
+
+
+class Command(BaseCommand):
+    help = "Run everything: the database, the pages, the workers and the scheduler."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        web.add_address_arguments(parser)
+        parser.add_argument(
+            "--workers", type=web.positive, default=2, help="Sending workers. Default: 2."
+        )
+        parser.add_argument(
+            "--sandbox", action="store_true", help="Add simulated gateways and sample data."
+        )
+
+    def handle(self, host: str, port: int, workers: int, sandbox: bool, **options: Any) -> None:
+        for request in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(request, lambda number, frame: sys.exit())
+        os.environ["SMSDESK_SANDBOX"] = "1" if sandbox else ""
+        address = Address(host, port)
+        folder = session.prepare_folder()
+        with locks.opened(folder.run / "serve.lock") as lock:
+            if not locks.try_lock(lock):
+                raise StartupError(
+                    f"smsdesk is already running on the data folder {folder.path}. "
+                    "Stop it, or set DATA_DIR to another."
+                )
+            children.end_orphans(folder)
+            web.check_free(address)
+            address.remember(folder)
+            with session.running(folder, migrate=False):
+                self._set_up()
+                Supervisor(folder, _commands(address, workers, sandbox)).run(
+                    is_ready=partial(web.is_healthy, address),
+                    on_ready=partial(self._announce, address),
+                )
+
+    def _set_up(self) -> None:
+        from dashboard import health  # Needs the settings, which are only loaded by now.
+
+        health.forget_heartbeats()
+        users = get_user_model().objects
+        with session.setting_up():
+            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            if not users.exists():
+                chosen = os.environ.get("ADMIN_PASSWORD")
+                password = chosen or secrets.token_urlsafe(12)
+                users.create_superuser("admin", password=password)
+                if not chosen:
+                    self._say(f"Log in as admin with this password, shown only once: {password}")
+
+    def _announce(self, address: Address) -> None:
+        public = "" if address.url == settings.PUBLIC_URL else f" (public: {settings.PUBLIC_URL})"
+        self._say(f"smsdesk is ready at {address.url}{public}")
+
+    def _say(self, line: str) -> None:
+        self.stdout.write(line)
+        self.stdout.flush()
+
+
+def _commands(address: Address, workers: int, sandbox: bool) -> list[list[str]]:
+    return [
+        ["web", "--host", address.host, "--port", str(address.port)],
+        *([["simulate"]] if sandbox else []),
+        ["scheduler"],
+        ["worker", "inbound", "reports"],
+        *[["worker", "sending"]] * workers,
+        ["worker", "tasks"],
+    ]

@@ -1,0 +1,24 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand
+
+from dashboard.runtime import session, web
+from dashboard.runtime.config import Address
+
+
+class Command(BaseCommand):
+    help = "Serve the pages and callbacks, without the background processes."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        web.add_address_arguments(parser)
+        parser.add_argument("--processes", type=web.positive, default=1, help="Default: 1.")
+
+    def handle(self, host: str, port: int, processes: int, **options: Any) -> None:
+        address = Address(host, port)
+        folder = session.prepare_folder()
+        web.check_free(address)
+        address.remember(folder)
+        with session.running(folder):
+            web.run(address, processes)
