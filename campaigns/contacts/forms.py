@@ -142,7 +142,7 @@ class UploadForm(forms.Form):
 
     def clean_file(self) -> UploadedFile:
         upload: UploadedFile = self.cleaned_data["file"]
-        check_file(upload.open())  # type: ignore[arg-type]
+        check_file(upload.open())
         return upload
 
     def clean(self) -> None:

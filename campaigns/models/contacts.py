@@ -34,7 +34,9 @@ class Contact(models.Model):
 
 class ContactList(models.Model):
     name = models.CharField(_("name"), max_length=100)
-    contacts = models.ManyToManyField(Contact, through="Membership", related_name="lists")
+    contacts: "models.ManyToManyField[Contact, Membership]" = models.ManyToManyField(
+        Contact, through="Membership", related_name="lists"
+    )
     # The keys of the fields that have been imported into the list, in the order of their columns.
     field_keys = ArrayField(models.TextField(), default=list, editable=False)
     created_at = models.DateTimeField(_("created"), db_default=Now(), editable=False)
