@@ -22,6 +22,30 @@ def listing(title: StrOrPromise, icon: str, model: str) -> Link:
 
 GROUPS: dict[StrOrPromise, list[Link]] = {
     "": [Link(_("Home"), "home", "admin:index")],
+    _("Send"): [
+        Link(_("New campaign"), "edit", "admin:campaigns_campaign_add", "campaigns.add_campaign"),
+        listing(_("Campaigns"), "campaign", "campaigns.campaign"),
+        listing(_("Message log"), "receipt_long", "campaigns.message"),
+    ],
+    _("Receive"): [
+        listing(_("Inbox"), "inbox", "campaigns.inboundmessage"),
+        listing(_("Keywords"), "tag", "campaigns.keyword"),
+    ],
+    _("People"): [
+        Link(
+            _("Upload contacts"),
+            "upload",
+            "admin:campaigns_contactimport_add",
+            "campaigns.add_contactimport",
+        ),
+        listing(_("Lists"), "list", "campaigns.contactlist"),
+        listing(_("Contacts"), "contacts", "campaigns.contact"),
+        listing(_("Suppressions"), "block", "campaigns.suppression"),
+    ],
+    _("Set up"): [
+        listing(_("Accounts"), "cell_tower", "providers.account"),
+        listing(_("Users"), "person", "auth.user"),
+    ],
 }
 
 

@@ -1,3 +1,13 @@
 """Importing a module registers its pages with the admin site."""
 
-from campaigns.admin import contacts, imports, lists  # noqa: F401
+from campaigns.admin import (  # noqa: F401
+    accounts,
+    campaigns,
+    contacts,
+    imports,
+    inbound,
+    keywords,
+    lists,
+    messages,
+    suppressions,
+)

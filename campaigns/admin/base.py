@@ -1,18 +1,23 @@
 """What the admin classes share: extra pages, read-only models and status badges."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from django.contrib import messages
+from django.contrib.admin import ShowFacets
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Model
+from django.core.paginator import Paginator
+from django.db.models import Model, QuerySet
 from django.forms import Form
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
+from django.utils.functional import cached_property
 from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
 
@@ -60,7 +65,8 @@ class Admin(ModelAdmin):  # type: ignore[misc]
     list_per_page = 50
 
     def get_urls(self) -> list[URLPattern]:
-        marked = [name for name in dir(type(self)) if hasattr(getattr(type(self), name), "page")]
+        members = inspect.getmembers(type(self), inspect.isfunction)
+        marked = [name for name, function in members if hasattr(function, "page")]
         return [*map(self._pattern, marked), *super().get_urls()]
 
     def _pattern(self, name: str) -> URLPattern:
@@ -68,8 +74,7 @@ class Admin(ModelAdmin):  # type: ignore[misc]
 
         @require_http_methods(method.page.methods)
         def view(request: HttpRequest, pk: int | None = None, **kwargs: Any) -> HttpResponse:
-            if not request.user.has_perm(method.page.permission):
-                raise PermissionDenied
+            require(request, method.page.permission)
             found = [] if pk is None else [get_object_or_404(self.model, pk=pk)]
             try:
                 response: HttpResponse = method(request, *found, **kwargs)
@@ -79,7 +84,14 @@ class Admin(ModelAdmin):  # type: ignore[misc]
             return response
 
         name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
-        return path(method.page.route, self.admin_site.admin_view(view), name=name)
+        pattern: URLPattern = path(method.page.route, self.admin_site.admin_view(view), name=name)
+        return pattern
+
+    def find(self, object_id: str) -> Any:
+        """The object of one of Django's own admin URLs, which take any text as an id."""
+        if not (object_id.isascii() and object_id.isdigit()):
+            raise Http404
+        return get_object_or_404(self.model, pk=object_id)
 
     def render(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
         """A page within the admin. `original` names the object in the breadcrumbs."""
@@ -92,7 +104,26 @@ class Admin(ModelAdmin):  # type: ignore[misc]
         return self.render(request, "smsdesk/form.html", form=styled(form), **context)
 
 
+class CappedPaginator(Paginator[Any]):
+    """Stops counting at a number of rows that nobody pages through."""
+
+    CAP = 10_000
+
+    @cached_property
+    def count(self) -> int:
+        rows: QuerySet[Any] = self.object_list  # type: ignore[assignment]
+        return rows.order_by().values("pk")[: self.CAP].count()
+
+
 class ReadOnlyAdmin(Admin):
+    """For the logs, which are large and are never edited."""
+
+    paginator = CappedPaginator
+    show_full_result_count = False
+    show_facets = ShowFacets.NEVER
+    sortable_by = ()
+    ordering = ["-id"]
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
@@ -101,6 +132,16 @@ class ReadOnlyAdmin(Admin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
+
+
+def require(request: HttpRequest, permission: str) -> None:
+    if not request.user.has_perm(permission):
+        raise PermissionDenied
+
+
+def user_of(request: HttpRequest) -> User:
+    assert isinstance(request.user, User)
+    return request.user
 
 
 def url_of(instance: Model, view: str = "change") -> str:

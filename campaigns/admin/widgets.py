@@ -30,5 +30,5 @@ def styled(form: F) -> F:
             field.widget = replacement(attrs=plain.attrs)
             field.widget.is_required = plain.is_required
             if isinstance(plain, forms.widgets.ChoiceWidget):
-                field.widget.choices = plain.choices  # type: ignore[attr-defined]
+                field.widget.choices = plain.choices
     return form

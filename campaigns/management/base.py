@@ -1,6 +1,8 @@
 """What the commands share: look-ups by name, JSON results and one-line errors."""
 
 import json
+import signal
+from threading import Event
 from typing import Any, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -19,6 +21,9 @@ class Command(BaseCommand):
             return super().execute(*args, **options)
         except ValidationError as error:
             raise CommandError(one_line(error)) from None
+
+    def progress(self, line: str) -> None:
+        self.stderr.write(line, style_func=str)
 
     def print_json(self, result: object) -> None:
         self.stdout.write(json.dumps(result, cls=DjangoJSONEncoder, ensure_ascii=False, indent=2))
@@ -39,3 +44,11 @@ def named(model: type[M], name: str) -> M:
     if found is None:
         raise CommandError(f"There is no {model._meta.verbose_name} named “{name}”.")
     return found
+
+
+def stop_signal() -> Event:
+    """An event that is set on Ctrl-C or SIGTERM."""
+    stop = Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    return stop

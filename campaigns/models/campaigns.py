@@ -60,7 +60,7 @@ class Campaign(models.Model):
 
     def accounts(self) -> list[Account]:
         """The account to send by, then its fallbacks."""
-        return [route.account for route in self.routes.select_related("account")]
+        return [route.account for route in self.routes.select_related("account__lane")]
 
     def set_accounts(self, accounts: list[Account]) -> None:
         self.routes.all().delete()

@@ -1,5 +1,7 @@
 """The hot tables. Every index here is paid for on each step of every message."""
 
+from datetime import timedelta
+
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
@@ -32,6 +34,9 @@ class Message(models.Model):
         AUTOMATIC = "automatic", _("Automatic reply")
         # The only kind that goes to someone who has opted out: they have just asked for it.
         CONFIRMATION = "confirmation", _("Answer to STOP or HELP")
+
+    # Networks keep trying for up to three days.
+    REPORT_WAIT = timedelta(hours=72)
 
     kind = models.CharField(_("kind"), max_length=12, choices=Kind, db_default=Kind.CAMPAIGN)
     campaign = models.ForeignKey(
@@ -67,8 +72,8 @@ class Message(models.Model):
     attempt = models.PositiveSmallIntegerField(db_default=0)
     # Attempts in a row that the gateway did not take.
     retries = models.PositiveSmallIntegerField(db_default=0)
-    # When the present status runs out: the earliest sending if queued, the end of the claim if
-    # sending, and the last chance of a report if sent.
+    # If queued, when it may go. If sending, when it was claimed. If sent, when to stop expecting
+    # a report.
     due_at = models.DateTimeField(null=True, db_default=Now())
     created_at = models.DateTimeField(_("created"), db_default=Now())
     sent_at = models.DateTimeField(_("sent"), null=True)

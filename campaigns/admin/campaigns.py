@@ -1,0 +1,106 @@
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.admin.base import FORM, POST, Admin, badge, page, require, url_of, user_of
+from campaigns.admin.composer import CampaignForm
+from campaigns.admin.widgets import styled
+from campaigns.models import Campaign
+from campaigns.reporting import figures
+from campaigns.reporting.explanations import explanation
+from campaigns.sending import control, preflight
+
+VIEW, CHANGE, SEND = (f"campaigns.{verb}_campaign" for verb in ("view", "change", "send"))
+
+
+@admin.register(Campaign)
+class CampaignAdmin(Admin):
+    list_display = ["name", "state", "started_at"]
+    list_filter = ["status"]
+    search_fields = ["name", "text"]
+    actions = None
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, campaign: Campaign) -> str:
+        return badge(campaign.status, campaign.get_status_display())
+
+    def has_delete_permission(self, request: HttpRequest, obj: Campaign | None = None) -> bool:
+        is_draft = obj is None or obj.status == Campaign.Status.DRAFT
+        return is_draft and super().has_delete_permission(request, obj)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        require(request, "campaigns.add_campaign")
+        return self._compose(request, Campaign(created_by=user_of(request)))
+
+    def change_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
+        require(request, VIEW)
+        campaign = self.find(object_id)
+        if campaign.status == Campaign.Status.DRAFT:
+            return redirect(url_of(campaign, "review"))
+        return self.render(request, "smsdesk/campaigns/report.html", **_report(campaign))
+
+    @page("<int:pk>/edit/", CHANGE, FORM)
+    @transaction.atomic
+    def edit(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        control.lock_draft(campaign)
+        return self._compose(request, campaign)
+
+    @page("<int:pk>/review/", VIEW)
+    def review(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        if campaign.status != Campaign.Status.DRAFT:
+            return redirect(url_of(campaign))
+        context: dict[str, Any] = {}
+        try:
+            result = context["preflight"] = preflight.run(campaign)
+        except ValidationError as error:
+            context["problem"] = " ".join(error.messages)
+        else:
+            context["left_out"] = [
+                (explanation("", reason), count, result.details[reason])
+                for reason, count in result.left_out.most_common()
+            ]
+        return self.render(
+            request,
+            "smsdesk/campaigns/review.html",
+            title=campaign.name,
+            original=campaign,
+            campaign=campaign,
+            **context,
+        )
+
+    @page("<int:pk>/send/", SEND, POST)
+    def send(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        control.start(campaign)
+        messages.success(request, _("The campaign has started."))
+        return redirect(url_of(campaign))
+
+    @page("<int:pk>/live/", VIEW)
+    def live(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        return TemplateResponse(request, "smsdesk/campaigns/live.html", _report(campaign))
+
+    def _compose(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        form = CampaignForm(request.POST if request.method == "POST" else None, instance=campaign)
+        if form.is_valid():
+            return redirect(url_of(form.save(), "review"))
+        title = _("Edit the campaign") if campaign.pk else _("New campaign")
+        return self.render(
+            request, "smsdesk/campaigns/compose.html", title=title, form=styled(form)
+        )
+
+
+def _report(campaign: Campaign) -> dict[str, Any]:
+    return {
+        "title": campaign.name,
+        "original": campaign,
+        "campaign": campaign,
+        "badge": badge(campaign.status, campaign.get_status_display()),
+        "hold_up": control.hold_up(campaign),
+        "progress": figures.progress(campaign),
+        "problems": figures.problems(campaign),
+    }

@@ -1,0 +1,66 @@
+"""Filters for the logs, with short parameters that other pages link to."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from campaigns.models import Campaign, Message
+from providers.codes import Reason
+from providers.models import Account
+
+Choices = Iterable[tuple[Any, StrOrPromise]]
+
+
+class ExactFilter(admin.SimpleListFilter):
+    """Matches the field named by `parameter_name`."""
+
+    options: Choices = ()
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> Choices:
+        return self.options
+
+    def has_output(self) -> bool:
+        return True
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        try:
+            return queryset.filter(
+                **{str(self.parameter_name): self.value()} if self.value() else {}
+            )
+        except ValueError as error:
+            raise IncorrectLookupParameters from error
+
+
+class StatusFilter(ExactFilter):
+    title, parameter_name, options = _("status"), "status", Message.Status.choices
+
+
+class KindFilter(ExactFilter):
+    title, parameter_name, options = _("kind"), "kind", Message.Kind.choices
+
+
+class ReasonFilter(ExactFilter):
+    title, parameter_name, options = _("reason"), "reason", Reason.choices[2:]
+
+
+class AccountFilter(ExactFilter):
+    title, parameter_name = _("account"), "account"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> Choices:
+        return Account.objects.values_list("pk", "name")
+
+
+class CampaignFilter(ExactFilter):
+    title, parameter_name = _("campaign"), "campaign"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> Choices:
+        campaigns = Campaign.objects.filter(started_at__isnull=False).values_list("pk", "name")
+        value = self.value() or ""
+        chosen = campaigns.filter(pk=value) if value.isdecimal() else campaigns.none()
+        return dict([*chosen, *campaigns[:20]]).items()

@@ -1,0 +1,72 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.admin.base import FORM, ReadOnlyAdmin, list_url, page, require, url_of, user_of
+from campaigns.admin.fields import PhoneField
+from campaigns.admin.search import by_number_or_text
+from campaigns.contacts import consent
+from campaigns.models import Suppression
+from campaigns.models.consent import Source
+
+
+class OptOutForm(forms.Form):
+    phone = PhoneField(label=_("Number"))
+    note = forms.CharField(label=_("Note"), required=False, help_text=_("How they asked, say."))
+
+
+class LiftForm(forms.Form):
+    note = forms.CharField(label=_("Why may this number be texted again?"))
+
+
+@admin.register(Suppression)
+class SuppressionAdmin(ReadOnlyAdmin):
+    list_display = ["address", "kind", "source", "note", "created_at"]
+    list_filter = ["kind", "source"]
+    search_fields = ["address"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("campaigns.add_suppression")
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Suppression], search_term: str
+    ) -> tuple[QuerySet[Suppression], bool]:
+        return by_number_or_text(queryset, search_term, "note"), False
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        require(request, "campaigns.add_suppression")
+        form = OptOutForm(request.POST if request.method == "POST" else None)
+        if not form.is_valid():
+            return self.render_form(request, form, title=_("Opt a number out"), button=_("Opt out"))
+        phone, note = form.cleaned_data["phone"], form.cleaned_data["note"]
+        consent.suppress(phone, Suppression.Kind.OPTED_OUT, Source.OPERATOR, note, user_of(request))
+        messages.success(request, _("%(number)s gets no more messages.") % {"number": phone})
+        return redirect(list_url(Suppression))
+
+    def change_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
+        if request.user.has_perm("campaigns.delete_suppression"):
+            return redirect(url_of(self.find(object_id), "lift"))
+        response: HttpResponse = super().change_view(request, object_id, **kwargs)
+        return response
+
+    @page("<int:pk>/lift/", "campaigns.delete_suppression", FORM)
+    def lift(self, request: HttpRequest, suppression: Suppression) -> HttpResponse:
+        form = LiftForm(request.POST if request.method == "POST" else None)
+        if not form.is_valid():
+            return self.render_form(
+                request,
+                form,
+                title=f"{suppression.address}: {suppression.get_kind_display()}",
+                intro=f"{suppression.get_source_display()}. {suppression.note}",
+                button=_("Lift the suppression"),
+                danger=suppression.kind == Suppression.Kind.OPTED_OUT,
+            )
+        kind, note = Suppression.Kind(suppression.kind), form.cleaned_data["note"]
+        consent.lift(suppression.address, kind, Source.OPERATOR, note, user_of(request))
+        messages.success(request, _("The suppression is lifted."))
+        return redirect(list_url(Suppression))

@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.core.management import CommandParser
+
+from campaigns.management import base
+from campaigns.models import Campaign
+from campaigns.reporting import exports
+from campaigns.reporting.tables import write_csv
+
+
+class Command(base.Command):
+    help = "Print a campaign's messages as CSV."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--campaign", required=True, metavar="NAME")
+
+    def handle(self, **options: Any) -> None:
+        messages = base.named(Campaign, options["campaign"]).messages.all()
+        write_csv(self.stdout, exports.MESSAGE_HEADER, exports.message_rows(messages))

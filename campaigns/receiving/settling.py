@@ -1,0 +1,121 @@
+"""Bringing messages into line with their reports, never backwards."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import transaction
+
+from campaigns import sql
+from campaigns.models import Message
+from campaigns.receiving.verdict import Reported, Submitted, verdict
+from providers import registry
+from providers.codes import Billing, Code, Delivery, Reason
+from providers.explain import explain
+
+Status = Message.Status
+
+# The statuses from which each kind of report may move a message. A failure does not touch one
+# that is queued again, but a late delivery does: it saves the person a second text.
+MOVES_FROM = {
+    Delivery.PENDING: {Status.SENT, Status.UNKNOWN},
+    Delivery.FAILED: {
+        Status.SENDING,
+        Status.SENT,
+        Status.UNKNOWN,
+        Status.FAILED,
+        Status.DELIVERED,  # only where a part that was not expected has failed
+    },
+    Delivery.DELIVERED: set(Status),
+}
+BILLING_RANK = ["", Billing.PENDING, Billing.FAILED, Billing.BILLED, Billing.REFUNDED]
+
+HISTORY = """
+    SELECT m.id, m.status, m.reason, m.billing,
+           a.provider_key, s.id, s.attempt, s.outcome, s.expected_reports,
+           r.part, r.delivery, r.code_table, r.code, r.detail, r.at
+    FROM campaigns_message m
+    JOIN campaigns_submission s ON s.message_id = m.id
+    JOIN providers_account a ON a.id = s.account_id
+    LEFT JOIN campaigns_report r ON r.submission_id = s.id
+    WHERE m.id = ANY(%s::bigint[])
+    ORDER BY s.id
+"""
+SETTLE = """
+    UPDATE campaigns_message m
+    SET status = v.status, reason = v.reason, code_table = v.code_table, code = v.code,
+        detail = v.detail, billing = v.billing, finished_at = v.finished_at,
+        sent_at = coalesce(
+            m.sent_at, (SELECT max(created_at) FROM campaigns_submission WHERE message_id = m.id)
+        ),
+        due_at = CASE WHEN v.status <> 'sent' THEN NULL WHEN m.status = 'sent' THEN m.due_at
+                      ELSE now() + %(wait)s END
+    FROM json_to_recordset(%(changes)s) v (
+        id bigint, status text, reason text, code_table text, code text, detail text,
+        billing text, finished_at timestamptz
+    )
+    WHERE m.id = v.id
+"""
+
+
+@dataclass
+class History:
+    status: str
+    reason: str
+    billing: str
+    submissions: dict[int, Submitted] = field(default_factory=dict)
+    codes: dict[Reported, Code | None] = field(default_factory=dict)
+
+
+@transaction.atomic(savepoint=False)
+def settle(message_ids: Collection[int]) -> None:
+    if not message_ids:
+        return
+    sql.lock_messages(message_ids)
+    changes = [
+        {"id": message_id, **change}
+        for message_id, history in _histories(message_ids).items()
+        if (change := _change(history))
+    ]
+    if changes:
+        sql.query(SETTLE, {"changes": sql.records(changes), "wait": Message.REPORT_WAIT})
+
+
+def _histories(message_ids: Collection[int]) -> dict[int, History]:
+    histories: dict[int, History] = {}
+    for row in sql.query(HISTORY, [list(message_ids)]):
+        history = histories.setdefault(row[0], History(*row[1:4]))
+        provider_key, submission_id, attempt, outcome, expected = row[4:9]
+        submission = history.submissions.setdefault(
+            submission_id, Submitted(attempt, outcome, expected, [])
+        )
+        if row[9] is not None:
+            report = Reported(*row[9:])
+            submission.reports.append(report)
+            provider = registry.get(provider_key)
+            history.codes[report] = explain(provider, report.code_table, report.code)
+    return histories
+
+
+def _change(history: History) -> dict[str, Any] | None:
+    overdue = history.reason == Reason.NO_REPORT
+    report = verdict(list(history.submissions.values()), overdue=overdue)
+    if report is None or history.status not in MOVES_FROM[Delivery(report.delivery)]:
+        return None
+    billings = [code.billing for code in history.codes.values() if code and code.billing]
+    change = {
+        "code_table": report.code_table,
+        "code": report.code,
+        "detail": report.detail,
+        "billing": max([history.billing, *billings], key=BILLING_RANK.index),
+    }
+    if report.delivery == Delivery.PENDING:
+        if report not in history.codes:
+            # Some parts are delivered. Their code would say that the message is.
+            change |= {"code_table": "", "code": "", "detail": ""}
+        return change | {"status": Status.SENT, "reason": Reason.NO_REPORT if overdue else ""}
+    if report.delivery == Delivery.DELIVERED:
+        return change | {"status": Status.DELIVERED, "reason": "", "finished_at": report.at}
+    code = history.codes[report]
+    reason = code.reason if code else Reason.OTHER
+    return change | {"status": Status.FAILED, "reason": reason, "finished_at": report.at}

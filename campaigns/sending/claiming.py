@@ -1,0 +1,237 @@
+"""Taking queued messages for the wire. Each gets its submissions before it leaves."""
+
+import json
+import secrets
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.utils import timezone
+
+from campaigns import sql
+from campaigns.models import Campaign, Message
+from campaigns.sending import health
+from campaigns.sending.placeholders import Template
+from campaigns.sending.planning import LeftOut, Outlet, Plan, Recipient, outlets_of, plan
+from providers.codes import Reason
+from providers.contract import Submission
+
+# How long a message that no other account can take is passed over while its own is paused.
+PAUSED_WAIT = timedelta(minutes=10)
+
+QUEUED = """
+    SELECT m.id, m.kind, m.sender, m.text, m.attempt, m.retries, m.reason, c.id IS NOT NULL,
+           m.address, m.country, coalesce(c.fields, '{{}}'), coalesce(c.email, ''),
+           coalesce(c.operator, ''), coalesce(c.time_zone, ''),
+           ARRAY(SELECT kind FROM campaigns_suppression WHERE address = m.address)
+    FROM (
+        SELECT * FROM campaigns_message
+        WHERE status = 'queued' AND account_id = %(account)s AND due_at <= now() AND {source}
+        ORDER BY campaign_id, due_at, id LIMIT %(limit)s FOR NO KEY UPDATE SKIP LOCKED
+    ) m LEFT JOIN campaigns_contact c ON c.id = m.contact_id
+"""
+QUEUED_SINGLES = QUEUED.format(source="campaign_id IS NULL")
+QUEUED_IN_CAMPAIGN = QUEUED.format(
+    source="""campaign_id = %(campaign)s
+        AND (SELECT status FROM campaigns_campaign WHERE id = %(campaign)s) = 'running'"""
+)
+CLAIM = """
+    WITH claimed AS (
+        UPDATE campaigns_message m
+        SET status = 'sending', attempt = attempt + 1, due_at = now(), sender = v.sender,
+            text = v.text, parts = v.parts, reason = '', code_table = '', code = '', detail = ''
+        FROM json_to_recordset(%(messages)s) v (id bigint, sender text, text text, parts int)
+        WHERE m.id = v.id
+    )
+    INSERT INTO campaigns_submission
+        (message_id, account_id, attempt, part, expected_reports, reference)
+    SELECT id, %(account)s, attempt, part, reports, reference
+    FROM json_to_recordset(%(submissions)s)
+        v (id bigint, attempt int, part int, reports int, reference text)
+"""
+SET_ASIDE = """
+    UPDATE campaigns_message m
+    SET status = v.status, account_id = v.account, due_at = v.due_at, reason = v.reason,
+        detail = v.detail, code_table = '', code = '',
+        finished_at = CASE WHEN v.status = 'skipped' THEN now() END
+    FROM json_to_recordset(%s)
+        v (id bigint, status text, account bigint, due_at timestamptz, reason text, detail text)
+    WHERE m.id = v.id
+"""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A campaign, or the single messages, as one account's turn sees it."""
+
+    outlet: Outlet
+    campaign: Campaign | None
+    template: Template | None
+    outlets: Sequence[Outlet]
+
+    @classmethod
+    def of(cls, outlet: Outlet, campaign: Campaign | None) -> "Source":
+        if campaign is None:
+            return cls(outlet, None, None, [outlet])
+        outlets = [
+            outlet if each.account == outlet.account else each
+            for each in outlets_of(campaign.accounts())
+        ]
+        return cls(outlet, campaign, Template(campaign.text), outlets)
+
+    @property
+    def can_move(self) -> bool:
+        """Whether any account could take its messages now."""
+        return any(outlet.healthy for outlet in self.outlets)
+
+
+class Claim(NamedTuple):
+    message_id: int
+    attempt: int
+    retries: int
+    submissions: list[Submission]
+    # On the monotonic clock, from before consent and the campaign's status were read.
+    made_at: float
+
+
+class Claimed(NamedTuple):
+    claims: list[Claim]
+    # Messages taken from the queue, with those skipped, put off or moved to another account.
+    examined: int
+
+
+class Row(NamedTuple):
+    id: int
+    kind: str
+    sender: str
+    text: str
+    attempt: int
+    retries: int
+    reason: str
+    has_contact: bool
+
+
+@transaction.atomic
+def claim(source: Source, limit: int) -> Claimed:
+    began = time.monotonic()
+    rows = _lock_queued(source, limit)
+    claims: list[Claim] = []
+    set_aside: list[dict[str, Any]] = []
+    for row, recipient in rows:
+        try:
+            planned = _plan(source, row, recipient)
+        except LeftOut as left_out:
+            set_aside.append(_skip(row, source.outlet, left_out))
+            continue
+        if planned.outlet is source.outlet and planned.outlet.healthy:
+            submissions = _submissions(row, planned)
+            claims.append(Claim(row.id, row.attempt + 1, row.retries, submissions, began))
+        elif planned.outlet.healthy:
+            set_aside.append(_put_off(row, planned.outlet, timezone.now()))
+        else:
+            set_aside.append(_put_off(row, planned.outlet, _next_look(planned.outlet)))
+    if set_aside:
+        sql.query(SET_ASIDE, [sql.records(set_aside)])
+    if claims:
+        _store(source, claims)
+    return Claimed(claims, len(rows))
+
+
+def _lock_queued(source: Source, limit: int) -> list[tuple[Row, Recipient]]:
+    params = {"account": source.outlet.account.pk, "limit": limit}
+    # Statistics lag behind a new campaign, and the planner would sort all of it for each claim.
+    sql.query("SET LOCAL enable_sort = off")
+    if source.campaign:
+        rows = sql.query(QUEUED_IN_CAMPAIGN, params | {"campaign": source.campaign.pk})
+    else:
+        rows = sql.query(QUEUED_SINGLES, params)
+    return [
+        (Row(*row[:8]), Recipient(row[8], row[9], json.loads(row[10]), *row[11:])) for row in rows
+    ]
+
+
+def _plan(source: Source, row: Row, recipient: Recipient) -> Plan:
+    if not (source.campaign and source.template):
+        return plan(recipient, row.sender, row.text, source.outlets, row.kind)
+    if not row.has_contact:
+        raise LeftOut(Reason.CONTACT_DELETED)
+    return plan(recipient, source.campaign.sender, source.template, _in_order(source, row))
+
+
+def _in_order(source: Source, row: Row) -> Sequence[Outlet]:
+    """The campaign's order, but a message that was turned away carries on from where it is."""
+    if not row.retries or source.outlet not in source.outlets:
+        return source.outlets
+    turned_away_here = bool(row.reason)
+    start = source.outlets.index(source.outlet) + turned_away_here
+    return [*source.outlets[start:], *source.outlets[:start]]
+
+
+def _submissions(row: Row, planned: Plan) -> list[Submission]:
+    count = planned.parts if planned.layout.separately else 1
+    whole = Submission(new_reference(), planned.message, planned.layout, group=row.id % 256)
+    return [whole, *(replace(whole, reference=new_reference(), part=n) for n in range(1, count))]
+
+
+def new_reference() -> str:
+    # The time in front keeps the index compact. The 80 bits after it cannot be guessed.
+    return f"{int(time.time()):08x}{secrets.token_hex(10)}"
+
+
+def _next_look(outlet: Outlet) -> datetime:
+    now = timezone.now()
+    if outlet.account.paused_at:
+        return now + PAUSED_WAIT
+    return max(health.resting_until(outlet.account) or now, now)
+
+
+def _skip(row: Row, outlet: Outlet, left_out: LeftOut) -> dict[str, Any]:
+    return {
+        "id": row.id,
+        "status": Message.Status.SKIPPED,
+        "account": outlet.account.pk,
+        "reason": left_out.reason,
+        "detail": left_out.detail,
+    }
+
+
+def _put_off(row: Row, outlet: Outlet, until: datetime) -> dict[str, Any]:
+    return {
+        "id": row.id,
+        "status": Message.Status.QUEUED,
+        "account": outlet.account.pk,
+        "due_at": until,
+        "reason": "",
+        "detail": "",
+    }
+
+
+def _store(source: Source, claims: list[Claim]) -> None:
+    messages, submissions = [], []
+    for each in claims:
+        message, layout = each.submissions[0].message, each.submissions[0].layout
+        parts = len(layout.split.parts)
+        messages.append(
+            {"id": each.message_id, "sender": message.sender, "text": message.text, "parts": parts}
+        )
+        submissions += [
+            {
+                "id": each.message_id,
+                "attempt": each.attempt,
+                "part": submission.part,
+                "reports": parts if layout.reports_each_part else 1,
+                "reference": submission.reference,
+            }
+            for submission in each.submissions
+        ]
+    sql.query(
+        CLAIM,
+        {
+            "account": source.outlet.account.pk,
+            "messages": sql.records(messages),
+            "submissions": sql.records(submissions),
+        },
+    )

@@ -1,0 +1,71 @@
+"""`{{field}}` and `{{field|fallback}}`. Plain substitution: a value is never expanded again."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from campaigns.contacts.fields import field_key
+
+PLACEHOLDER = re.compile(r"\{\{([^{}|]*)(?:\|([^{}]*))?\}\}")
+# What is left of a placeholder that has lost a brace.
+BROKEN = re.compile(r"\{\{[^{}\n]{0,20}\}?|\{?[^{}\s]{0,20}\}\}")
+BUILT_IN_KEYS = ("phone", "email", "operator", "time_zone")
+
+
+class MissingField(Exception):
+    """A contact has no value for a placeholder that has no fallback. Its argument is the key."""
+
+
+@dataclass(frozen=True, slots=True)
+class Placeholder:
+    key: str
+    fallback: str | None
+
+
+class Template:
+    def __init__(self, text: str) -> None:
+        pieces = PLACEHOLDER.split(text)
+        self._literals: list[str] = pieces[0::3]
+        self.placeholders = [
+            Placeholder(field_key(key), None if fallback is None else fallback.strip())
+            for key, fallback in zip(pieces[1::3], pieces[2::3], strict=True)
+        ]
+
+    @property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(placeholder.key for placeholder in self.placeholders))
+
+    def render(self, values: Mapping[str, str]) -> str:
+        text = self._literals[0]
+        for placeholder, literal in zip(self.placeholders, self._literals[1:], strict=True):
+            value = values.get(placeholder.key) or placeholder.fallback
+            if value is None:
+                raise MissingField(placeholder.key)
+            text += value + literal
+        return text
+
+    def check_braces(self) -> None:
+        for literal in self._literals:
+            if broken := BROKEN.search(literal):
+                raise ValidationError(
+                    _("“%(text)s” is not a whole placeholder. Write it like {{name}}.")
+                    % {"text": broken.group()}
+                )
+
+    def check(self, known_keys: list[str]) -> None:
+        """Refuse a misspelt placeholder, even one with a fallback."""
+        self.check_braces()
+        known = [*known_keys, "phone"]
+        for key in self.keys:
+            if key in known or key in BUILT_IN_KEYS:
+                continue
+            if close := get_close_matches(key, known, n=1):
+                hint = _("Did you mean {{%(key)s}}?") % {"key": close[0]}
+            else:
+                hint = _("The fields are: %(keys)s.") % {"keys": ", ".join(known)}
+            problem = _("No contact here has a field {{%(key)s}}.") % {"key": key}
+            raise ValidationError(f"{problem} {hint}")

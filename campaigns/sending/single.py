@@ -1,0 +1,45 @@
+"""Messages outside any campaign: tests, replies and answers to keywords."""
+
+from django.core.exceptions import ValidationError
+
+from campaigns.contacts.consent import suppressions_of
+from campaigns.contacts.numbers import country_of
+from campaigns.models import Contact, Message
+from campaigns.queues import wake
+from campaigns.sending import audience
+from campaigns.sending.placeholders import Template
+from campaigns.sending.planning import LeftOut, Outlet, Recipient, plan
+from campaigns.sending.turns import take_turn
+from providers.models import Account
+
+
+def send(
+    account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
+) -> Message:
+    """Queue one message, ahead of every campaign. One that cannot go is logged as skipped."""
+    contacts = Contact.objects.filter(phone=address)
+    recipient = next(audience.recipients(contacts), None) or Recipient(
+        address, country_of(address), suppressions=suppressions_of([address]).get(address, ())
+    )
+    message = Message(
+        kind=kind,
+        account=account,
+        address=address,
+        country=recipient.country,
+        contact=contacts.first(),
+        sender=sender,
+    )
+    try:
+        message.text = plan(recipient, sender, text, [Outlet.of(account)], kind).message.text
+    except LeftOut as left_out:
+        message.status, message.due_at = Message.Status.SKIPPED, None
+        message.reason, message.detail = left_out.reason, left_out.detail
+    message.save()
+    wake("sending", take_turn, account.pk)
+    return message
+
+
+def raise_if_skipped(message: Message) -> None:
+    """For a sender who is there to be told. Call within the transaction that made the message."""
+    if message.status == Message.Status.SKIPPED:
+        raise ValidationError(message.detail or message.get_reason_display())

@@ -1,0 +1,163 @@
+"""The sending job: one bounded turn for one account, so that none can starve the rest."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.db import InterfaceError, OperationalError, connection
+from django.utils.translation import gettext as _
+
+from campaigns.models import Campaign, Route
+from campaigns.queues import wake
+from campaigns.sending import backlog, health, lanes
+from campaigns.sending.claiming import Source, claim
+from campaigns.sending.planning import Outlet
+from campaigns.sending.recording import Answered, record
+from campaigns.sending.wire import Wire
+from providers.models import Account
+
+logger = logging.getLogger(__name__)
+
+TURN_SECONDS = 5
+LOOK_SECONDS = 0.5
+PATIENCE = 0.05
+LARGEST_CLAIM = 500
+# How long answers are held for a database that is away, before they are left to become unknown.
+RECORD_SECONDS = 60
+
+
+def take_turn(account_id: int) -> None:
+    lease = lanes.acquire(account_id)
+    if lease is None:
+        return
+    # After an exception the lease is left to lapse, which is how its claims get settled.
+    has_more = Turn(lease).run()
+    lease.release()
+    if has_more:
+        wake("sending", take_turn, account_id)
+
+
+def wake_turns(ready: Sequence[backlog.Head]) -> None:
+    """Wake the accounts that can send their messages, or can hand them to a fallback."""
+    if not ready:
+        return
+    accounts = Account.objects.select_related("lane").in_bulk()
+    routes = Route.objects.filter(campaign__in=[head.campaign_id for head in ready])
+    with_fallback = {r.campaign_id for r in routes if health.is_healthy(accounts[r.account_id])}
+    able = {
+        head.account_id
+        for head in ready
+        if health.may_try(accounts[head.account_id]) or head.campaign_id in with_fallback
+    }
+    for account_id in able - lanes.held_accounts():
+        wake("sending", take_turn, account_id)
+
+
+class Turn:
+    def __init__(self, lease: lanes.Lease) -> None:
+        self.lease = lease
+        self.outlet = _load_outlet(lease.account_id)
+        self.wire = Wire(self.outlet)
+        self.sources: deque[Source] = deque()
+        self.is_claiming = True
+        self.accepted = self.set_back = False
+
+    def run(self) -> bool:
+        """Return whether time ran out with more to send."""
+        ends = time.monotonic() + TURN_SECONDS
+        next_look = 0.0
+        while True:
+            now = time.monotonic()
+            try:
+                if now >= next_look:
+                    self._look()
+                    next_look = now + LOOK_SECONDS
+                busy = self.is_claiming and now < ends and self._claim()
+            except Exception:
+                # What is on the wire must still be recorded.
+                self.wire.halt()
+                while self.wire.outstanding:
+                    self._record(self.wire.collect(PATIENCE))
+                raise
+            if not self.wire.outstanding and not busy:
+                break
+            self._record(self.wire.collect(PATIENCE))
+        health.note_turn(self.outlet.account, accepted=self.accepted, set_back=self.set_back)
+        return self.is_claiming and bool(self.sources) and now >= ends
+
+    def _look(self) -> None:
+        """Keep the lease, and notice new campaigns, single messages and an operator's pause."""
+        account_id = self.lease.account_id
+        paused = Account.objects.filter(pk=account_id, paused_at__isnull=False)
+        if not self.lease.renew() or (self.outlet.healthy and paused.exists()):
+            self._stop()
+        if not self.is_claiming:
+            return
+        ready = [
+            head.campaign_id
+            for head in backlog.heads()
+            if head.account_id == account_id and head.is_ready
+        ]
+        # Single messages first, then campaigns in a rotation that survives this refresh.
+        known = [source.campaign.pk for source in self.sources if source.campaign]
+        campaigns = sorted(
+            Campaign.objects.filter(pk__in=ready),
+            key=lambda campaign: known.index(campaign.pk) if campaign.pk in known else -1,
+        )
+        singles = [None] if None in ready else []
+        sources = (Source.of(self.outlet, campaign) for campaign in [*singles, *campaigns])
+        self.sources = deque(source for source in sources if source.can_move)
+
+    def _claim(self) -> bool:
+        """Return whether it is worth going round again."""
+        if not self.sources:
+            return False
+        room = self.wire.room() if self.outlet.healthy else LARGEST_CLAIM
+        if not room:
+            # Wait for a slot of the rate limit that is near. The scheduler brings us back for
+            # one that is not.
+            return not self.wire.outstanding and self.wire.wait_for_room()
+        source = self.sources.popleft()
+        limit = min(room, LARGEST_CLAIM)
+        claims, examined = claim(source, limit)
+        self.wire.send(claims)
+        if examined == limit:
+            self.sources.insert(len(self.sources) if source.campaign else 0, source)
+        return True
+
+    def _record(self, answers: list[Answered]) -> None:
+        gives_up = time.monotonic() + RECORD_SECONDS
+        while answers:
+            try:
+                recorded = record(self.outlet.account, answers)
+            except (OperationalError, InterfaceError) as error:
+                if time.monotonic() > gives_up:
+                    raise
+                logger.warning("Holding %d answers for the database: %s", len(answers), error)
+                connection.close()
+                time.sleep(1)
+                continue
+            self.accepted |= recorded.accepted
+            self.set_back |= recorded.set_back
+            if recorded.set_back or recorded.paused:
+                self._stop()
+            return
+
+    def _stop(self) -> None:
+        self.is_claiming = False
+        self.wire.halt()
+
+
+def _load_outlet(account_id: int) -> Outlet:
+    account = Account.objects.select_related("lane").get(pk=account_id)
+    if account.secrets_are_lost():
+        health.pause(
+            account,
+            _("Its password cannot be read, as the secret key has changed. Enter it again."),
+        )
+        account.refresh_from_db()
+    # Unlike other accounts, an account trusts itself as soon as its rest is over. One that may
+    # not send still takes its turn, to hand messages to their fallbacks.
+    return replace(Outlet.of(account), healthy=health.may_try(account))

@@ -1,0 +1,159 @@
+"""Putting claims on the wire, a window of requests at a time. Nothing here uses the database."""
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from queue import Empty, SimpleQueue
+
+from redis import RedisError
+
+from campaigns.sending.claiming import Claim
+from campaigns.sending.planning import Outlet
+from campaigns.sending.recording import Answered
+from campaigns.sending.throttle import Throttle
+from providers.codes import Outcome
+from providers.contract import Result, Submission
+from providers.submit import submit
+
+logger = logging.getLogger(__name__)
+
+# A claim that has not left this many seconds after it was made is given back. This one rule is
+# what makes a pause, an opt-out and a lost lease take effect.
+FRESH = 1.5
+# Claims are made this far ahead of their time: for slots of the rate limit, and to keep a quick
+# gateway busy while the database works.
+AHEAD = 0.5
+NEAR = 2
+# A part that follows one already sent is worth waiting for, since the message cannot start over.
+LATER_PART_WAITS = (0, 1, 2, 4)
+
+
+class Wire:
+    def __init__(self, outlet: Outlet) -> None:
+        self._outlet = outlet
+        self._provider = outlet.account.provider
+        self._window: int = outlet.config.settings["window"]
+        self._throttle = Throttle({f"account:{outlet.account.pk}": outlet.config.settings["rate"]})
+        self._answers: SimpleQueue[list[Answered]] = SimpleQueue()
+        self._unbooked: set[int] = set()
+        self._is_quick = False
+        self._halted = False
+        self.outstanding = 0  # requests that have been given out and not collected
+
+    def room(self) -> int:
+        """How many messages to claim now. Never so many that a crash costs over two windows."""
+        requests = self._window * (2 if self._is_quick else 1) - self.outstanding
+        if requests <= 0:
+            return 0
+        unbooked = len(self._unbooked)
+        slots = self._throttle.free(AHEAD, requests + unbooked) - unbooked
+        return max(slots, 0) * self._outlet.interface.batch_size
+
+    def wait_for_room(self) -> bool:
+        """Pause a moment if the rate limit's next slot is near, and return whether it is."""
+        is_near = bool(self._throttle.free(NEAR, 1))
+        time.sleep(0.05 * is_near)
+        return is_near
+
+    def send(self, claims: Sequence[Claim]) -> None:
+        for group in _grouped(claims, self._outlet.interface.batch_size):
+            self.outstanding += 1
+            self._unbooked.add(group[0].message_id)
+            _threads(self._window).submit(self._work, group)
+
+    def halt(self) -> None:
+        """Give back whatever has not left yet."""
+        self._halted = True
+
+    def collect(self, patience: float) -> list[Answered]:
+        """Wait a moment for half a window of answers, since they are cheaper to record together."""
+        answers: list[Answered] = []
+        enough = self.outstanding - (max(self._window // 2, 1) if self._is_quick else 1)
+        ends = time.monotonic() + patience
+        while self.outstanding:
+            wait = max(ends - time.monotonic(), 0) if self.outstanding > enough else 0
+            try:
+                answers += self._answers.get(timeout=wait)
+            except Empty:
+                break
+            self.outstanding -= 1
+        return answers
+
+    def _work(self, claims: list[Claim]) -> None:
+        results: list[Result] = []
+        try:
+            if self._wait_for_slot(claims[0]):
+                results = self._submit([each for claim in claims for each in claim.submissions])
+        except Exception:
+            logger.exception("Sending by %s failed unexpectedly", self._outlet.account)
+            results = [Result(Outcome.UNKNOWN) for claim in claims for _ in claim.submissions]
+        answers = []
+        for claim in claims:
+            count = len(claim.submissions)
+            answers.append(Answered(claim, results[:count]))
+            results = results[count:]
+        self._answers.put(answers)
+
+    def _wait_for_slot(self, claim: Claim) -> bool:
+        stale_at = claim.made_at + FRESH
+        booked = not self._halted and self._book(stale_at - time.monotonic(), claim.message_id)
+        return booked and not self._halted and time.monotonic() < stale_at
+
+    def _book(self, within: float, message_id: int = 0) -> bool:
+        try:
+            wait = self._throttle.book(within)
+        except RedisError:
+            wait = None
+        self._unbooked.discard(message_id)
+        if wait:
+            time.sleep(wait)
+        return wait is not None
+
+    def _submit(self, submissions: list[Submission]) -> list[Result]:
+        size = self._outlet.interface.batch_size
+        results = self._request(submissions[:size])
+        for start in range(size, len(submissions), size):
+            if any(result.outcome != Outcome.ACCEPTED for result in results):
+                break
+            results += self._request_later_parts(submissions[start : start + size])
+        return results
+
+    def _request_later_parts(self, submissions: list[Submission]) -> list[Result]:
+        results = [Result(Outcome.NOT_SENT)] * len(submissions)
+        for wait in LATER_PART_WAITS:
+            time.sleep(wait)
+            if self._book(within=60):
+                results = self._request(submissions)
+            if any(result.outcome != Outcome.NOT_SENT for result in results):
+                break
+        return results
+
+    def _request(self, submissions: list[Submission]) -> list[Result]:
+        began = time.monotonic()
+        results = submit(self._provider, self._outlet.config, submissions).results
+        self._is_quick = time.monotonic() - began < AHEAD
+        if all(result.outcome == Outcome.NOT_SENT for result in results):
+            self.halt()
+        return results
+
+
+def _grouped(claims: Sequence[Claim], size: int) -> Iterator[list[Claim]]:
+    """As many claims as fit in a request. One with more parts than that goes alone."""
+    group: list[Claim] = []
+    count = 0
+    for claim in claims:
+        if group and count + len(claim.submissions) > size:
+            yield group
+            group, count = [], 0
+        group.append(claim)
+        count += len(claim.submissions)
+    if group:
+        yield group
+
+
+@cache
+def _threads(window: int) -> ThreadPoolExecutor:
+    # Kept between turns, and with them each thread's connection to the gateway.
+    return ThreadPoolExecutor(window, thread_name_prefix="wire")

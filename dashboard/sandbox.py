@@ -1,0 +1,74 @@
+"""The sandbox: a simulator for each gateway, and enough data to send a campaign at once."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import cycle
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from campaigns.models import Contact, ContactList, Keyword
+from providers import registry
+from providers.accounts import add_account, configure
+from providers.contract import Kind
+from providers.models import Account
+from providers.simulation import Simulator
+
+SAMPLE_SIZE = 200
+# Britain keeps these numbers for fiction, so the sample reaches nobody even by a real account.
+SAMPLE_PREFIX = "+447700900"
+NAMES = ("Kari", "Ola", "Åse", "Bjørn", "Amina", "Mikkel", "Ingrid", "Tom", "Sofia", "Emil", "Liv")
+CITIES = ("London", "Leeds", "Bristol", "Glasgow")
+
+
+@contextmanager
+def running() -> Iterator[dict[str, Simulator]]:
+    with ExitStack() as stack:
+        simulators = {}
+        for key, provider in registry.installed().items():
+            if simulator := provider.simulator():
+                simulator.behaviour.realistic = True
+                simulators[key] = stack.enter_context(simulator)
+        _connect(simulators)
+        yield simulators
+
+
+@transaction.atomic
+def _connect(simulators: dict[str, Simulator]) -> None:
+    accounts = Account.objects.filter(is_sandbox=True, provider_key__in=simulators)
+    if not accounts.exists():
+        _seed(simulators)
+    for account in accounts:
+        simulator = simulators[account.provider_key]
+        # A simulator gets a new port at every start.
+        configure(account, simulator.account_settings(account.settings["interface"]))
+        account.save()
+        simulator.connect(account.callback_url(Kind.REPORT), account.callback_url(Kind.INBOUND))
+
+
+def _seed(simulators: dict[str, Simulator]) -> None:
+    sample = _sample_list()
+    for key, simulator in simulators.items():
+        name = _("%(gateway)s (sandbox)") % {"gateway": registry.get(key).name}
+        account = add_account(
+            name, key, simulator.account_settings(), is_sandbox=True, sender="Sandbox"
+        )
+        Keyword.objects.create(
+            account=account,
+            word="JOIN",
+            reply=_("Welcome, {{name|friend}}! Text STOP to leave."),
+            join_list=sample,
+        )
+
+
+def _sample_list() -> ContactList:
+    sample, _created = ContactList.objects.get_or_create(
+        name=_("Sample list (sandbox)"), defaults={"field_keys": ["name", "city"]}
+    )
+    contacts = [
+        Contact(phone=f"{SAMPLE_PREFIX}{n:03}", country="GB", fields={"name": name, "city": city})
+        for n, name, city in zip(range(SAMPLE_SIZE), cycle(NAMES), cycle(CITIES))
+    ]
+    Contact.objects.bulk_create(contacts, ignore_conflicts=True)
+    sample.contacts.add(*Contact.objects.filter(phone__in=[each.phone for each in contacts]))
+    return sample

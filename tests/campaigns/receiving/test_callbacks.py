@@ -1,0 +1,64 @@
+from urllib.parse import urlsplit
+
+import pytest
+
+from campaigns.models import Callback, InboundMessage, Keyword, Message, Suppression
+from campaigns.receiving import views
+from providers.contract import Kind
+from tests.support.desk import KARI, OLA, statuses
+
+
+def test_reports_mark_messages_delivered_or_failed(desk, account):
+    campaign = desk.send(account, [KARI, OLA])
+    for each in account.gateway.received:
+        desk.report(account, 100 if each.to == KARI else 106, msgid=each.gateway_id)
+    desk.work()
+
+    assert set(campaign.messages.values_list("address", "status", "reason")) == {
+        (KARI, "delivered", ""),
+        (OLA, "failed", "unknown_subscriber"),
+    }
+
+
+@pytest.mark.parametrize("kind", Kind.values)
+def test_a_wrong_secret_is_refused_and_nothing_is_stored(account, client, kind):
+    response = client.post(f"/callbacks/{account.pk}/{'x' * 32}/{kind}", {"msgid": "1"})
+
+    assert response.status_code == 403
+    assert not Callback.objects.exists()
+
+
+def test_an_oversized_callback_is_refused(account, client):
+    path = urlsplit(account.callback_url(Kind.REPORT)).path
+    response = client.post(path, b"x" * (views.LARGEST_BODY + 1), content_type="text/plain")
+
+    assert response.status_code == 413
+
+
+def test_a_malformed_callback_is_kept_and_holds_nothing_up(desk, account):
+    campaign = desk.send(account)
+    assert desk.call_back(account, Kind.REPORT, nonsense="1").status_code == 200
+    desk.report(account, extid=account.gateway.received[0].reference)
+    desk.work()
+
+    assert bytes(Callback.objects.exclude(error="").get().body) == b"nonsense=1"
+    assert statuses(campaign) == {"delivered": 1}
+
+
+def test_stop_suppresses_the_number(desk, account):
+    desk.text_in(account, KARI, "STOP")
+    campaign = desk.send(account, [KARI, OLA])
+
+    assert Suppression.objects.get().address == KARI
+    assert campaign.messages.get(address=KARI).reason == "opted_out"
+
+
+def test_a_repeated_inbound_message_is_stored_and_answered_once(desk, account):
+    Keyword.objects.create(account=account, word="JOIN", reply="Welcome {{name|friend}}")
+    for _ in range(2):
+        desk.text_in(account, KARI, "join", msgid="same")
+
+    assert InboundMessage.objects.count() == Message.objects.count() == 1
+    assert [(each.sender, each.text) for each in account.gateway.received] == [
+        ("2440", "Welcome friend")
+    ]
