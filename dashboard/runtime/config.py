@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 import environ
 
@@ -73,6 +73,8 @@ def database(folder: DataFolder) -> dict[str, Any]:
                 chosen = environ.Env.db_url_config(url)
         if not chosen.get("NAME"):
             raise StartupError("DATABASE_URL must look like postgres://user:password@host/name.")
+        # A socket's folder is written percent-encoded, which django-environ does not undo.
+        chosen["HOST"] = unquote(chosen.get("HOST", ""))
     options = {"connect_timeout": 5, **chosen.get("OPTIONS", {})}
     options["options"] = f"{SESSION_OPTIONS} {options.get('options', '')}".strip()
     return {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True, **chosen, "OPTIONS": options}

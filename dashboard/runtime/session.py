@@ -1,5 +1,6 @@
 """What a command needs around it: a data folder, running servers and a current schema."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -26,6 +27,8 @@ def prepare_folder() -> DataFolder:
 @contextmanager
 def running(folder: DataFolder, *, migrate: bool = True) -> Iterator[None]:
     django.setup()
+    # What is loaded by now lives as long as the process; not scanning it again speeds up the exit.
+    gc.freeze()
     servers = config.embedded_servers(folder)
     with embedded.using(folder, servers):
         if children.is_supervised():
