@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from providers.simulation import Simulator
 
 
+POLL_SIZE = 50
+
+
 class CannotCarry(Exception):
     """An interface cannot send this faithfully. The text says why, for an operator."""
 
@@ -160,6 +163,27 @@ class Inbound:
 Event = Report | Inbound
 
 
+class Declined(Exception):
+    """A gateway answered a check or a poll with a no. The text says why, for an operator."""
+
+
+@dataclass(frozen=True, slots=True)
+class Awaited:
+    """A submission that has had no final report. One with an unknown outcome has no id."""
+
+    reference: str
+    gateway_id: str
+    to: str
+    sent_at: datetime
+    parts: int = 1  # more where the gateway reports on each part
+
+
+@dataclass(frozen=True, slots=True)
+class Polled:
+    events: Sequence[Event]
+    cursor: str = ""  # given to the next poll for inbound messages, once these are stored
+
+
 class Interface(ABC):
     """One way of sending through a gateway, such as its HTTP or its SOAP service."""
 
@@ -187,6 +211,8 @@ class Provider(ABC):
     settings_form: ClassVar[type["SettingsForm"]]
     interfaces: ClassVar[Mapping[str, Interface]]  # the first is the default
     codes: ClassVar[Mapping[str, CodeTable]]
+    # What can be fetched in place of waiting for callbacks. Each gives accounts a setting.
+    polls: ClassVar[tuple[Kind, ...]] = ()
 
     @abstractmethod
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
@@ -195,6 +221,35 @@ class Provider(ABC):
     def acknowledge(self, callback: Callback) -> Reply:
         """The answer that stops the gateway from repeating a callback, however damaged."""
         return Reply(200, b"OK")
+
+    def is_authentic(self, config: Config, callback: Callback) -> bool:
+        """Whether a callback that came to the right URL also has any credentials it needs."""
+        return True
+
+    def kind_of(self, callback: Callback) -> Kind:
+        """What a callback holds, for a gateway that sends both kinds to one URL. Never raises."""
+        return callback.kind
+
+    def shared_rates(self, config: Config) -> Mapping[str, float]:
+        """Requests a second that the gateway allows all its accounts together, by any name."""
+        return {}
+
+    # The methods below use the network. They raise `Declined`, `Unreadable` or `http.Failure`.
+
+    def check(self, config: Config) -> bool:
+        """Reach the gateway without sending. Return whether that also proved the credentials."""
+        from providers import http
+
+        http.send(Request("GET", f"{config.endpoint}/"), config.timeout)
+        return False
+
+    def poll_reports(self, config: Config, awaited: Sequence[Awaited]) -> Sequence[Report]:
+        """Ask what became of at most `POLL_SIZE` submissions."""
+        raise NotImplementedError
+
+    def poll_inbound(self, config: Config, cursor: str) -> Polled:
+        """Fetch inbound messages after a cursor, which is empty the first time."""
+        raise NotImplementedError
 
     def simulator(self) -> "Simulator | None":
         """A new, unstarted simulator of the gateway, for the sandbox and for tests."""

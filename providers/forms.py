@@ -6,6 +6,10 @@ from urllib.parse import urlsplit
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from providers.contract import Kind, Provider
+
+POLL_SETTINGS = {Kind.REPORT: "poll_reports", Kind.INBOUND: "poll_inbound"}
+
 
 class SecretField(forms.CharField):
     """A setting that is stored encrypted, masked in logs and never shown again."""
@@ -69,9 +73,25 @@ class SettingsForm(forms.Form):
         initial=30,
         help_text=_("Seconds to wait for the gateway's answer."),
     )
+    poll_reports = forms.BooleanField(
+        label=_("Fetch delivery reports"),
+        required=False,
+        initial=False,
+        help_text=_("For an installation that the gateway cannot reach."),
+    )
+    poll_inbound = forms.BooleanField(
+        label=_("Fetch inbound messages"),
+        required=False,
+        initial=False,
+        help_text=_("For an installation that the gateway cannot reach."),
+    )
 
-    def __init__(self, *args: Any, interfaces: dict[str, Any], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, provider: Provider, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        for kind, key in POLL_SETTINGS.items():
+            if kind not in provider.polls:
+                del self.fields[key]
+        interfaces = provider.interfaces
         interface = self.fields["interface"]
         assert isinstance(interface, forms.ChoiceField)
         interface.choices = [(key, each.label) for key, each in interfaces.items()]

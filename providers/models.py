@@ -73,7 +73,7 @@ class Account(models.Model):
         return f"{django_settings.PUBLIC_URL}/callbacks/{self.pk}/{self.callback_secret}/{kind}"
 
     def settings_form(self, data: Mapping[str, Any] | None = None) -> SettingsForm:
-        return self.provider.settings_form(data, interfaces=dict(self.provider.interfaces))
+        return self.provider.settings_form(data, provider=self.provider)
 
     def store_settings(self, form: SettingsForm) -> None:
         """Take the values of a valid settings form, sealing the secret ones."""

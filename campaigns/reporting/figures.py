@@ -58,7 +58,8 @@ class Problem(NamedTuple):
 
 
 def progress(campaign: Campaign) -> Progress:
-    return Progress(Counter(dict(campaign.messages.values_list("status").annotate(Count("*")))))
+    counts = campaign.messages.values_list("status").annotate(messages=Count("*"))
+    return Progress(Counter(dict(counts)))
 
 
 def problems(campaign: Campaign) -> list[Problem]:
