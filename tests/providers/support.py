@@ -12,8 +12,8 @@ NUMBER = "+4740612345"
 
 
 def make_config(provider, settings, site="http://127.0.0.1:8000"):
-    blank = provider.settings_form(interfaces=provider.interfaces)
-    form = provider.settings_form(blank.defaults() | settings, interfaces=provider.interfaces)
+    blank = provider.settings_form(provider=provider)
+    form = provider.settings_form(blank.defaults() | settings, provider=provider)
     assert form.is_valid(), form.errors
     values = form.cleaned_data
     return Config(
