@@ -55,6 +55,10 @@ INSTALLED_APPS = [
     "django_rq",
     "providers",
     "providers.sendega",
+    "providers.nimta",
+    "providers.sergel",
+    "providers.intele",
+    "providers.tanla",
     "campaigns",
     "dashboard",
 ]
