@@ -8,11 +8,11 @@ from threading import Event
 
 from django.db import DatabaseError, InterfaceError, connection
 
-from campaigns import heartbeat, sql
+from campaigns import heartbeat, retention, sql
 from campaigns.contacts.importing import wake_stalled_imports
 from campaigns.models import Callback, Campaign
 from campaigns.queues import wake
-from campaigns.receiving import callbacks, reports
+from campaigns.receiving import callbacks, polling, reports
 from campaigns.sending import backlog, control, lanes
 from campaigns.sending.turns import wake_turns
 from providers.contract import Kind
@@ -51,6 +51,10 @@ def match_older_reports() -> None:
     reports.match_early_reports(timedelta(days=3))
 
 
+def wake_retention() -> None:
+    wake("tasks", retention.expire)
+
+
 # Each duty, and the ticks between its runs.
 DUTIES: list[tuple[Callable[[], None], int]] = [
     (wake_senders, 1),
@@ -59,8 +63,10 @@ DUTIES: list[tuple[Callable[[], None], int]] = [
     (match_recent_reports, 2),
     (lanes.clear_lapsed, 3),
     (wake_audiences, 3),
+    (polling.wake_polls, 3),
     (wake_stalled_imports, 5),
     (match_older_reports, 300),
+    (wake_retention, 3600),
 ]
 
 

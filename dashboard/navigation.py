@@ -44,6 +44,20 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
     ],
     _("Set up"): [
         listing(_("Accounts"), "cell_tower", "providers.account"),
+        Link(
+            _("Gateway codes"),
+            "translate",
+            "admin:providers_account_codes",
+            "campaigns.view_message",
+        ),
+        listing(_("Unmatched reports"), "link_off", "campaigns.report"),
+        listing(_("Unreadable callbacks"), "broken_image", "campaigns.callback"),
+        Link(
+            _("Preferences"),
+            "tune",
+            "admin:campaigns_preferences_changelist",
+            "campaigns.change_preferences",
+        ),
         listing(_("Users"), "person", "auth.user"),
     ],
 }

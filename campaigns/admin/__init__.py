@@ -2,6 +2,7 @@
 
 from campaigns.admin import (  # noqa: F401
     accounts,
+    callbacks,
     campaigns,
     contacts,
     imports,
@@ -9,5 +10,6 @@ from campaigns.admin import (  # noqa: F401
     keywords,
     lists,
     messages,
+    preferences,
     suppressions,
 )

@@ -2,16 +2,21 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import POST, Admin, badge, page, require, url_of
+from campaigns.admin.base import FORM, POST, Admin, badge, page, posted, require, url_of
+from campaigns.admin.fields import PhoneField, TextField
 from campaigns.admin.widgets import styled
 from campaigns.contacts.numbers import country_choices
-from campaigns.sending import health
+from campaigns.models import Message
+from campaigns.reporting import explanations
+from campaigns.sending import health, single
 from providers import registry
+from providers.asking import Problem, asking
 from providers.contract import Kind
 from providers.forms import SettingsForm
 from providers.models import Account
@@ -28,6 +33,12 @@ class AccountForm(forms.ModelForm[Account]):
     class Meta:
         model = Account
         fields = ["name", "sender", "countries"]
+
+
+class TestForm(forms.Form):
+    address = PhoneField(label=_("Your number"))
+    sender = forms.CharField(label=_("Sender"), max_length=20)
+    text = TextField(label=_("Text"), initial=_("A test from smsdesk."), max_length=2000)
 
 
 def settings_form(account: Account, request: HttpRequest) -> SettingsForm:
@@ -87,9 +98,54 @@ class AccountAdmin(Admin):
         messages.success(request, _("The account is sending again."))
         return redirect(url_of(account))
 
+    @page("<int:pk>/check/", "providers.change_account", POST)
+    def check_connection(self, request: HttpRequest, account: Account) -> HttpResponse:
+        config = account.config()
+        try:
+            with asking(config):
+                has_credentials = account.provider.check(config)
+        except Problem as problem:
+            raise ValidationError(str(problem)) from None
+        if has_credentials:
+            messages.success(request, _("The gateway answered, and accepts the credentials."))
+        else:
+            messages.success(
+                request,
+                _("The gateway answered. To try the credentials as well, send a test message."),
+            )
+        return redirect(url_of(account))
+
+    @page("<int:pk>/test/", "campaigns.send_campaign", FORM)
+    def send_test(self, request: HttpRequest, account: Account) -> HttpResponse:
+        form = TestForm(posted(request), initial={"sender": account.sender})
+        if form.is_valid():
+            try:
+                message = single.send_or_raise(account, **form.cleaned_data, kind=Message.Kind.TEST)
+            except ValidationError as error:
+                form.add_error(None, error)
+            else:
+                return redirect(url_of(message))
+        title = _("Send a test message by %(account)s") % {"account": account}
+        return self.render_form(request, form, title=title, button=_("Send"), original=account)
+
+    @page("codes/", "campaigns.view_message")
+    def codes(self, request: HttpRequest) -> HttpResponse:
+        providers = registry.installed()
+        provider = providers.get(request.GET.get("provider", "")) or next(iter(providers.values()))
+        term = request.GET.get("q", "").strip()
+        return self.render(
+            request,
+            "smsdesk/accounts/codes.html",
+            title=_("What the codes of %(gateway)s mean") % {"gateway": provider.name},
+            providers=providers.values(),
+            provider=provider,
+            term=term,
+            tables=explanations.search_codes(provider, term),
+        )
+
     def _edit(self, request: HttpRequest, account: Account) -> HttpResponse:
         title = account.name or _("New %(gateway)s account") % {"gateway": account.provider.name}
-        form = AccountForm(request.POST if request.method == "POST" else None, instance=account)
+        form = AccountForm(posted(request), instance=account)
         settings = settings_form(account, request)
         if all([form.is_valid(), settings.is_valid()]):
             with transaction.atomic():

@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import FORM, POST, Admin, badge, page, require, url_of, user_of
+from campaigns.admin.base import FORM, POST, Admin, badge, page, posted, require, url_of, user_of
 from campaigns.admin.composer import CampaignForm
 from campaigns.admin.widgets import styled
 from campaigns.models import Campaign
@@ -85,7 +85,7 @@ class CampaignAdmin(Admin):
         return TemplateResponse(request, "smsdesk/campaigns/live.html", _report(campaign))
 
     def _compose(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
-        form = CampaignForm(request.POST if request.method == "POST" else None, instance=campaign)
+        form = CampaignForm(posted(request), instance=campaign)
         if form.is_valid():
             return redirect(url_of(form.save(), "review"))
         title = _("Edit the campaign") if campaign.pk else _("New campaign")

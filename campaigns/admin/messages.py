@@ -12,6 +12,7 @@ from campaigns.admin.base import ReadOnlyAdmin, badge, require
 from campaigns.admin.search import by_number_or_text
 from campaigns.models import Message
 from campaigns.reporting import explanations
+from campaigns.reporting.story import story
 
 
 @admin.register(Message)
@@ -71,4 +72,5 @@ class MessageAdmin(ReadOnlyAdmin):
             sms=message,
             badge=self.state(message),
             why=explanations.of_message(message),
+            story=story(message),
         )

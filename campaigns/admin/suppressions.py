@@ -7,7 +7,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import FORM, ReadOnlyAdmin, list_url, page, require, url_of, user_of
+from campaigns.admin.base import (
+    FORM,
+    ReadOnlyAdmin,
+    list_url,
+    page,
+    posted,
+    require,
+    url_of,
+    user_of,
+)
 from campaigns.admin.fields import PhoneField
 from campaigns.admin.search import by_number_or_text
 from campaigns.contacts import consent
@@ -40,7 +49,7 @@ class SuppressionAdmin(ReadOnlyAdmin):
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         require(request, "campaigns.add_suppression")
-        form = OptOutForm(request.POST if request.method == "POST" else None)
+        form = OptOutForm(posted(request))
         if not form.is_valid():
             return self.render_form(request, form, title=_("Opt a number out"), button=_("Opt out"))
         phone, note = form.cleaned_data["phone"], form.cleaned_data["note"]
@@ -56,7 +65,7 @@ class SuppressionAdmin(ReadOnlyAdmin):
 
     @page("<int:pk>/lift/", "campaigns.delete_suppression", FORM)
     def lift(self, request: HttpRequest, suppression: Suppression) -> HttpResponse:
-        form = LiftForm(request.POST if request.method == "POST" else None)
+        form = LiftForm(posted(request))
         if not form.is_valid():
             return self.render_form(
                 request,

@@ -1,5 +1,7 @@
 import campaigns.models.imports
 import django.contrib.postgres.fields
+import django.contrib.postgres.indexes
+import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.datetime
 import django.db.models.functions.text
@@ -176,7 +178,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "callback",
-                "verbose_name_plural": "callbacks",
+                "verbose_name_plural": "unreadable callbacks",
                 "default_permissions": ("view",),
             },
         ),
@@ -409,6 +411,29 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "campaigns",
                 "ordering": ["-id"],
                 "permissions": [("send_campaign", "Can send campaigns and messages")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Exchange",
+            fields=[
+                (
+                    "id",
+                    models.CharField(
+                        db_collation="C", max_length=30, primary_key=True, serialize=False
+                    ),
+                ),
+                ("request", models.TextField()),
+                ("reply", models.TextField()),
+                ("duration_ms", models.PositiveIntegerField()),
+                ("at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+            ],
+            options={
+                "verbose_name": "wire log",
+                "verbose_name_plural": "wire log",
+                "default_permissions": ("view",),
+                "indexes": [
+                    django.contrib.postgres.indexes.BrinIndex(fields=["at"], name="exchange_at")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -734,6 +759,71 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Poll",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("report", "Report"), ("inbound", "Inbound message")],
+                        max_length=10,
+                    ),
+                ),
+                ("cursor", models.TextField(default="")),
+                ("sweeps", models.PositiveIntegerField(default=0)),
+                (
+                    "due_at",
+                    models.DateTimeField(db_default=django.db.models.functions.datetime.Now()),
+                ),
+                ("problem", models.TextField(default="")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="polls",
+                        to="providers.account",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Preferences",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "log_days",
+                    models.PositiveSmallIntegerField(
+                        default=14,
+                        help_text="Requests, replies and callbacks. Messages and their statuses stay.",
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="days to keep the wire log",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "preferences",
+                "verbose_name_plural": "preferences",
+                "default_permissions": ("change",),
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("id", 1)), name="one_row")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="RejectedRow",
             fields=[
                 (
@@ -839,6 +929,17 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "exchange",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="campaigns.exchange",
+                    ),
+                ),
+                (
                     "message",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
@@ -928,8 +1029,8 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "verbose_name": "report",
-                "verbose_name_plural": "reports",
+                "verbose_name": "unmatched report",
+                "verbose_name_plural": "unmatched reports",
                 "default_permissions": ("view",),
             },
         ),
@@ -1005,6 +1106,12 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddIndex(
+            model_name="callback",
+            index=django.contrib.postgres.indexes.BrinIndex(
+                fields=["received_at"], name="callback_received_at"
+            ),
+        ),
+        migrations.AddIndex(
             model_name="campaign",
             index=models.Index(fields=["status"], name="campaign_status"),
         ),
@@ -1049,7 +1156,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="message",
             index=models.Index(
-                condition=models.Q(("due_at__isnull", False), ("status__in", ["sending", "sent"])),
+                condition=models.Q(
+                    ("due_at__isnull", False), ("status__in", ["sending", "sent", "unknown"])
+                ),
                 fields=["due_at"],
                 name="message_waiting",
             ),
@@ -1059,6 +1168,10 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(
                 fields=("address", "campaign"), name="once_in_a_campaign"
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="poll",
+            constraint=models.UniqueConstraint(fields=("account", "kind"), name="polled_once"),
         ),
         migrations.AddConstraint(
             model_name="route",

@@ -3,8 +3,9 @@ from campaigns.models.consent import ConsentEvent, Suppression
 from campaigns.models.contacts import Contact, ContactList, Membership
 from campaigns.models.imports import ContactImport, RejectedRow
 from campaigns.models.keywords import Keyword
-from campaigns.models.messages import Lane, Message, Report, Submission
-from campaigns.models.receiving import Callback, InboundMessage
+from campaigns.models.messages import Exchange, Lane, Message, Report, Submission
+from campaigns.models.preferences import Preferences
+from campaigns.models.receiving import Callback, InboundMessage, Poll
 
 __all__ = [
     "Callback",
@@ -13,11 +14,14 @@ __all__ = [
     "Contact",
     "ContactImport",
     "ContactList",
+    "Exchange",
     "InboundMessage",
     "Keyword",
     "Lane",
     "Membership",
     "Message",
+    "Poll",
+    "Preferences",
     "RejectedRow",
     "Report",
     "Route",

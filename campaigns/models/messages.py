@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
@@ -72,8 +73,8 @@ class Message(models.Model):
     attempt = models.PositiveSmallIntegerField(db_default=0)
     # Attempts in a row that the gateway did not take.
     retries = models.PositiveSmallIntegerField(db_default=0)
-    # If queued, when it may go. If sending, when it was claimed. If sent, when to stop expecting
-    # a report.
+    # If queued, when it may go. If sending, when it was claimed. If sent or unknown, when to stop
+    # expecting a report.
     due_at = models.DateTimeField(null=True, db_default=Now())
     created_at = models.DateTimeField(_("created"), db_default=Now())
     sent_at = models.DateTimeField(_("sent"), null=True)
@@ -95,13 +96,33 @@ class Message(models.Model):
             ),
             models.Index(
                 fields=["due_at"],
-                condition=Q(status__in=["sending", "sent"], due_at__isnull=False),
+                condition=Q(status__in=["sending", "sent", "unknown"], due_at__isnull=False),
                 name="message_waiting",
             ),
         ]
 
     def __str__(self) -> str:
         return str(_("Message to %(address)s") % {"address": self.address or _("an erased person")})
+
+
+class Exchange(models.Model):
+    """A request and its reply in the wire log, with secrets masked."""
+
+    # The reference of the first submission in it, which is known without asking the database.
+    id = models.CharField(primary_key=True, max_length=30, db_collation="C")
+    request = models.TextField()
+    reply = models.TextField()
+    duration_ms = models.PositiveIntegerField()
+    at = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        verbose_name = _("wire log")
+        verbose_name_plural = _("wire log")
+        default_permissions = ("view",)
+        indexes = [BrinIndex(fields=["at"], name="exchange_at")]
+
+    def __str__(self) -> str:
+        return self.id
 
 
 class Submission(models.Model):
@@ -121,6 +142,14 @@ class Submission(models.Model):
     code_table = models.CharField(max_length=20, db_default="")
     code = models.CharField(max_length=40, db_default="")
     detail = models.TextField(db_default="")
+    exchange = models.ForeignKey(
+        Exchange,
+        models.DO_NOTHING,
+        null=True,
+        related_name="+",
+        db_index=False,
+        db_constraint=False,
+    )
     created_at = models.DateTimeField(db_default=Now())
 
     class Meta:
@@ -170,8 +199,8 @@ class Report(models.Model):
     received_at = models.DateTimeField(_("received"), db_default=Now())
 
     class Meta:
-        verbose_name = _("report")
-        verbose_name_plural = _("reports")
+        verbose_name = _("unmatched report")
+        verbose_name_plural = _("unmatched reports")
         default_permissions = ("view",)
         constraints = [
             models.UniqueConstraint(

@@ -1,3 +1,4 @@
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
@@ -25,11 +26,12 @@ class Callback(models.Model):
 
     class Meta:
         verbose_name = _("callback")
-        verbose_name_plural = _("callbacks")
+        verbose_name_plural = _("unreadable callbacks")
         default_permissions = ("view",)
         indexes = [
             models.Index(fields=["kind", "id"], condition=Q(applied_at=None), name="callback_new"),
             models.Index(fields=["id"], condition=~Q(error=""), name="callback_unreadable"),
+            BrinIndex(fields=["received_at"], name="callback_received_at"),
         ]
 
     def __str__(self) -> str:
@@ -43,6 +45,24 @@ class Callback(models.Model):
             body=bytes(self.body),
             content_type=self.content_type,
         )
+
+
+class Poll(models.Model):
+    """How far the fetching of an account's reports, or of its inbound messages, has come."""
+
+    account = models.ForeignKey(Account, models.CASCADE, related_name="polls", db_index=False)
+    kind = models.CharField(max_length=10, choices=contract.Kind)
+    cursor = models.TextField(default="")
+    sweeps = models.PositiveIntegerField(default=0)
+    due_at = models.DateTimeField(db_default=Now())
+    problem = models.TextField(default="")
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["account", "kind"], name="polled_once")]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
 
 
 class InboundMessage(models.Model):

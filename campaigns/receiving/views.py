@@ -1,6 +1,7 @@
 """Where gateways call: authenticate, store, answer. Reading the callback is a job's work."""
 
 import logging
+from dataclasses import asdict, replace
 
 from django.db import DatabaseError, InterfaceError
 from django.http import HttpRequest, HttpResponse
@@ -35,8 +36,7 @@ def _store(request: HttpRequest, account_id: int, secret: str, kind: contract.Ki
     body = request.read(LARGEST_BODY + 1)
     if len(body) > LARGEST_BODY:
         return _refusal(413, f"A callback may have at most {LARGEST_BODY} bytes.")
-    stored = Callback(
-        account=account,
+    received = contract.Callback(
         kind=kind,
         method=request.method or "",
         # WSGI gives the raw bytes as Latin-1.
@@ -44,9 +44,13 @@ def _store(request: HttpRequest, account_id: int, secret: str, kind: contract.Ki
         body=body,
         content_type=request.headers.get("Content-Type", "").replace("\0", ""),
     )
-    stored.save()
-    wake_for(stored.kind)
-    reply = account.provider.acknowledge(stored.as_received())
+    provider = account.provider
+    if not provider.is_authentic(account.config(), received):
+        return _refusal(403, "Wrong credentials.")
+    received = replace(received, kind=provider.kind_of(received))
+    Callback.objects.create(account=account, **asdict(received))
+    wake_for(received.kind)
+    reply = provider.acknowledge(received)
     return HttpResponse(reply.body, status=reply.status, content_type=reply.content_type)
 
 

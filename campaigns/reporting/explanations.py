@@ -7,8 +7,9 @@ from django_stubs_ext import StrOrPromise
 
 from campaigns.models import Message
 from providers import registry
-from providers.codes import UNLISTED_ADVICE, UNLISTED_EXPLANATION, Reason
-from providers.explain import explain
+from providers.codes import UNLISTED_ADVICE, UNLISTED_EXPLANATION, Code, Reason
+from providers.contract import Provider
+from providers.explain import explain, tables
 from providers.transport_codes import TABLE as TRANSPORT
 
 _CHANGE_THE_TEXT = _("Change the text, or send by an account that can carry it.")
@@ -73,3 +74,19 @@ def explanation(provider_key: str, reason: str, table: str = "", code: str = "")
 def of_message(message: Message) -> Explanation:
     key = message.account.provider_key
     return explanation(key, message.reason, message.code_table, message.code)
+
+
+def search_codes(
+    provider: Provider, term: str
+) -> list[tuple[StrOrPromise, list[tuple[str, Code]]]]:
+    """Each table's title, with those of its codes that have every word of the term."""
+
+    def matches(raw: str, code: Code) -> bool:
+        text = f"{raw} {code.reason.label} {code.explanation} {code.advice}".casefold()
+        return all(word in text for word in term.casefold().split())
+
+    found = [
+        (table.title, [entry for entry in table.codes.items() if matches(*entry)])
+        for table in tables(provider).values()
+    ]
+    return [(title, codes) for title, codes in found if codes]

@@ -68,6 +68,6 @@ def _give_up_claims(account_id: int) -> None:
     ids = list(claimed.values_list("id", flat=True))
     sql.lock_messages(ids)
     claimed.filter(id__in=ids).update(
-        status=Message.Status.UNKNOWN, reason=Reason.INTERRUPTED, due_at=None
+        status=Message.Status.UNKNOWN, reason=Reason.INTERRUPTED, due_at=Now() + Message.REPORT_WAIT
     )
     settle(ids)

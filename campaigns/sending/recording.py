@@ -16,17 +16,24 @@ from providers.codes import Code, Consequence, Outcome, Reason
 from providers.contract import Result
 from providers.explain import explain
 from providers.models import Account
+from providers.submit import Exchange
 
 Status = Message.Status
 
 MOST_RETRIES = 20
 
+LOG = """
+    INSERT INTO campaigns_exchange (id, request, reply, duration_ms)
+    SELECT * FROM json_to_recordset(%s) v (id text, request text, reply text, duration_ms int)
+    ON CONFLICT DO NOTHING
+"""
 RECORD_SUBMISSIONS = """
     UPDATE campaigns_submission s
     SET outcome = v.outcome, gateway_id = v.gateway_id, code_table = v.code_table, code = v.code,
-        detail = v.detail
+        detail = v.detail, exchange_id = v.exchange
     FROM json_to_recordset(%s) v (
-        reference text, outcome text, gateway_id text, code_table text, code text, detail text
+        reference text, outcome text, gateway_id text, code_table text, code text, detail text,
+        exchange text
     )
     WHERE s.reference = v.reference
 """
@@ -47,10 +54,17 @@ RECORD_MESSAGES = """
 """
 
 
+class Logged(NamedTuple):
+    references: list[str]
+    exchange: Exchange
+
+
 class Answered(NamedTuple):
     claim: Claim
     # One for each submission that went on the wire. None at all means the claim is given back.
     results: Sequence[Result]
+    # A request with several claims in it is logged with the first.
+    log: Sequence[Logged] = ()
 
 
 class Recorded(NamedTuple):
@@ -67,7 +81,7 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
     changes, doubtful = [], []
     accepted = set_back = paused = False
     sent = {"status": Status.SENT, "due_at": (timezone.now() + Message.REPORT_WAIT).isoformat()}
-    for claim, results in answers:
+    for claim, results, _ in answers:
         change: dict[str, Any]
         if not results:
             change = {"status": Status.QUEUED, "due_at": timezone.now()}
@@ -91,8 +105,9 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
 
 
 def _record_submissions(answers: Sequence[Answered]) -> None:
+    exchanges = _log([logged for answer in answers for logged in answer.log])
     rows, unused = [], []
-    for claim, results in answers:
+    for claim, results, _ in answers:
         if not results:
             unused += [submission.reference for submission in claim.submissions]
             continue
@@ -105,6 +120,7 @@ def _record_submissions(answers: Sequence[Answered]) -> None:
                 "code_table": result.table,
                 "code": result.code[:40],
                 "detail": result.detail,
+                "exchange": exchanges.get(submission.reference),
             }
             for submission, result in zip(claim.submissions, [*results, *untried], strict=True)
         ]
@@ -112,6 +128,23 @@ def _record_submissions(answers: Sequence[Answered]) -> None:
         sql.query(RECORD_SUBMISSIONS, [sql.records(rows)])
     if unused:
         Submission.objects.filter(reference__in=unused).delete()
+
+
+def _log(entries: Sequence[Logged]) -> dict[str, str]:
+    """Write the wire log, and return the id of each reference's exchange."""
+    # A part that was tried again has its last exchange kept.
+    rows = {
+        references[0]: {
+            "id": references[0],
+            "request": exchange.request,
+            "reply": exchange.reply,
+            "duration_ms": exchange.duration_ms,
+        }
+        for references, exchange in entries
+    }
+    if rows:
+        sql.query(LOG, [sql.records(rows.values())])
+    return {each: references[0] for references, _ in entries for each in references}
 
 
 def _worst(results: Sequence[Result]) -> Result | None:
@@ -132,7 +165,7 @@ def _after_problem(
         "detail": problem.detail,
     }
     if problem.outcome == Outcome.UNKNOWN:
-        return cause | {"status": Status.UNKNOWN}
+        return cause | {"status": Status.UNKNOWN, "due_at": timezone.now() + Message.REPORT_WAIT}
     if any(result.outcome == Outcome.ACCEPTED for result in results):
         # Trying again would repeat the parts that did go.
         return cause | {"status": Status.FAILED, "reason": Reason.INCOMPLETE}

@@ -1,11 +1,13 @@
 """Messages outside any campaign: tests, replies and answers to keywords."""
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 
 from campaigns.contacts.consent import suppressions_of
 from campaigns.contacts.numbers import country_of
 from campaigns.models import Contact, Message
 from campaigns.queues import wake
+from campaigns.reporting.explanations import of_message
 from campaigns.sending import audience
 from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, Outlet, Recipient, plan
@@ -39,7 +41,12 @@ def send(
     return message
 
 
-def raise_if_skipped(message: Message) -> None:
-    """For a sender who is there to be told. Call within the transaction that made the message."""
+@transaction.atomic
+def send_or_raise(
+    account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
+) -> Message:
+    """For a sender who is there to be told why a message cannot go."""
+    message = send(account, address, sender, text, kind)
     if message.status == Message.Status.SKIPPED:
-        raise ValidationError(message.detail or message.get_reason_display())
+        raise ValidationError(message.detail or str(of_message(message).text))
+    return message

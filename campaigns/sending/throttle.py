@@ -1,11 +1,14 @@
 """Rate limits shared by every worker and machine, as evenly spaced slots kept in Redis."""
 
+import time
 from collections.abc import Mapping
 from functools import cache
 
 from redis.commands.core import Script
 
 from campaigns.queues import redis
+from providers.contract import Config
+from providers.models import Account
 
 # Each key holds the time of its next free slot, on Redis's clock, so that machines need not agree.
 # Returns the wait for the first slot that is free under every key, and books it if it is near.
@@ -31,10 +34,22 @@ class Throttle:
         """Each rate is per second, under the name that its sharers use. 0 is no limit."""
         self._gaps = {f"smsdesk:rate:{name}": 1 / rate for name, rate in rates.items() if rate}
 
+    @classmethod
+    def of(cls, account: Account, config: Config) -> "Throttle":
+        """The account's own limit on requests, and any that its gateway sets for all accounts."""
+        shared = account.provider.shared_rates(config)
+        return cls({f"account:{account.pk}": config.settings["rate"], **shared})
+
+    def wait(self, within: float) -> bool:
+        """Sleep until the next slot, or return False at once if that is further off."""
+        seconds = self.book(within)
+        time.sleep(seconds or 0)
+        return seconds is not None
+
     def book(self, within: float, count: int = 1) -> float | None:
         """Book slots and return the seconds until the first, or None if it is further off."""
         if not self._gaps:
-            return 0
+            return 0 if within >= 0 else None
         wait = self._run(within, count)
         return wait if wait <= within else None
 

@@ -11,7 +11,7 @@ from redis import RedisError
 
 from campaigns.sending.claiming import Claim
 from campaigns.sending.planning import Outlet
-from campaigns.sending.recording import Answered
+from campaigns.sending.recording import Answered, Logged
 from campaigns.sending.throttle import Throttle
 from providers.codes import Outcome
 from providers.contract import Result, Submission
@@ -35,7 +35,7 @@ class Wire:
         self._outlet = outlet
         self._provider = outlet.account.provider
         self._window: int = outlet.config.settings["window"]
-        self._throttle = Throttle({f"account:{outlet.account.pk}": outlet.config.settings["rate"]})
+        self._throttle = Throttle.of(outlet.account, outlet.config)
         self._answers: SimpleQueue[list[Answered]] = SimpleQueue()
         self._unbooked: set[int] = set()
         self._is_quick = False
@@ -83,17 +83,20 @@ class Wire:
 
     def _work(self, claims: list[Claim]) -> None:
         results: list[Result] = []
+        log: list[Logged] = []
         try:
             if self._wait_for_slot(claims[0]):
-                results = self._submit([each for claim in claims for each in claim.submissions])
+                results = self._submit(
+                    [each for claim in claims for each in claim.submissions], log
+                )
         except Exception:
             logger.exception("Sending by %s failed unexpectedly", self._outlet.account)
             results = [Result(Outcome.UNKNOWN) for claim in claims for _ in claim.submissions]
         answers = []
         for claim in claims:
             count = len(claim.submissions)
-            answers.append(Answered(claim, results[:count]))
-            results = results[count:]
+            answers.append(Answered(claim, results[:count], log))
+            results, log = results[count:], []
         self._answers.put(answers)
 
     def _wait_for_slot(self, claim: Claim) -> bool:
@@ -111,28 +114,33 @@ class Wire:
             time.sleep(wait)
         return wait is not None
 
-    def _submit(self, submissions: list[Submission]) -> list[Result]:
+    def _submit(self, submissions: list[Submission], log: list[Logged]) -> list[Result]:
         size = self._outlet.interface.batch_size
-        results = self._request(submissions[:size])
+        results = self._request(submissions[:size], log)
         for start in range(size, len(submissions), size):
             if any(result.outcome != Outcome.ACCEPTED for result in results):
                 break
-            results += self._request_later_parts(submissions[start : start + size])
+            results += self._request_later_parts(submissions[start : start + size], log)
         return results
 
-    def _request_later_parts(self, submissions: list[Submission]) -> list[Result]:
+    def _request_later_parts(
+        self, submissions: list[Submission], log: list[Logged]
+    ) -> list[Result]:
         results = [Result(Outcome.NOT_SENT)] * len(submissions)
         for wait in LATER_PART_WAITS:
             time.sleep(wait)
             if self._book(within=60):
-                results = self._request(submissions)
+                results = self._request(submissions, log)
             if any(result.outcome != Outcome.NOT_SENT for result in results):
                 break
         return results
 
-    def _request(self, submissions: list[Submission]) -> list[Result]:
+    def _request(self, submissions: list[Submission], log: list[Logged]) -> list[Result]:
         began = time.monotonic()
-        results = submit(self._provider, self._outlet.config, submissions).results
+        submitted = submit(self._provider, self._outlet.config, submissions)
+        results = submitted.results
+        if submitted.exchange:
+            log.append(Logged([each.reference for each in submissions], submitted.exchange))
         self._is_quick = time.monotonic() - began < AHEAD
         if all(result.outcome == Outcome.NOT_SENT for result in results):
             self.halt()

@@ -81,7 +81,8 @@ class Desk(ExitStack):
     def work(self):
         """Tick the scheduler and run what is on the queues, until there is nothing to do."""
         for _ in range(50):
-            scheduler.tick()
+            # Every duty but the rare ones, which would never leave the queues empty.
+            scheduler.tick(30)
             if not self.run_jobs():
                 return
         raise AssertionError("The work never ends.")

@@ -1,0 +1,109 @@
+"""Fetching reports and inbound messages, for installations that gateways cannot reach."""
+
+import time
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import F, Q
+from django.db.models.functions import Now
+from django.utils import timezone
+
+from campaigns.models import Message, Poll, Submission
+from campaigns.queues import wake
+from campaigns.receiving.inbound import receive
+from campaigns.receiving.reports import Arrival, apply_reports
+from campaigns.sending.throttle import Throttle
+from providers.asking import Problem, asking
+from providers.codes import Outcome
+from providers.contract import POLL_SIZE, Awaited, Config, Inbound, Kind
+from providers.forms import POLL_SETTINGS
+from providers.models import Account
+
+INTERVAL = timedelta(seconds=10)
+AFTER_A_PROBLEM = timedelta(seconds=60)
+TURN_SECONDS = 5
+# A report that has not come by this age may take days, so it is asked for in few of the sweeps.
+YOUNG = timedelta(minutes=10)
+SWEEPS_FOR_THE_OLD = 30
+
+
+def wake_polls() -> None:
+    for kind, key in POLL_SETTINGS.items():
+        accounts = Account.objects.filter(**{f"settings__{key}": True})
+        waiting = Poll.objects.filter(kind=kind, due_at__gt=Now()).values("account")
+        for account_id in accounts.exclude(pk__in=waiting).values_list("pk", flat=True):
+            wake("sending", poll, account_id, kind)
+
+
+def poll(account_id: int, kind: str) -> None:
+    """A job: one bounded turn of asking."""
+    state, _ = Poll.objects.get_or_create(account_id=account_id, kind=kind)
+    # Putting the next poll off is also what keeps a second job from running beside this one.
+    due = Poll.objects.filter(pk=state.pk, due_at__lte=Now())
+    if not due.update(due_at=Now() + AFTER_A_PROBLEM):
+        return
+    state.refresh_from_db()
+    config = state.account.config()
+    throttle = Throttle.of(state.account, config)
+    step = _fetch_reports if kind == Kind.REPORT else _fetch_inbound
+    ends, has_more = time.monotonic() + TURN_SECONDS, True
+    try:
+        while has_more and throttle.wait(within=ends - time.monotonic()):
+            has_more = step(state, config)
+    except Problem as problem:
+        Poll.objects.filter(pk=state.pk).update(problem=str(problem))
+    else:
+        pause = timedelta() if has_more else INTERVAL
+        Poll.objects.filter(pk=state.pk).update(problem="", due_at=Now() + pause)
+
+
+def _fetch_inbound(state: Poll, config: Config) -> bool:
+    with asking(config):
+        polled = state.account.provider.poll_inbound(config, state.cursor)
+    has_moved = bool(polled.cursor) and polled.cursor != state.cursor
+    # The cursor moves only together with the messages that it has passed.
+    with transaction.atomic():
+        for event in polled.events:
+            if isinstance(event, Inbound):
+                receive(state.account, event, timezone.now())
+        state.cursor = polled.cursor or state.cursor
+        state.save(update_fields=["cursor"])
+    return has_moved
+
+
+def _fetch_reports(state: Poll, config: Config) -> bool:
+    """One step of a sweep through the submissions that wait for a report, oldest first."""
+    rows = _awaited(state)
+    if rows:
+        with asking(config):
+            reports = state.account.provider.poll_reports(config, [each for each, _ in rows])
+        apply_reports([Arrival(report, state.account_id, timezone.now()) for report in reports])
+    has_more = len(rows) == POLL_SIZE
+    state.cursor = rows[-1][1] if has_more else ""
+    state.sweeps += not has_more
+    state.save(update_fields=["cursor", "sweeps"])
+    return has_more
+
+
+def _awaited(state: Poll) -> list[tuple[Awaited, str]]:
+    """The next submissions to ask about, each with the cursor that stands after it."""
+    submissions = Submission.objects.filter(
+        account=state.account,
+        attempt=F("message__attempt"),
+        outcome__in=["", Outcome.ACCEPTED, Outcome.UNKNOWN],
+        message__status__in=[Message.Status.SENT, Message.Status.UNKNOWN],
+        message__due_at__isnull=False,
+        message__address__isnull=False,
+    )
+    if state.sweeps % SWEEPS_FOR_THE_OLD:
+        submissions = submissions.filter(created_at__gt=Now() - YOUNG)
+    if state.cursor:
+        moment, last_id = state.cursor.split()
+        due_at = datetime.fromisoformat(moment)
+        after = Q(message__due_at__gt=due_at) | Q(id__gt=last_id)
+        submissions = submissions.filter(after, message__due_at__gte=due_at)
+    rows = submissions.order_by("message__due_at", "id").values_list(
+        *("message__due_at", "id"),
+        *("reference", "gateway_id", "message__address", "created_at", "expected_reports"),
+    )
+    return [(Awaited(*rest), f"{at.isoformat()} {pk}") for at, pk, *rest in rows[:POLL_SIZE]]

@@ -1,0 +1,72 @@
+"""What happened to one message, in order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.utils.translation import gettext as _
+
+from campaigns.models import Callback, Exchange, Message, Report, Submission
+from campaigns.reporting.explanations import Explanation, explanation
+from providers import wire
+from providers.redaction import redact
+
+
+@dataclass(frozen=True)
+class Step:
+    at: datetime
+    title: str
+    why: Explanation | None = None
+    detail: str = ""
+    # The request and its reply, or the callback, while the wire log still has them.
+    on_the_wire: tuple[str, ...] = ()
+
+
+def story(message: Message) -> list[Step]:
+    steps = [Step(message.created_at, _("Queued"))]
+    submissions = message.submissions.select_related("account").order_by("id")
+    for submission in submissions.prefetch_related("reports"):
+        steps += [_handed_over(submission), *_reported(submission)]
+    if message.finished_at and message.status in (Message.Status.SKIPPED, Message.Status.CANCELLED):
+        steps.append(Step(message.finished_at, message.get_status_display()))
+    return sorted(steps, key=lambda step: step.at)
+
+
+def callback_text(callback: Callback) -> str:
+    query = wire.decode(bytes(callback.query))
+    text = f"{callback.method} {'?' * bool(query)}{query}\n\n{wire.decode(bytes(callback.body))}"
+    return redact(text, callback.account.config().secrets).strip()[:20_000]
+
+
+def _handed_over(submission: Submission) -> Step:
+    title = _("Handed to %(account)s: %(outcome)s") % {
+        "account": submission.account,
+        "outcome": (submission.get_outcome_display() or _("No answer")).lower(),
+    }
+    if submission.part:
+        title += " " + _("(part %d)") % (submission.part + 1)
+    ids = [_("Our reference is %s.") % submission.reference]
+    if submission.gateway_id:
+        ids.append(_("The gateway's id is %s.") % submission.gateway_id)
+    exchange = Exchange.objects.filter(pk=submission.exchange_id or "").first()
+    return Step(
+        submission.created_at,
+        title,
+        _why(submission, submission) if submission.code else None,
+        " ".join([submission.detail, *ids]),
+        (exchange.request, exchange.reply) if exchange else (),
+    )
+
+
+def _reported(submission: Submission) -> Iterator[Step]:
+    for report in submission.reports.all():
+        title = _("Report: %s") % report.get_delivery_display().lower()
+        if report.part != Report.WHOLE:
+            title += " " + _("(part %d)") % (report.part + 1)
+        callback = Callback.objects.filter(pk=report.callback_id or 0).first()
+        raw = (callback_text(callback),) if callback else ()
+        yield Step(report.received_at, title, _why(submission, report), report.detail, raw)
+
+
+def _why(submission: Submission, coded: Submission | Report) -> Explanation:
+    return explanation(submission.account.provider_key, "", coded.code_table, coded.code)
