@@ -15,6 +15,13 @@ def beat(part: str) -> None:
         redis().set(PREFIX + part, 1, ex=EXPIRY)
 
 
+def are_alive(*parts: str) -> bool:
+    try:
+        return redis().exists(*(PREFIX + part for part in parts)) == len(parts)
+    except RedisError:
+        return False
+
+
 def alive() -> set[str]:
     try:
         keys = list(redis().scan_iter(PREFIX + "*", count=1000))

@@ -10,31 +10,18 @@ from django.db import DatabaseError, InterfaceError, connection
 
 from campaigns import heartbeat, retention, sql
 from campaigns.contacts.importing import wake_stalled_imports
-from campaigns.models import Callback, Campaign
+from campaigns.models import Callback
 from campaigns.queues import wake
 from campaigns.receiving import callbacks, polling, reports
-from campaigns.sending import backlog, control, lanes
-from campaigns.sending.turns import wake_turns
+from campaigns.receiving.settling import stop_expecting_reports
+from campaigns.reporting.folding import fold_tallies
+from campaigns.sending import lanes, lifecycle
 from providers.contract import Kind
 
 logger = logging.getLogger(__name__)
 
 TICK_SECONDS = 1
 LOCK = 0x736D7301
-
-
-def wake_senders() -> None:
-    heads = backlog.heads()
-    control.reopen(
-        [h.campaign_id for h in heads if h.campaign_id and h.campaign_status == "finished"]
-    )
-    wake_turns([head for head in heads if head.is_ready])
-
-
-def wake_audiences() -> None:
-    unwritten = Campaign.objects.filter(started_at__isnull=False, audience_cursor__isnull=False)
-    for campaign_id in unwritten.values_list("pk", flat=True):
-        wake("sending", control.write_audience, campaign_id)
 
 
 def wake_callbacks() -> None:
@@ -57,12 +44,12 @@ def wake_retention() -> None:
 
 # Each duty, and the ticks between its runs.
 DUTIES: list[tuple[Callable[[], None], int]] = [
-    (wake_senders, 1),
+    (lifecycle.look_after_campaigns, 1),
     (wake_callbacks, 1),
-    (control.finish_completed, 1),
     (match_recent_reports, 2),
     (lanes.clear_lapsed, 3),
-    (wake_audiences, 3),
+    (fold_tallies, 5),
+    (stop_expecting_reports, 30),
     (polling.wake_polls, 3),
     (wake_stalled_imports, 5),
     (match_older_reports, 300),

@@ -37,6 +37,7 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
 
 DEFAULT_REGION = config.default_region()
 TIME_ZONE = config.time_zone()
+FORMAT_MODULE_PATH = "dashboard.formats"
 
 # Set by `serve --sandbox` for its children.
 SANDBOX = bool(config.value("SMSDESK_SANDBOX"))

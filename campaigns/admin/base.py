@@ -24,6 +24,7 @@ from unfold.admin import ModelAdmin
 from campaigns.admin.widgets import styled
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+M = TypeVar("M", bound=Model)
 
 GET, POST, FORM = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
 
@@ -102,6 +103,21 @@ class Admin(ModelAdmin):  # type: ignore[misc]
     def render_form(self, request: HttpRequest, form: Form, **context: Any) -> TemplateResponse:
         """A page of one form. Takes `title`, `button`, and optionally `intro` and `danger`."""
         return self.render(request, "smsdesk/form.html", form=styled(form), **context)
+
+    def confirm(
+        self,
+        request: HttpRequest,
+        instance: M,
+        act: Callable[[M], object],
+        form: Form | None = None,
+        **context: Any,
+    ) -> HttpResponse:
+        """Ask with `render_form`, then act on the object and go back to its page."""
+        form = form or Form(posted(request))
+        if not form.is_valid():
+            return self.render_form(request, form, original=instance, **context)
+        act(instance)
+        return redirect(url_of(instance))
 
 
 class CappedPaginator(Paginator[Any]):

@@ -1,6 +1,7 @@
 from typing import Any
 
-from django.contrib import admin, messages
+from django import forms
+from django.contrib import admin
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -14,9 +15,13 @@ from campaigns.admin.widgets import styled
 from campaigns.models import Campaign
 from campaigns.reporting import figures
 from campaigns.reporting.explanations import explanation
-from campaigns.sending import control, preflight
+from campaigns.sending import backlog, control, preflight
 
 VIEW, CHANGE, SEND = (f"campaigns.{verb}_campaign" for verb in ("view", "change", "send"))
+
+
+class ResendForm(forms.Form):
+    understood = forms.BooleanField(label=_("I accept that some people may get the message twice"))
 
 
 @admin.register(Campaign)
@@ -77,8 +82,65 @@ class CampaignAdmin(Admin):
     @page("<int:pk>/send/", SEND, POST)
     def send(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
         control.start(campaign)
-        messages.success(request, _("The campaign has started."))
         return redirect(url_of(campaign))
+
+    @page("<int:pk>/unschedule/", SEND, POST)
+    def unschedule(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        control.unschedule(campaign)
+        return redirect(url_of(campaign))
+
+    @page("<int:pk>/pause/", SEND, POST)
+    def pause(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        control.pause(campaign)
+        return redirect(url_of(campaign))
+
+    @page("<int:pk>/resume/", SEND, POST)
+    def resume(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        control.resume(campaign)
+        return redirect(url_of(campaign))
+
+    @page("<int:pk>/cancel/", SEND, FORM)
+    def cancel(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        return self.confirm(
+            request,
+            campaign,
+            control.cancel,
+            title=_("Cancel the campaign?"),
+            intro=_("Messages that have not left will never be sent. This cannot be undone."),
+            button=_("Cancel the campaign"),
+            danger=True,
+        )
+
+    @page("<int:pk>/retry/", SEND, FORM)
+    def retry(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        return self.confirm(
+            request,
+            campaign,
+            control.retry_failed,
+            title=_("Send the failed messages again?"),
+            intro=_("They are paid for again. Anyone who has opted out since is left out."),
+            button=_("Retry %d failed") % figures.progress(campaign).counts["failed"],
+        )
+
+    @page("<int:pk>/resend/", SEND, FORM)
+    def resend(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        return self.confirm(
+            request,
+            campaign,
+            control.resend_unknown,
+            form=ResendForm(posted(request)),
+            title=_("Send the unknown messages again?"),
+            intro=_(
+                "These messages may well have gone out. Delivery reports can still settle them, "
+                "and the gateway's own log can tell you."
+            ),
+            button=_("Resend %d unknown") % figures.progress(campaign).counts["unknown"],
+            danger=True,
+        )
+
+    @page("<int:pk>/duplicate/", "campaigns.add_campaign", POST)
+    def duplicate(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        return redirect(url_of(control.duplicate(campaign, user_of(request)), "edit"))
 
     @page("<int:pk>/live/", VIEW)
     def live(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
@@ -101,6 +163,7 @@ def _report(campaign: Campaign) -> dict[str, Any]:
         "campaign": campaign,
         "badge": badge(campaign.status, campaign.get_status_display()),
         "hold_up": control.hold_up(campaign),
+        "next_due": backlog.next_due(campaign),
         "progress": figures.progress(campaign),
         "problems": figures.problems(campaign),
     }

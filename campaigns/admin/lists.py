@@ -38,8 +38,8 @@ class ContactListAdmin(Admin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         """The contacts stay, so their memberships are not shown. An unsent campaign objects."""
         lists = list(objs)
-        waiting = Campaign.objects.filter(
-            lists__in=lists, status__in=[Campaign.Status.DRAFT, Campaign.Status.SCHEDULED]
+        waiting = Campaign.objects.filter(lists__in=lists, audience_cursor__isnull=False).exclude(
+            status=Campaign.Status.CANCELLED, started_at=None
         )
         protected = [_("The campaign “%s”") % campaign.name for campaign in waiting.distinct()]
         names = [_("%s (its contacts are kept)") % each.name for each in lists]

@@ -6,6 +6,7 @@ from campaigns.models.keywords import Keyword
 from campaigns.models.messages import Exchange, Lane, Message, Report, Submission
 from campaigns.models.preferences import Preferences
 from campaigns.models.receiving import Callback, InboundMessage, Poll
+from campaigns.models.tallies import DeliveryTally, Tally
 
 __all__ = [
     "Callback",
@@ -14,6 +15,7 @@ __all__ = [
     "Contact",
     "ContactImport",
     "ContactList",
+    "DeliveryTally",
     "Exchange",
     "InboundMessage",
     "Keyword",
@@ -27,4 +29,5 @@ __all__ = [
     "Route",
     "Submission",
     "Suppression",
+    "Tally",
 ]

@@ -1,10 +1,21 @@
+from zoneinfo import available_timezones
+
 from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Lower, Now
+from django.utils import timezone
+from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.models.contacts import ContactList
 from providers.models import Account
+
+
+def installation_zone() -> str:
+    return settings.TIME_ZONE
 
 
 class Campaign(models.Model):
@@ -30,6 +41,42 @@ class Campaign(models.Model):
         help_text=_("{{name}} inserts a contact's field. {{name|friend}} has a fallback."),
     )
 
+    start_at = models.DateTimeField(
+        _("start at"), null=True, blank=True, help_text=_("Leave empty to start when you confirm.")
+    )
+    deadline = models.DateTimeField(
+        _("deadline"), null=True, blank=True, help_text=_("What is unsent by then is skipped.")
+    )
+    # Of those two times, and of recipients whose own zone cannot be told.
+    time_zone = models.CharField(_("time zone"), max_length=64, default=installation_zone)
+    opens = models.TimeField(
+        _("send from"), null=True, blank=True, help_text=_("In each recipient's own time zone.")
+    )
+    closes = models.TimeField(_("send until"), null=True, blank=True)
+    weekdays = ArrayField(
+        models.PositiveSmallIntegerField(validators=[MinValueValidator(1), MaxValueValidator(7)]),
+        default=list,
+        blank=True,
+    )
+    pace = models.PositiveIntegerField(
+        _("messages an hour"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1)],
+        help_text=_("Spreads the campaign out, so that answers do not all come at once."),
+    )
+    resends = models.PositiveSmallIntegerField(
+        _("resends after a temporary failure"),
+        default=0,
+        blank=True,
+        validators=[MaxValueValidator(3)],
+        help_text=_("Such as a phone that is switched off. Each is paid for, and waits an hour."),
+    )
+
+    pause_reason = models.TextField(default="", editable=False)
+    # The counts at which the stretch of messages began that is being watched for failures.
+    attempts_judged = models.PositiveIntegerField(default=0, editable=False)
+    failures_judged = models.PositiveIntegerField(default=0, editable=False)
     # Message rows are written in steps, in the order of contact ids. This is the last id done,
     # and None once every recipient has a row.
     audience_cursor = models.BigIntegerField(null=True, default=0, editable=False)
@@ -57,6 +104,25 @@ class Campaign(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        if self.time_zone != settings.TIME_ZONE and self.time_zone not in available_timezones():
+            raise ValidationError({"time_zone": _("Give a time zone like Europe/Oslo.")})
+        self.check_times()
+
+    def check_times(self) -> None:
+        if self.start_at and self.start_at <= timezone.now():
+            problem = _("The time to start at has passed. Change it, or clear it to start at once.")
+            raise ValidationError({"start_at": problem})
+        if self.deadline and self.deadline <= (self.start_at or timezone.now()):
+            raise ValidationError({"deadline": _("The deadline must come after the start.")})
+
+    @property
+    def is_past_deadline(self) -> bool:
+        return self.deadline is not None and self.deadline <= timezone.now()
+
+    def weekday_names(self) -> list[str]:
+        return [str(WEEKDAYS_ABBR[day - 1]) for day in sorted(self.weekdays)]
 
     def accounts(self) -> list[Account]:
         """The account to send by, then its fallbacks."""

@@ -61,6 +61,8 @@ class Message(models.Model):
     sender = models.CharField(_("sender"), max_length=20, db_default="")
     text = models.TextField(_("text"), db_default="")
     parts = models.PositiveSmallIntegerField(_("parts"), db_default=0)
+    # In the account's currency, for every attempt that the gateway accepted.
+    cost = models.DecimalField(_("cost"), max_digits=12, decimal_places=4, db_default=0)
 
     status = models.CharField(_("status"), max_length=10, choices=Status, db_default=Status.QUEUED)
     reason = models.CharField(_("reason"), max_length=20, choices=Reason, db_default="")
@@ -73,6 +75,8 @@ class Message(models.Model):
     attempt = models.PositiveSmallIntegerField(db_default=0)
     # Attempts in a row that the gateway did not take.
     retries = models.PositiveSmallIntegerField(db_default=0)
+    # Times that it has been sent again after a temporary failure of delivery.
+    resends = models.PositiveSmallIntegerField(db_default=0)
     # If queued, when it may go. If sending, when it was claimed. If sent or unknown, when to stop
     # expecting a report.
     due_at = models.DateTimeField(null=True, db_default=Now())

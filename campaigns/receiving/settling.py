@@ -2,15 +2,17 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models.functions import Now
 
 from campaigns import sql
 from campaigns.models import Message
 from campaigns.receiving.verdict import Reported, Submitted, verdict
 from providers import registry
-from providers.codes import Billing, Code, Delivery, Reason
+from providers.codes import Billing, Code, Consequence, Delivery, Reason
 from providers.explain import explain
 
 Status = Message.Status
@@ -30,15 +32,20 @@ MOVES_FROM = {
 }
 BILLING_RANK = ["", Billing.PENDING, Billing.FAILED, Billing.BILLED, Billing.REFUNDED]
 
+RESEND_WAIT = timedelta(hours=1)
+
 HISTORY = """
     SELECT m.id, m.status, m.reason, m.billing,
+           m.resends < c.resends AND c.status <> 'cancelled' AND m.address IS NOT NULL
+               AND coalesce(c.deadline > now() + %(resend_wait)s, true),
            a.provider_key, s.id, s.attempt, s.outcome, s.expected_reports,
            r.part, r.delivery, r.code_table, r.code, r.detail, r.at
     FROM campaigns_message m
+    LEFT JOIN campaigns_campaign c ON c.id = m.campaign_id
     JOIN campaigns_submission s ON s.message_id = m.id
     JOIN providers_account a ON a.id = s.account_id
     LEFT JOIN campaigns_report r ON r.submission_id = s.id
-    WHERE m.id = ANY(%s::bigint[])
+    WHERE m.id = ANY(%(ids)s::bigint[])
     ORDER BY s.id
 """
 SETTLE = """
@@ -48,8 +55,8 @@ SETTLE = """
         sent_at = coalesce(
             m.sent_at, (SELECT max(created_at) FROM campaigns_submission WHERE message_id = m.id)
         ),
-        due_at = CASE WHEN v.status <> 'sent' THEN NULL WHEN m.status = 'sent' THEN m.due_at
-                      ELSE now() + %(wait)s END
+        resends = resends + (v.status = 'queued')::int,
+        due_at = CASE v.status WHEN 'sent' THEN m.due_at WHEN 'queued' THEN now() + %(wait)s END
     FROM json_to_recordset(%(changes)s) v (
         id bigint, status text, reason text, code_table text, code text, detail text,
         billing text, finished_at timestamptz
@@ -63,6 +70,7 @@ class History:
     status: str
     reason: str
     billing: str
+    may_resend: bool | None
     submissions: dict[int, Submitted] = field(default_factory=dict)
     codes: dict[Reported, Code | None] = field(default_factory=dict)
 
@@ -78,19 +86,30 @@ def settle(message_ids: Collection[int]) -> None:
         if (change := _change(history))
     ]
     if changes:
-        sql.query(SETTLE, {"changes": sql.records(changes), "wait": Message.REPORT_WAIT})
+        sql.query(SETTLE, {"changes": sql.records(changes), "wait": RESEND_WAIT})
+
+
+@transaction.atomic
+def stop_expecting_reports() -> None:
+    """Mark the messages whose final report is overdue. One that comes later still counts."""
+    overdue = Message.objects.filter(status__in=[Status.SENT, Status.UNKNOWN], due_at__lte=Now())
+    locked = overdue.select_for_update(no_key=True, skip_locked=True)
+    ids = list(locked.order_by("due_at").values_list("id", flat=True)[:20_000])
+    overdue.filter(id__in=ids, status=Status.SENT).update(reason=Reason.NO_REPORT, due_at=None)
+    overdue.filter(id__in=ids).update(due_at=None)
+    settle(ids)
 
 
 def _histories(message_ids: Collection[int]) -> dict[int, History]:
     histories: dict[int, History] = {}
-    for row in sql.query(HISTORY, [list(message_ids)]):
-        history = histories.setdefault(row[0], History(*row[1:4]))
-        provider_key, submission_id, attempt, outcome, expected = row[4:9]
+    for row in sql.query(HISTORY, {"ids": list(message_ids), "resend_wait": RESEND_WAIT}):
+        history = histories.setdefault(row[0], History(*row[1:5]))
+        provider_key, submission_id, attempt, outcome, expected = row[5:10]
         submission = history.submissions.setdefault(
             submission_id, Submitted(attempt, outcome, expected, [])
         )
-        if row[9] is not None:
-            report = Reported(*row[9:])
+        if row[10] is not None:
+            report = Reported(*row[10:])
             submission.reports.append(report)
             provider = registry.get(provider_key)
             history.codes[report] = explain(provider, report.code_table, report.code)
@@ -118,4 +137,8 @@ def _change(history: History) -> dict[str, Any] | None:
         return change | {"status": Status.DELIVERED, "reason": "", "finished_at": report.at}
     code = history.codes[report]
     reason = code.reason if code else Reason.OTHER
+    if history.may_resend and history.status in (Status.SENDING, Status.SENT, Status.UNKNOWN):
+        is_temporary = code and code.consequence == Consequence.RETRY
+        if is_temporary and not any(each.delivery == Delivery.DELIVERED for each in history.codes):
+            return change | {"status": Status.QUEUED, "reason": reason}
     return change | {"status": Status.FAILED, "reason": reason, "finished_at": report.at}

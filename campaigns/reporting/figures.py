@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from django.db.models import Count
+from django.db.models import Sum
 
-from campaigns.models import Campaign, Message
+from campaigns.models import Campaign, Message, Tally
 from campaigns.reporting.explanations import Explanation, explanation
 
 Status = Message.Status
@@ -42,6 +42,14 @@ class Progress:
         return self.total - self.counts[Status.QUEUED] - self.counts[Status.SENDING]
 
     @property
+    def gone_wrong(self) -> int:
+        return self.counts[Status.FAILED] + self.counts[Status.UNKNOWN]
+
+    @property
+    def attempted(self) -> int:
+        return self.counts[Status.SENT] + self.counts[Status.DELIVERED] + self.gone_wrong
+
+    @property
     def shares(self) -> list[Share]:
         return [
             Share(status, self.counts[status], 100 * self.counts[status] / self.total)
@@ -58,16 +66,18 @@ class Problem(NamedTuple):
 
 
 def progress(campaign: Campaign) -> Progress:
-    counts = campaign.messages.values_list("status").annotate(messages=Count("*"))
+    counts = Tally.objects.filter(campaign=campaign).values_list("status").annotate(Sum("messages"))
     return Progress(Counter(dict(counts)))
 
 
 def problems(campaign: Campaign) -> list[Problem]:
     """Messages that have a reason, grouped by it. The commonest comes first."""
     rows = (
-        campaign.messages.exclude(reason="")
+        Tally.objects.filter(campaign=campaign)
+        .exclude(reason="")
         .values_list("status", "reason", "account__provider_key", "code_table", "code")
-        .annotate(messages=Count("*"))
+        .annotate(count=Sum("messages"))
+        .filter(count__gt=0)
     )
     groups: dict[tuple[str, str], Counter[Explanation]] = {}
     for status, reason, provider_key, table, code, count in rows:

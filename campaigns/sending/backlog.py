@@ -3,7 +3,10 @@
 from datetime import datetime
 from typing import NamedTuple
 
+from django.db.models.functions import Now
+
 from campaigns import sql
+from campaigns.models import Campaign
 
 # Skips through the queue's index, reading one row for each account and campaign.
 HEADS = """
@@ -18,10 +21,10 @@ HEADS = """
             ORDER BY 1, 2, 3 LIMIT 1
         ) next
     )
-    SELECT head.*, due_at <= now(), campaign.status
+    SELECT head.*, due_at <= now(), campaign.status, campaign.deadline <= now()
     FROM head JOIN campaigns_campaign campaign ON campaign.id = head.campaign_id
     UNION ALL
-    SELECT single.*, due_at <= now(), NULL FROM providers_account account, LATERAL (
+    SELECT single.*, due_at <= now(), NULL, NULL FROM providers_account account, LATERAL (
         SELECT account_id, campaign_id, due_at FROM campaigns_message
         WHERE status = 'queued' AND account_id = account.id AND campaign_id IS NULL
         ORDER BY 1, 2, 3 LIMIT 1
@@ -37,11 +40,35 @@ class Head(NamedTuple):
     due_at: datetime
     is_due: bool
     campaign_status: str | None
+    is_late: bool | None
 
     @property
     def is_ready(self) -> bool:
-        return self.is_due and self.campaign_status in (None, "running")
+        return self.is_due and self.campaign_status in (None, "running") and not self.is_late
+
+    @property
+    def is_dropped(self) -> bool:
+        return bool(self.is_late) or self.campaign_status == "cancelled"
+
+    @property
+    def has_finished(self) -> bool:
+        return self.campaign_status == "finished"
 
 
 def heads() -> list[Head]:
     return [Head(*row) for row in sql.query(HEADS)]
+
+
+def waiting_since() -> datetime | None:
+    """When the oldest work that could be done now fell due."""
+    overdue = Campaign.objects.filter(status=Campaign.Status.SCHEDULED, start_at__lte=Now())
+    times = [head.due_at for head in heads() if head.is_ready]
+    return min([*times, *filter(None, overdue.values_list("start_at", flat=True))], default=None)
+
+
+def next_due(campaign: Campaign) -> datetime | None:
+    """When a running campaign goes on, if all of its queued messages wait for a later time."""
+    own = [head for head in heads() if head.campaign_id == campaign.pk]
+    if campaign.status != Campaign.Status.RUNNING or any(head.is_due for head in own):
+        return None
+    return min((head.due_at for head in own), default=None)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -14,6 +15,7 @@ from django.utils import timezone
 from campaigns import sql
 from campaigns.models import Campaign, Message
 from campaigns.sending import health
+from campaigns.sending.hours import Hours, Zones, zones_of
 from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, Outlet, Plan, Recipient, outlets_of, plan
 from providers.codes import Reason
@@ -36,7 +38,8 @@ QUEUED = """
 QUEUED_SINGLES = QUEUED.format(source="campaign_id IS NULL")
 QUEUED_IN_CAMPAIGN = QUEUED.format(
     source="""campaign_id = %(campaign)s
-        AND (SELECT status FROM campaigns_campaign WHERE id = %(campaign)s) = 'running'"""
+        AND (SELECT status = 'running' AND coalesce(deadline > now(), true)
+             FROM campaigns_campaign WHERE id = %(campaign)s)"""
 )
 CLAIM = """
     WITH claimed AS (
@@ -71,6 +74,7 @@ class Source:
     campaign: Campaign | None
     template: Template | None
     outlets: Sequence[Outlet]
+    hours: Hours | None = None
 
     @classmethod
     def of(cls, outlet: Outlet, campaign: Campaign | None) -> "Source":
@@ -80,7 +84,7 @@ class Source:
             outlet if each.account == outlet.account else each
             for each in outlets_of(campaign.accounts())
         ]
-        return cls(outlet, campaign, Template(campaign.text), outlets)
+        return cls(outlet, campaign, Template(campaign.text), outlets, Hours.of(campaign))
 
     @property
     def can_move(self) -> bool:
@@ -99,8 +103,7 @@ class Claim(NamedTuple):
 
 class Claimed(NamedTuple):
     claims: list[Claim]
-    # Messages taken from the queue, with those skipped, put off or moved to another account.
-    examined: int
+    has_more: bool
 
 
 class Row(NamedTuple):
@@ -115,29 +118,37 @@ class Row(NamedTuple):
 
 
 @transaction.atomic
-def claim(source: Source, limit: int) -> Claimed:
-    began = time.monotonic()
-    rows = _lock_queued(source, limit)
+def claim(source: Source, limit: int, look_at: int = 0) -> Claimed:
+    """Claim up to `limit` messages. Those met on the way are skipped, put off or handed on."""
+    began, now = time.monotonic(), timezone.now()
+    look_at = max(look_at, limit)
+    rows = _lock_queued(source, look_at)
+    next_opening = cache(partial(source.hours.next_opening, now)) if source.hours else None
     claims: list[Claim] = []
     set_aside: list[dict[str, Any]] = []
     for row, recipient in rows:
+        if len(claims) == limit:
+            break
         try:
             planned = _plan(source, row, recipient)
         except LeftOut as left_out:
             set_aside.append(_skip(row, source.outlet, left_out))
             continue
-        if planned.outlet is source.outlet and planned.outlet.healthy:
+        opens = next_opening(_zones(source, recipient)) if next_opening else now
+        if opens > now:
+            set_aside.append(_put_off(row, source.outlet, opens))
+        elif planned.outlet is source.outlet and planned.outlet.healthy:
             submissions = _submissions(row, planned)
             claims.append(Claim(row.id, row.attempt + 1, row.retries, submissions, began))
         elif planned.outlet.healthy:
-            set_aside.append(_put_off(row, planned.outlet, timezone.now()))
+            set_aside.append(_put_off(row, planned.outlet, now))
         else:
             set_aside.append(_put_off(row, planned.outlet, _next_look(planned.outlet)))
     if set_aside:
         sql.query(SET_ASIDE, [sql.records(set_aside)])
     if claims:
         _store(source, claims)
-    return Claimed(claims, len(rows))
+    return Claimed(claims, has_more=len(rows) == look_at or len(claims) == limit)
 
 
 def _lock_queued(source: Source, limit: int) -> list[tuple[Row, Recipient]]:
@@ -159,6 +170,11 @@ def _plan(source: Source, row: Row, recipient: Recipient) -> Plan:
     if not row.has_contact:
         raise LeftOut(Reason.CONTACT_DELETED)
     return plan(recipient, source.campaign.sender, source.template, _in_order(source, row))
+
+
+def _zones(source: Source, recipient: Recipient) -> Zones:
+    assert source.campaign
+    return zones_of(recipient.address, recipient.time_zone, source.campaign.time_zone)
 
 
 def _in_order(source: Source, row: Row) -> Sequence[Outlet]:

@@ -32,6 +32,7 @@ class Preflight:
 
 def check(campaign: Campaign) -> None:
     """Raise if the campaign is not fit to send to anyone."""
+    campaign.check_times()
     if not campaign.accounts():
         raise ValidationError(_("Choose an account to send by."))
     template = Template(campaign.text)

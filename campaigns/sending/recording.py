@@ -44,7 +44,7 @@ RECORD_MESSAGES = """
     SET status = v.status, reason = coalesce(v.reason, ''), due_at = v.due_at,
         code_table = coalesce(v.code_table, ''), code = coalesce(v.code, ''),
         detail = coalesce(v.detail, ''), retries = coalesce(v.retries, m.retries),
-        sent_at = CASE WHEN v.status = 'sent' THEN now() END,
+        sent_at = CASE WHEN v.status = 'sent' THEN now() ELSE m.sent_at END,
         finished_at = CASE WHEN v.status = 'failed' THEN now() END
     FROM json_to_recordset(%s) v (
         id bigint, attempt int, status text, reason text, code_table text, code text,

@@ -15,6 +15,7 @@ from campaigns.sending import backlog, health, lanes
 from campaigns.sending.claiming import Source, claim
 from campaigns.sending.planning import Outlet
 from campaigns.sending.recording import Answered, record
+from campaigns.sending.throttle import Throttle
 from campaigns.sending.wire import Wire
 from providers.models import Account
 
@@ -24,6 +25,8 @@ TURN_SECONDS = 5
 LOOK_SECONDS = 0.5
 PATIENCE = 0.05
 LARGEST_CLAIM = 500
+# Longer than the scheduler's tick, or a paced campaign would lose time between its turns.
+PACE_AHEAD = 1.5
 # How long answers are held for a database that is away, before they are left to become unknown.
 RECORD_SECONDS = 60
 
@@ -62,6 +65,7 @@ class Turn:
         self.wire = Wire(self.outlet)
         self.sources: deque[Source] = deque()
         self.is_claiming = True
+        self.look_at = 0
         self.accepted = self.set_back = False
 
     def run(self) -> bool:
@@ -120,10 +124,16 @@ class Turn:
             # one that is not.
             return not self.wire.outstanding and self.wire.wait_for_room()
         source = self.sources.popleft()
-        limit = min(room, LARGEST_CLAIM)
-        claims, examined = claim(source, limit)
+        pace = _pace(source)
+        limit = pace.free(PACE_AHEAD, min(room, LARGEST_CLAIM))
+        if not limit:
+            return True
+        claims, has_more = claim(source, limit, self.look_at)
+        pace.book(PACE_AHEAD, len(claims))
         self.wire.send(claims)
-        if examined == limit:
+        # Through a stretch of messages that are all set aside, as at night, take long strides.
+        self.look_at = LARGEST_CLAIM if has_more and not claims else 0
+        if has_more:
             self.sources.insert(len(self.sources) if source.campaign else 0, source)
         return True
 
@@ -140,14 +150,21 @@ class Turn:
                 time.sleep(1)
                 continue
             self.accepted |= recorded.accepted
-            self.set_back |= recorded.set_back
-            if recorded.set_back or recorded.paused:
+            self.set_back |= recorded.set_back or self.wire.is_failing
+            if self.set_back or recorded.paused:
                 self._stop()
             return
 
     def _stop(self) -> None:
         self.is_claiming = False
         self.wire.halt()
+
+
+def _pace(source: Source) -> Throttle:
+    campaign = source.campaign
+    if campaign and campaign.pace and source.outlet.healthy:
+        return Throttle({f"campaign:{campaign.pk}": campaign.pace / 3600})
+    return Throttle({})
 
 
 def _load_outlet(account_id: int) -> Outlet:

@@ -28,6 +28,8 @@ AHEAD = 0.5
 NEAR = 2
 # A part that follows one already sent is worth waiting for, since the message cannot start over.
 LATER_PART_WAITS = (0, 1, 2, 4)
+# A gateway that gives no clear answer is rested, before it turns a whole campaign unknown.
+UNKNOWN_IN_A_ROW = 3
 
 
 class Wire:
@@ -40,6 +42,8 @@ class Wire:
         self._unbooked: set[int] = set()
         self._is_quick = False
         self._halted = False
+        self._unknown_in_a_row = 0
+        self.is_failing = False
         self.outstanding = 0  # requests that have been given out and not collected
 
     def room(self) -> int:
@@ -142,7 +146,10 @@ class Wire:
         if submitted.exchange:
             log.append(Logged([each.reference for each in submissions], submitted.exchange))
         self._is_quick = time.monotonic() - began < AHEAD
-        if all(result.outcome == Outcome.NOT_SENT for result in results):
+        outcomes = {result.outcome for result in results}
+        self._unknown_in_a_row = self._unknown_in_a_row + 1 if outcomes == {Outcome.UNKNOWN} else 0
+        self.is_failing |= self._unknown_in_a_row >= UNKNOWN_IN_A_ROW
+        if self.is_failing or outcomes == {Outcome.NOT_SENT}:
             self.halt()
         return results
 

@@ -1,0 +1,145 @@
+"""What happens to a campaign by itself: beginning, running out of time, stopping and finishing."""
+
+import logging
+import time
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q
+from django.db.models.functions import Now
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from campaigns.models import Campaign, Message
+from campaigns.queues import wake
+from campaigns.reporting import figures
+from campaigns.sending import audience, backlog
+from campaigns.sending.turns import TURN_SECONDS, take_turn, wake_turns
+from providers.codes import Reason
+
+logger = logging.getLogger(__name__)
+
+Status = Campaign.Status
+UNDER_WAY = (Message.Status.QUEUED, Message.Status.SENDING)
+
+# A campaign pauses itself at this many failures, if they are most of a stretch of messages.
+TOO_MANY_FAILURES = 100
+STRETCH = 500
+
+
+def begin(campaign: Campaign) -> None:
+    """Start a campaign that the caller has locked."""
+    campaign.status, campaign.started_at = Status.RUNNING, timezone.now()
+    campaign.save(update_fields=["status", "started_at"])
+    has_more = audience.write_step(campaign.pk)
+    wake("sending", take_turn, campaign.accounts()[0].pk)
+    if has_more:
+        wake("sending", write_audience, campaign.pk)
+
+
+def write_audience(campaign_id: int) -> None:
+    """A job: one bounded turn at writing a campaign's message rows."""
+    ends = time.monotonic() + TURN_SECONDS
+    while audience.write_step(campaign_id):
+        if time.monotonic() > ends:
+            wake("sending", write_audience, campaign_id)
+            return
+
+
+@transaction.atomic
+def drop_unsent(campaign_id: int) -> None:
+    """A job: one step of ending the queued messages of a campaign that is cancelled or too late."""
+    campaign = Campaign.objects.get(pk=campaign_id)
+    if campaign.status == Status.CANCELLED:
+        status, reason = Message.Status.CANCELLED, Reason.CANCELLED
+    elif campaign.is_past_deadline:
+        status, reason = Message.Status.SKIPPED, Reason.DEADLINE
+    else:
+        return
+    queued = campaign.messages.filter(status=Message.Status.QUEUED)
+    step = queued.select_for_update(no_key=True, skip_locked=True).values("pk")[: audience.STEP]
+    blank = dict.fromkeys(("code_table", "code", "detail"), "")
+    if Message.objects.filter(pk__in=step).update(
+        status=status, reason=reason, due_at=None, finished_at=Now(), **blank
+    ):
+        wake("sending", drop_unsent, campaign_id)
+
+
+def look_after_campaigns() -> None:
+    """The scheduler's round of everything that has started, or is about to."""
+    heads = backlog.heads()
+    for campaign_id in {head.campaign_id for head in heads if head.is_dropped}:
+        wake("sending", drop_unsent, campaign_id or 0)
+    reopen([head.campaign_id for head in heads if head.campaign_id and head.has_finished])
+    wake_turns([head for head in heads if head.is_ready])
+
+    due = Q(status=Status.SCHEDULED, start_at__lte=Now())
+    unwritten = Q(started_at__isnull=False, audience_cursor__isnull=False)
+    for campaign in Campaign.objects.filter(
+        due | unwritten | Q(status__in=[Status.RUNNING, Status.PAUSED])
+    ):
+        if campaign.status == Status.SCHEDULED:
+            _begin_scheduled(campaign)
+        elif campaign.audience_cursor is not None:
+            wake("sending", write_audience, campaign.pk)
+        elif _finish(campaign):
+            continue
+        if campaign.status == Status.RUNNING:
+            _pause_if_failing(campaign)
+
+
+def reopen(campaign_ids: Sequence[int]) -> None:
+    """Let finished campaigns send messages that have come back to the queue."""
+    Campaign.objects.filter(pk__in=campaign_ids, status=Status.FINISHED).update(
+        status=Status.RUNNING, finished_at=None
+    )
+
+
+def pause_with_reason(campaign: Campaign, reason: str) -> None:
+    running = Campaign.objects.filter(pk=campaign.pk, status=Status.RUNNING)
+    if running.update(status=Status.PAUSED, pause_reason=reason):
+        logger.warning("The campaign %s is paused: %s", campaign, reason)
+
+
+def forgive_failures(campaign: Campaign) -> None:
+    """Judge the campaign by what it sends from now on."""
+    _start_stretch(campaign, figures.progress(campaign))
+
+
+@transaction.atomic
+def _begin_scheduled(campaign: Campaign) -> None:
+    due = Campaign.objects.filter(pk=campaign.pk, status=Status.SCHEDULED, start_at__lte=Now())
+    if locked := due.select_for_update(no_key=True).first():
+        begin(locked)
+
+
+def _finish(campaign: Campaign) -> bool:
+    """A campaign is finished when every recipient has a row, and none is queued or sending."""
+    under_way = Message.objects.filter(campaign=OuterRef("pk"), status__in=UNDER_WAY)
+    completed = Campaign.objects.filter(
+        ~Exists(under_way), pk=campaign.pk, status__in=[Status.RUNNING, Status.PAUSED]
+    )
+    return bool(completed.update(status=Status.FINISHED, finished_at=Now(), pause_reason=""))
+
+
+def _pause_if_failing(campaign: Campaign) -> None:
+    progress = figures.progress(campaign)
+    attempts = progress.attempted - campaign.attempts_judged
+    failures = progress.gone_wrong - campaign.failures_judged
+    if failures >= TOO_MANY_FAILURES and failures > attempts / 2:
+        pause_with_reason(
+            campaign,
+            _(
+                "The campaign paused itself, as %(failures)d of its latest messages failed or got "
+                "no clear answer. See what went wrong, mend it and resume."
+            )
+            % {"failures": failures},
+        )
+    elif attempts >= STRETCH:
+        _start_stretch(campaign, progress)
+
+
+def _start_stretch(campaign: Campaign, progress: figures.Progress) -> None:
+    Campaign.objects.filter(pk=campaign.pk).update(
+        attempts_judged=progress.attempted, failures_judged=progress.gone_wrong
+    )
