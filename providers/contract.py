@@ -202,6 +202,13 @@ class Interface(ABC):
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
         """Give one result for each submission, in order, or raise `Unreadable`."""
 
+    def alternatives(self, config: Config) -> Sequence[Config]:
+        """The account at each of the gateway's hosts, which differ in `endpoint`.
+
+        A request goes on to the next host only when it provably was not sent.
+        """
+        return (config,)
+
 
 class Provider(ABC):
     """Our code for one gateway. Its Django app registers one instance."""

@@ -10,8 +10,8 @@ import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from providers import http
-from providers.codes import Outcome
+from providers import http, soap
+from providers.codes import Consequence, Outcome
 from providers.contract import (
     CannotCarry,
     Config,
@@ -46,6 +46,14 @@ _STATUS_CODES = {
     503: "unavailable",
 }
 
+# The codes that say that a host is not working, as opposed to what it makes of the request.
+_HOST_IS_DOWN = {
+    *("unreachable", "unavailable", "no_wsdl", "wrong_address"),
+    *("timeout", "connection_lost", "server_error"),
+}
+# By an account's hosts, the index of the one to try first.
+_first_host: dict[tuple[str, ...], int] = {}
+
 
 @dataclass(frozen=True, slots=True)
 class Exchange:
@@ -68,8 +76,26 @@ def submit(provider: Provider, config: Config, submissions: Sequence[Submission]
     if interface is None:
         detail = f"{provider.name} has no interface named {config.interface!r}."
         return Submitted([_result("account_settings", detail)] * len(submissions), None)
-    submitted = _submit(interface, config, submissions)
+    submitted = _submit_to_any(interface, interface.alternatives(config), submissions)
     return replace(submitted, results=[_cleaned(result, config) for result in submitted.results])
+
+
+def _submit_to_any(
+    interface: Interface, configs: Sequence[Config], submissions: Sequence[Submission]
+) -> Submitted:
+    """Start with the host that last worked, and go on only while nothing can have been sent."""
+    hosts = tuple(config.endpoint for config in configs)
+    first = _first_host.get(hosts, 0)
+    attempts = []
+    for index in (*range(first, len(hosts)), *range(first)):
+        attempt = _submit(interface, configs[index], submissions)
+        down = [r for r in attempt.results if r.table == TABLE and r.code in _HOST_IS_DOWN]
+        _first_host[hosts] = (index + 1) % len(hosts) if down else index
+        if not down or any(result.outcome is not Outcome.NOT_SENT for result in down):
+            return attempt
+        attempts.append((TRANSPORT.codes[down[0].code].consequence, attempt))
+    # A wrong address for one host is no reason to pause the account while another may come back.
+    return next((each for then, each in attempts if then is Consequence.RETRY), attempts[0][1])
 
 
 def _submit(interface: Interface, config: Config, submissions: Sequence[Submission]) -> Submitted:
@@ -110,6 +136,8 @@ def _not_built(error: Exception, config: Config) -> Result:
             code = "wrong_address"
         case http.Failure():
             code = "unreachable"
+        case soap.NoWsdl(status=status):
+            code = _not_sent_code(status) or "no_wsdl"
         case Unreadable():
             code = "not_built"
         case _:
@@ -158,6 +186,9 @@ def _read(
 ) -> list[Result]:
     try:
         results = interface.parse(submissions, reply)
+    except soap.Fault as fault:
+        code = _not_sent_code(reply.status) or _fault_code(fault)
+        return [_result(code, str(fault))] * len(submissions)
     except Unreadable as error:
         problem = str(error)
     except Exception as error:
@@ -169,6 +200,18 @@ def _read(
     code = _STATUS_CODES.get(reply.status, "unreadable")
     detail = problem if reply.status < 300 else f"HTTP {reply.status}"
     return [_result(code, detail)] * len(submissions)
+
+
+def _not_sent_code(status: int) -> str | None:
+    code = _STATUS_CODES.get(status)
+    return code if code and TRANSPORT.codes[code].outcome is Outcome.NOT_SENT else None
+
+
+def _fault_code(fault: soap.Fault) -> str:
+    if fault.is_protocols:
+        return "soap_mismatch"
+    # Any other fault may have been raised after the message was queued.
+    return "rejected" if fault.is_senders else "server_error"
 
 
 def _result(code: str, detail: str) -> Result:

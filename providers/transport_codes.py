@@ -43,6 +43,20 @@ TRANSPORT = CodeTable(
             _("It is tried again. If this lasts, show the details to whoever runs this server."),
             Consequence.RETRY,
         ),
+        "no_wsdl": Code(
+            Outcome.NOT_SENT,
+            Reason.GATEWAY_UNREACHABLE,
+            _("The gateway's description of its service (its WSDL) could not be read."),
+            _("It is tried again. If this lasts, check the account's address."),
+            Consequence.RETRY,
+        ),
+        "soap_mismatch": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_SETTINGS,
+            _("The service at the account's address expects another kind of SOAP request."),
+            _("Correct the address or choose another interface, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
         "unauthorized": Code(
             Outcome.NOT_SENT,
             Reason.CREDENTIALS,
