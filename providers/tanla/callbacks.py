@@ -1,0 +1,67 @@
+"""Tanla's delivery reports and inbound messages. Both are forms."""
+
+import json
+from hashlib import sha256
+from zoneinfo import ZoneInfo
+
+from providers import wire
+from providers.codes import Delivery
+from providers.contract import Callback, Event, Inbound, Kind, Report, Unreadable
+from providers.tanla import operators
+from providers.tanla.codes import REPORT, STATUS
+
+UK = ZoneInfo("Europe/London")
+
+_SHORT_SPELLINGS = {"BUFFERED": "BUFFRED", "REJECTED": "REJECTD"}
+
+
+def parse(callback: Callback) -> Event:
+    fields = wire.parameters(callback)
+    trimmed = {name: value.strip() for name, value in fields.items()}
+    if callback.kind == Kind.REPORT:
+        return _report(trimmed)
+    return _inbound(trimmed, fields.get("message", ""))
+
+
+def _report(fields: dict[str, str]) -> Report:
+    if not fields.get("msgid"):
+        raise Unreadable("The report has no msgid.")
+    delivery, table, code = _verdict(fields.get("status", "").upper(), fields.get("error", ""))
+    return Report(
+        delivery,
+        table,
+        code,
+        gateway_id=fields["msgid"],
+        to=wire.e164(fields.get("to", "")),
+        at=wire.local_time(fields.get("deliverytime", ""), UK),
+    )
+
+
+def _verdict(status: str, error: str) -> tuple[Delivery, str, str]:
+    status = _SHORT_SPELLINGS.get(status, status)
+    code = f"{int(error):03}" if wire.is_code(error) and int(error) else ""
+    by_status, by_code = STATUS.codes.get(status), REPORT.codes.get(code)
+    if by_code and (not by_status or by_code.outcome == by_status.outcome):
+        return Delivery(by_code.outcome), "report", code
+    if not by_status:
+        raise Unreadable("The report has neither a known status nor a known error.")
+    if code and not by_code:
+        return Delivery(by_status.outcome), "report", code
+    # A code that contradicts the status is set aside, lest a number that works be suppressed.
+    return Delivery(by_status.outcome), "status", status
+
+
+def _inbound(fields: dict[str, str], text: str) -> Inbound:
+    if not fields.get("from"):
+        raise Unreadable("The inbound message has no from.")
+    sender, to, date = wire.e164(fields["from"]), fields.get("to", ""), fields.get("date", "")
+    operator = fields.get("operatorid", "")
+    return Inbound(
+        # There is no id, and the message is repeated until it is acknowledged.
+        key=sha256(json.dumps([sender, to, date, text]).encode()).hexdigest(),
+        sender=sender,
+        to=to,
+        text=text,
+        operator=operators.NAMES.get(operator, operator),
+        at=wire.local_time(date, UK),
+    )

@@ -1,0 +1,313 @@
+"""What Tanla's codes mean."""
+
+from django.utils.translation import gettext_lazy as _
+
+from providers.codes import Billing, Code, CodeTable, Consequence, Delivery, Outcome, Reason
+
+_NOTHING = _("There is nothing to do.")
+_WAIT = _("Wait for the final report.")
+_ASK_SUPPORT = _("Ask Tanla's support, and give them the message's id and time.")
+_SHOW_REQUEST = _("Show the request on the message's page to Tanla's support.")
+_CHECK_NUMBER = _("Correct the contact's number, including its country code.")
+_SET_OPERATOR = _("Set the contact's mobile operator, or the account's default one.")
+_RESEND_LATER = _("Send it again later.")
+_SUPPRESSED = _("The number gets no more messages. Lift the suppression if you know that it works.")
+
+SUBMIT = CodeTable(
+    _("Replies to sending"),
+    {
+        "MSGID": Code(Outcome.ACCEPTED, Reason.OK, _("Tanla accepted the message."), _NOTHING),
+        "1000": Code(
+            Outcome.NOT_SENT,
+            Reason.CREDENTIALS,
+            _("Tanla did not accept the user name and password."),
+            _("Correct them, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "1001": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_BLOCKED,
+            _("Tanla has switched the account off."),
+            _("Ask Tanla to reopen it, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "1002": Code(
+            Outcome.NOT_SENT,
+            Reason.NO_CREDIT,
+            _("The account has used up its credit with Tanla."),
+            _("Pay Tanla or have the limit raised, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "1003": Code(
+            Outcome.REFUSED,
+            Reason.NO_ROUTE,
+            _("The message named no mobile operator, or one that is not on Tanla's list."),
+            _SET_OPERATOR,
+        ),
+        "1004": Code(
+            Outcome.REFUSED,
+            Reason.NO_ROUTE,
+            _("Tanla does not know the mobile operator's code."),
+            _SET_OPERATOR,
+        ),
+        "1005": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_SENDER,
+            _("The message had no sender."),
+            _("Enter a sender and send again."),
+        ),
+        "1006": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_NUMBER,
+            _("The message had no recipient."),
+            _CHECK_NUMBER,
+        ),
+        "1007": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("The request did not say how the text is coded."),
+            _SHOW_REQUEST,
+        ),
+        "1008": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("The request did not say whether a delivery report is wanted."),
+            _SHOW_REQUEST,
+        ),
+        "1009": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("Tanla did not understand how the delivery report was asked for."),
+            _SHOW_REQUEST,
+        ),
+        "1010": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("The request did not say whether the recipient pays."),
+            _SHOW_REQUEST,
+        ),
+        "1011": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("Tanla did not understand whether the recipient is to pay."),
+            _SHOW_REQUEST,
+        ),
+        "1012": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_SENDER,
+            _("Tanla did not accept the sender."),
+            _("Use up to 11 letters and digits, or a number. Premium needs your short code."),
+        ),
+        "1013": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("The request did not say whether the message is text or binary."),
+            _SHOW_REQUEST,
+        ),
+        "1014": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_SETTINGS,
+            _("The route is not one that Tanla has given this account."),
+            _("Ask Tanla which route the account has, then resume it."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "1015": Code(
+            Outcome.REFUSED,
+            Reason.ACCOUNT_BLOCKED,
+            _("The account may not send premium messages."),
+            _("Ask Tanla to allow them, or send the message without a price."),
+        ),
+        "1016": Code(
+            Outcome.NOT_SENT,
+            Reason.ACCOUNT_BLOCKED,
+            _("The account may not send ordinary messages, which are free to receive."),
+            _("Ask Tanla to allow unbilled messages, then resume the account."),
+            Consequence.PAUSE_ACCOUNT,
+        ),
+        "1017": Code(
+            Outcome.REFUSED,
+            Reason.OPTED_OUT,
+            _("This person has texted STOP, and Tanla blocks messages to them."),
+            _("They are now opted out here too. Only they can ask to join again."),
+            Consequence.OPT_OUT,
+        ),
+        "1018": Code(
+            Outcome.REFUSED,
+            Reason.TOO_LONG,
+            _("The WAP push is too long."),
+            _("Shorten its title and address to 140 characters together."),
+        ),
+        "1019": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_CONTENT,
+            _("The WAP push has no title."),
+            _("Give it a title and send again."),
+        ),
+        "1020": Code(
+            Outcome.REFUSED,
+            Reason.ACCOUNT_BLOCKED,
+            _("The account may not charge for a WAP push."),
+            _("Send it without a price, or ask Tanla to allow this."),
+        ),
+        "1021": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_NUMBER,
+            _("The recipient is not written as an international number."),
+            _CHECK_NUMBER,
+        ),
+        "1022": Code(
+            Outcome.REFUSED,
+            Reason.TOO_LONG,
+            _("The message is longer than one SMS."),
+            _("Shorten it to 160 characters."),
+        ),
+    },
+)
+
+REPORT = CodeTable(
+    _("Errors in delivery reports"),
+    {
+        "010": Code(
+            Delivery.FAILED,
+            Reason.UNKNOWN_SUBSCRIBER,
+            _("The mobile operator cannot find this subscriber, and does not expect to."),
+            _SUPPRESSED,
+            Consequence.SUPPRESS,
+        ),
+        "011": Code(
+            Delivery.FAILED,
+            Reason.UNKNOWN_SUBSCRIBER,
+            _("The mobile operator has no subscriber with this number."),
+            _SUPPRESSED,
+            Consequence.SUPPRESS,
+        ),
+        "012": Code(
+            Delivery.FAILED,
+            Reason.PHONE_UNREACHABLE,
+            _("The phone was off or out of coverage."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "020": Code(
+            Delivery.FAILED,
+            Reason.PHONE_PROBLEM,
+            _("The phone was busy, or had no room for the message."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "021": Code(
+            Delivery.FAILED,
+            Reason.PHONE_PROBLEM,
+            _("The phone cannot take this type of message."),
+            _("Send a plain text, or reach this person another way."),
+        ),
+        "030": Code(
+            Delivery.PENDING,
+            Reason.RECIPIENT_FUNDS,
+            _("The recipient is out of credit, and Tanla keeps trying."),
+            _WAIT,
+        ),
+        "031": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_FUNDS,
+            _("The recipient was still out of credit when the mobile operator gave up."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "032": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_FUNDS,
+            _("The recipient was still out of credit when Tanla gave up."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "040": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("A fault in the mobile operator's network stopped the message."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "050": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_FUNDS,
+            _("The recipient has reached their spending limit, and was not charged."),
+            _("Send it again in their next billing period."),
+            Consequence.RETRY,
+            Billing.FAILED,
+        ),
+        "051": Code(
+            Delivery.FAILED,
+            Reason.RECIPIENT_BARRED,
+            _("The mobile operator has barred this subscriber from getting any SMS."),
+            _SUPPRESSED,
+            Consequence.SUPPRESS,
+        ),
+        "060": Code(
+            Delivery.PENDING,
+            Reason.IN_TRANSIT,
+            _("The mobile operator has not said what became of the message."),
+            _("Wait, though a final report may never come. Resending could text them twice."),
+        ),
+        "061": Code(
+            Delivery.FAILED,
+            Reason.OTHER,
+            _("The message failed or expired at the mobile operator, which gave no reason."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "062": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_REJECTED,
+            _("The mobile operator turned the message down without a reason."),
+            _ASK_SUPPORT,
+        ),
+        "070": Code(
+            Delivery.FAILED,
+            Reason.PREMIUM_BARRED,
+            _("The recipient's subscription has a lock on this kind of content."),
+            _("Leave this person out of premium messages. Ordinary ones are not affected."),
+            Consequence.BAR_PREMIUM,
+        ),
+    },
+)
+
+STATUS = CodeTable(
+    _("Statuses in delivery reports"),
+    {
+        "DELIVERED": Code(
+            Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), _NOTHING
+        ),
+        "BUFFRED": Code(
+            Delivery.PENDING,
+            Reason.IN_TRANSIT,
+            _("The message is waiting, and Tanla keeps trying."),
+            _WAIT,
+        ),
+        "UNKNOWN": Code(
+            Delivery.PENDING,
+            Reason.IN_TRANSIT,
+            _("Tanla does not know yet what became of the message."),
+            _WAIT,
+        ),
+        "FAILED": Code(
+            Delivery.FAILED,
+            Reason.OTHER,
+            _("The message was not delivered, and Tanla gave no clear reason."),
+            _ASK_SUPPORT,
+        ),
+        "EXPIRED": Code(
+            Delivery.FAILED,
+            Reason.EXPIRED,
+            _("Time ran out before the message could be delivered."),
+            _RESEND_LATER,
+            Consequence.RETRY,
+        ),
+        "REJECTD": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_REJECTED,
+            _("The mobile operator turned the message down."),
+            _ASK_SUPPORT,
+        ),
+    },
+)

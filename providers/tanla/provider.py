@@ -1,0 +1,28 @@
+"""Tanla, put together from its interface and callbacks."""
+
+from typing import TYPE_CHECKING
+
+from providers.contract import Callback, Config, Event, Provider
+from providers.tanla import callbacks
+from providers.tanla.codes import REPORT, STATUS, SUBMIT
+from providers.tanla.sending import Http
+from providers.tanla.settings import TanlaSettings
+
+if TYPE_CHECKING:
+    from providers.simulation import Simulator
+
+
+class Tanla(Provider):
+    key = "tanla"
+    name = "Tanla"
+    settings_form = TanlaSettings
+    interfaces = {"http": Http()}
+    codes = {"submit": SUBMIT, "report": REPORT, "status": STATUS}
+
+    def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
+        return [callbacks.parse(callback)]
+
+    def simulator(self) -> "Simulator":
+        from providers.tanla.simulator import TanlaSimulator
+
+        return TanlaSimulator()

@@ -1,0 +1,116 @@
+"""Tanla's side of the wire."""
+
+import re
+import secrets
+from datetime import datetime
+from urllib.parse import parse_qsl, urlencode
+from zoneinfo import ZoneInfo
+
+from providers.simulation import Call, Fate, Fault, Received, Simulator, WireReply, WireRequest
+from providers.simulation.handset import count_parts, is_gsm
+
+_FORM = "application/x-www-form-urlencoded"
+_UK = ZoneInfo("Europe/London")
+_OPERATORS = ("23410", "23420", "23430", "23440", "23450", "23460", "50501", "50502", "50503")
+_STATUSES = {
+    "": "DELIVERED",
+    "030": "BUFFRED",
+    "032": "EXPIRED",
+    "060": "UNKNOWN",
+    "062": "REJECTD",
+}
+
+
+class TanlaSimulator(Simulator):
+    short_code = "82440"
+    refusal_codes = {Fault.WRONG_CREDENTIALS: "1000", Fault.NO_CREDIT: "1002"}
+    report_codes = {
+        Fate.DELIVERED: "",
+        Fate.UNKNOWN_NUMBER: "011",
+        Fate.PHONE_PROBLEM: "020",
+        Fate.BARRED: "051",
+        Fate.REJECTED: "062",
+        Fate.NETWORK_ERROR: "040",
+    }
+
+    def account_settings(self, interface: str | None = None) -> dict[str, str]:
+        return super().account_settings(interface) | {"operator": "23410"}
+
+    def answer(self, request: WireRequest) -> WireReply:
+        if request.path.lower() != "/mobizar/sendmsg.asp":
+            return WireReply(404, b"Not Found")
+        if request.method != "POST":
+            return WireReply(405, b"Method Not Allowed")
+        is_form = request.headers.get("content-type", "").startswith(_FORM)
+        form = request.body.decode("latin-1") if is_form else ""
+        fields = dict(parse_qsl(form, encoding="latin-1"))  # an empty field counts as missing
+        text = "".join(c if is_gsm(c) else "?" for c in fields.get("message", ""))
+        if code := self._objection(fields, text):
+            return self.refusal(request, code)
+        gateway_id = str(10**14 + secrets.randbelow(10**14))
+        message = Received(f"+{fields['to']}", fields["from"], text, 1, "", gateway_id)
+        self.accept(message, self.report_url if fields["deliv_ack"] == "1" else "")
+        return _page(f"MSGID : {gateway_id}")
+
+    def _objection(self, fields: dict[str, str], text: str) -> str | None:
+        sender = fields.get("from", "")
+        checks = {
+            "1000": (fields.get("user"), fields.get("password")) == (self.username, self.password),
+            "1003": "op_id" in fields or fields.get("billed") != "1",
+            "1004": "op_id" not in fields or fields["op_id"] in _OPERATORS,
+            "1005": sender,
+            "1006": "to" in fields,
+            "1007": "dcs" in fields,
+            "1008": "deliv_ack" in fields,
+            "1009": fields.get("deliv_ack") in ("0", "1"),
+            "1010": "billed" in fields,
+            "1011": fields.get("billed") in ("0", "1"),
+            "1012": is_gsm(sender) and len(sender) <= (16 if sender.isdecimal() else 11),
+            "1013": fields.get("msg_type") == "T",
+            "1014": "route" not in fields,
+            "1015": fields.get("billed") == "0",
+            "1021": re.fullmatch(r"[1-9][0-9]{7,14}", fields.get("to", "")),
+            "1022": count_parts(text, unicode=False) == 1,
+        }
+        return next((code for code, passed in checks.items() if not passed), None)
+
+    def refusal(self, request: WireRequest, code: str) -> WireReply:
+        return _page(f"ERROR: {code}")
+
+    def reports(self, message: Received, code: str, url: str) -> list[Call]:
+        fields = {
+            "Status": _STATUSES.get(code, "FAILED"),
+            "to": message.to.removeprefix("+"),
+            "msgid": message.gateway_id,
+            "submittime": _written(datetime.fromtimestamp(message.at, _UK)),
+            "deliverytime": _written(datetime.now(_UK)),
+            "error": code,
+        }
+        return [_post(url, fields)]
+
+    def inbound(self, sender: str, text: str, to: str) -> Call:
+        fields = {
+            "operatorid": "50501" if sender.startswith("+61") else "23410",
+            "date": _written(datetime.now(_UK)),
+            "from": sender.removeprefix("+"),
+            "to": to,
+            "message": text,
+        }
+        return _post(self.inbound_url, fields)
+
+
+def _written(time: datetime) -> str:
+    return time.strftime("%Y-%m-%d %H:%M:%S")
+
+
+def _page(line: str) -> WireReply:
+    page = f"<html>\r\n<head><title>Send</title></head>\r\n<body>\r\n{line}\r\n</body>\r\n</html>"
+    return WireReply(200, page.encode("latin-1"), "text/html")
+
+
+def _post(url: str, fields: dict[str, str]) -> Call:
+    try:
+        body = urlencode(fields, encoding="latin-1", errors="strict")
+    except UnicodeEncodeError:
+        body = urlencode(fields, encoding="utf-8", errors="surrogatepass")
+    return Call("POST", url, body.encode(), {"Content-Type": _FORM})
