@@ -3,6 +3,7 @@
 Importing this module writes nothing and starts nothing: `dashboard.cli` does that.
 """
 
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import django_stubs_ext
@@ -42,6 +43,11 @@ FORMAT_MODULE_PATH = "dashboard.formats"
 # Set by `serve --sandbox` for its children.
 SANDBOX = bool(config.value("SMSDESK_SANDBOX"))
 
+# Gateways that other packages add. An entry point names a Django app or its AppConfig.
+PROVIDER_APPS = sorted(
+    {each.value.replace(":", ".") for each in entry_points(group="smsdesk.providers")}
+)
+
 INSTALLED_APPS = [
     "unfold",
     "unfold.contrib.filters",
@@ -60,6 +66,7 @@ INSTALLED_APPS = [
     "providers.sergel",
     "providers.intele",
     "providers.tanla",
+    *PROVIDER_APPS,
     "campaigns",
     "dashboard",
 ]

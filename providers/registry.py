@@ -2,11 +2,19 @@
 
 from providers.contract import Provider
 
+_declared: dict[type[Provider], Provider] = {}
 _providers: dict[str, Provider] = {}
 
 
 def register(provider: Provider) -> None:
-    _providers[provider.key] = provider
+    """Add a provider. One whose key is missing or taken is left for the system checks to name.
+
+    The first keeps a key, so a package cannot take over another gateway's accounts by accident.
+    """
+    # Django may run `ready` more than once.
+    provider = _declared.setdefault(type(provider), provider)
+    if key := getattr(provider, "key", ""):
+        _providers.setdefault(key, provider)
 
 
 def get(key: str) -> Provider:
@@ -15,3 +23,8 @@ def get(key: str) -> Provider:
 
 def installed() -> dict[str, Provider]:
     return dict(_providers)
+
+
+def declared() -> list[Provider]:
+    """Every provider that was registered, usable or not."""
+    return list(_declared.values())
