@@ -1,0 +1,99 @@
+"""Sergel's delivery reports and inbound messages, as JSON or as forms with the same names."""
+
+import hashlib
+import json
+import re
+from typing import Any
+
+from providers import wire
+from providers.codes import Delivery
+from providers.contract import Callback, Event, Inbound, Kind, Report, Unreadable
+from providers.sergel.codes import REPORT
+
+# By lower-case name. A nested one has its parent's name in front: "content.userdata".
+Fields = dict[str, str]
+
+_PART = re.compile(r"(.+)\$([0-9]{1,3})")
+_COUNTRY_PREFIX = re.compile(r"^[A-Za-z]{2}-(?=\+?[0-9])")
+
+
+def parse(callback: Callback) -> list[Event]:
+    read = _report if callback.kind == Kind.REPORT else _inbound
+    return [read(fields) for fields in _records(callback)]
+
+
+def _records(callback: Callback) -> list[Fields]:
+    # The body shows its format more surely than the content type does.
+    body = wire.decode(callback.body).removeprefix("\ufeff").lstrip()
+    if not body.startswith(("{", "[")):
+        fields = wire.parameters(callback)
+        # Ids may hold plus signs, which arrive as spaces unless they were escaped.
+        ids = {name: fields[name].replace(" ", "+") for name in fields.keys() & {"id", "messageid"}}
+        return [fields | ids]
+    try:
+        document = json.loads(body, parse_int=str, parse_float=str, strict=False)
+    except (ValueError, RecursionError) as error:
+        raise Unreadable(f"Not well-formed JSON: {error}") from error
+    records = document if isinstance(document, list) else [document]
+    if not records or not all(isinstance(record, dict) for record in records):
+        raise Unreadable("The JSON is neither an object nor a list of objects.")
+    return [_flattened(record) for record in records]
+
+
+def _flattened(record: dict[str, Any]) -> Fields:
+    fields = _texts(record)
+    for parent, value in record.items():
+        if isinstance(value, dict):
+            fields |= _texts(value, f"{parent}.")
+    return fields
+
+
+def _texts(record: dict[str, Any], prefix: str = "") -> Fields:
+    return {
+        (prefix + name).lower(): wire.storable(value)
+        for name, value in record.items()
+        if isinstance(value, str)
+    }
+
+
+def _first(fields: Fields, *names: str) -> str:
+    return next(filter(None, (fields.get(name, "").strip() for name in names)), "")
+
+
+def _report(fields: Fields) -> Report:
+    gateway_id, code = _first(fields, "id", "messageid"), _first(fields, "resultcode")
+    if not gateway_id:
+        raise Unreadable("The report has no id.")
+    if not wire.is_code(code):
+        raise Unreadable("The report has no numeric resultCode.")
+    part = _PART.fullmatch(gateway_id)
+    listed = REPORT.codes.get(code)
+    # refId is not read: `send` has no field for it, so it cannot be our reference.
+    return Report(
+        Delivery(listed.outcome) if listed else Delivery.FAILED,
+        "report",
+        code,
+        gateway_id=part[1] if part else gateway_id,
+        part=int(part[2]) if part else None,
+        operator=_first(fields, "operator"),
+        at=wire.local_time(_first(fields, "timestamp")),
+        detail=_first(fields, "operatorresultcode"),
+    )
+
+
+def _inbound(fields: Fields) -> Inbound:
+    sender, timestamp = wire.e164(_first(fields, "source")), _first(fields, "timestamp")
+    if not sender:
+        raise Unreadable("The inbound message has no source.")
+    to = _COUNTRY_PREFIX.sub("", _first(fields, "destination"))
+    text = (
+        fields.get("content.userdata")
+        or fields.get("userdata")
+        or _first(fields, "route.keyword", "keyword")
+    )
+    key = _first(fields, "messageid", "id")
+    if not key:
+        if not timestamp:
+            raise Unreadable("The inbound message has neither messageId nor timestamp.")
+        key = hashlib.sha256("\0".join((sender, to, timestamp, text)).encode()).hexdigest()
+    return Inbound(key, sender, to, text, _first(fields, "operator"), wire.local_time(timestamp))

@@ -1,0 +1,12 @@
+"""What Sergel's codes mean. It has one list, used both in replies to sending and in reports."""
+
+from django.utils.translation import gettext_lazy as _
+
+from providers.codes import CodeTable
+from providers.sergel.codes import charging, delivery, requests
+
+_ALL = requests.CODES | delivery.CODES | charging.CODES
+_IN_ORDER = sorted(_ALL.items())
+
+SUBMIT = CodeTable(_("Replies to sending"), {str(n): each.in_reply for n, each in _IN_ORDER})
+REPORT = CodeTable(_("Delivery reports"), {str(n): each.in_report for n, each in _IN_ORDER})
