@@ -5,17 +5,51 @@ import re
 import uuid
 from datetime import datetime
 from urllib.parse import parse_qsl, urlencode
-from xml.sax.saxutils import escape
 from zoneinfo import ZoneInfo
 
-from providers.simulation import Call, Fate, Fault, Received, Simulator, WireReply, WireRequest
+from providers.simulation import (
+    Call,
+    Fate,
+    Fault,
+    Received,
+    Simulator,
+    WireReply,
+    WireRequest,
+    soap,
+)
 from providers.simulation.handset import count_parts, is_gsm
 
 _FORM = "application/x-www-form-urlencoded"
-_INTEGERS = ("pricegroup", "contenttypeid", "agelimit", "priority", "gwid", "pid", "dcs")
-_STRINGS = (
-    *("username", "password", "sender", "destination", "contentheader", "content"),
-    *("dlrurl", "extid", "senddate", "refid"),
+_PATH = "/content.asmx"
+_SEND = {
+    "username": "string?",
+    "password": "string?",
+    "sender": "string?",
+    "destination": "string?",
+    "pricegroup": "int",
+    "contentTypeID": "int",
+    "contentHeader": "string?",
+    "content": "string?",
+    "dlrUrl": "string?",
+    "ageLimit": "int",
+    "extID": "string?",
+    "sendDate": "string?",
+    "refID": "string?",
+    "priority": "int",
+    "gwID": "int",
+    "pid": "int",
+    "dcs": "int",
+}
+_RESULT = {
+    "MessageID": "string",
+    "ErrorMessage": "string?",
+    "ErrorNumber": "int",
+    "Success": "boolean",
+}
+_SERVICE = soap.Service(
+    "http://smsc.sendega.com/Content",
+    {"Send": soap.Operation(_SEND, {"SendResult": "SendResult?"})},
+    {"SendResult": _RESULT},
 )
 
 
@@ -30,9 +64,24 @@ class SendegaSimulator(Simulator):
         Fate.NETWORK_ERROR: "119",
     }
 
+    def is_submission(self, request: WireRequest) -> bool:
+        return request.query.lower() != b"wsdl"
+
     def answer(self, request: WireRequest) -> WireReply:
-        if request.path.lower() != "/content.asmx/send":
+        path = request.path.lower()
+        if path == f"{_PATH}/send":
+            return self._answer_form(request)
+        if path != _PATH:
             return WireReply(404, b"Not Found")
+        if not self.is_submission(request):
+            return _SERVICE.wsdl(f"{self.endpoint}/Content.asmx")
+        try:
+            values = _SERVICE.read(request).values
+        except soap.Rejected as rejection:
+            return rejection.reply
+        return self._send(request, {name.lower(): value or "" for name, value in values.items()})
+
+    def _answer_form(self, request: WireRequest) -> WireReply:
         is_post = request.method == "POST"
         # ASP.NET answers 500 to a request that does not fit the method's signature.
         if is_post and not request.headers.get("content-type", "").startswith(_FORM):
@@ -40,10 +89,13 @@ class SendegaSimulator(Simulator):
         form = (request.body if is_post else request.query).decode("cp1252", "replace")
         pairs = parse_qsl(form, keep_blank_values=True, encoding="cp1252")
         fields = {name.lower(): value for name, value in pairs}
-        for name in _STRINGS + _INTEGERS:
-            if name not in fields or (name in _INTEGERS and not re.match(r"-?\d+$", fields[name])):
+        for name, kind in _SEND.items():
+            value = fields.get(name.lower())
+            if value is None or (kind == "int" and not re.fullmatch(r"-?\d+", value)):
                 return WireReply(500, f"Missing or invalid parameter: {name}.".encode())
+        return self._send(request, fields)
 
+    def _send(self, request: WireRequest, fields: dict[str, str]) -> WireReply:
         is_unicode = fields["dcs"] == "8"
         text = html.unescape(fields["content"]) if is_unicode else fields["content"]
         if not is_unicode:
@@ -58,7 +110,7 @@ class SendegaSimulator(Simulator):
                 f"+{number}", fields["sender"], text, parts, fields["extid"], gateway_id
             )
             self.accept(message, fields["dlrurl"] if len(numbers) == 1 else "")
-        return _send_result(gateway_id, "0", "")
+        return _send_result(request, gateway_id, "0", "")
 
     def _objection(self, fields: dict[str, str], parts: int) -> str | None:
         sender = fields["sender"]
@@ -76,7 +128,7 @@ class SendegaSimulator(Simulator):
         return next((code for code, passed in checks.items() if not passed), None)
 
     def refusal(self, request: WireRequest, code: str) -> WireReply:
-        return _send_result("", code, f"Simulated error {code}")
+        return _send_result(request, "", code, f"Simulated error {code}")
 
     def reports(self, message: Received, code: str, url: str) -> list[Call]:
         delivered = code in ("100", "123")
@@ -112,13 +164,13 @@ class SendegaSimulator(Simulator):
         return _post(self.inbound_url, fields)
 
 
-def _send_result(gateway_id: str, code: str, error: str) -> WireReply:
-    document = (
-        '<?xml version="1.0" encoding="iso-8859-1"?>\n'
-        '<SendResult xmlns="http://smsc.sendega.com/Content">'
-        f"<MessageID>{gateway_id}</MessageID><ErrorMessage>{escape(error)}</ErrorMessage>"
-        f"<ErrorNumber>{escape(code)}</ErrorNumber><Success>{code == '0'}</Success></SendResult>"
-    )
+def _send_result(request: WireRequest, gateway_id: str, code: str, error: str) -> WireReply:
+    result = {"MessageID": gateway_id, "ErrorMessage": error, "ErrorNumber": code}
+    if request.path.lower() == _PATH:
+        result |= {"MessageID": gateway_id or str(uuid.UUID(int=0))}
+        return _SERVICE.response("Send", {"SendResult": {**result, "Success": code == "0"}})
+    content = soap.element("SendResult", result | {"Success": str(code == "0")}, _SERVICE.namespace)
+    document = f'<?xml version="1.0" encoding="iso-8859-1"?>\n{content}'
     return WireReply(200, document.encode("latin-1"), "text/xml; charset=iso-8859-1")
 
 

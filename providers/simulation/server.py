@@ -47,6 +47,8 @@ class Server(socketserver.ThreadingTCPServer):
 
     def close(self) -> None:
         """Stop listening and drop every connection, as a gateway that goes down would."""
+        with suppress(OSError):
+            self.socket.shutdown(socket.SHUT_RDWR)  # on Linux, this ends the wait for a client
         self.shutdown()
         self.server_close()
         self.closed = True

@@ -1,9 +1,15 @@
 """What the provider tests share: accounts without a database, and loopback servers."""
 
+import os
 import secrets
+import tempfile
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from lxml import etree
 
 from providers.contract import Config, Outgoing, Submission
 
@@ -66,3 +72,46 @@ def serving(handle):
             yield f"http://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
+
+
+def vendor_file(name):
+    """One of the vendors' own WSDLs or replies, which this repository does not hold."""
+    folder = os.environ.get("VENDOR_WSDL_DIR")
+    if not folder:
+        pytest.skip(f"Set VENDOR_WSDL_DIR to a folder that holds the vendor's {name}.")
+    return Path(folder, name).read_bytes()
+
+
+@contextmanager
+def serving_vendor_wsdl(name):
+    """Give an endpoint that answers everything with a vendor's WSDL, to build requests from."""
+    wsdl = vendor_file(name)
+    with serving(lambda handler, body: handler.answer(200, wsdl)) as endpoint:
+        yield endpoint
+
+
+def assert_fits_vendor_wsdl(request, name):
+    """Hold a SOAP 1.1 request's action, headers and body to a vendor's WSDL, without zeep."""
+    wsdl = etree.fromstring(vendor_file(name))
+    with tempfile.TemporaryDirectory() as folder:
+        imports = ""
+        for index, part in enumerate(wsdl.iterfind("{*}types/{*}schema")):
+            path = Path(folder, f"{index}.xsd")
+            path.write_bytes(etree.tostring(part))
+            # Last first, as the vendors' schemas import later ones without saying where they are.
+            namespace, url = part.get("targetNamespace"), path.as_uri()
+            imports = f'<import namespace="{namespace}" schemaLocation="{url}"/>{imports}'
+        whole = f'<schema xmlns="http://www.w3.org/2001/XMLSchema">{imports}</schema>'
+        schema = etree.XMLSchema(etree.fromstring(whole))
+
+    envelope = etree.fromstring(request.body)
+    assert envelope.tag == "{http://schemas.xmlsoap.org/soap/envelope/}Envelope"
+    (content,) = envelope.findall("{*}Body/*")
+    headers = envelope.findall("{*}Header/*")
+    for element in (content, *headers):
+        schema.assertValid(element)
+    operation = wsdl.find(f"{{*}}binding/{{*}}operation[@name='{etree.QName(content).localname}']")
+    action = operation.find("{*}operation").get("soapAction")
+    assert request.headers["SOAPAction"] == f'"{action}"'
+    expected = [each.get("part") for each in operation.iterfind("{*}input/{*}header")]
+    assert [etree.QName(each).localname for each in headers] == expected

@@ -2,6 +2,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
+from lxml import etree
 
 from providers import http, registry
 from providers.codes import Billing, Consequence, Delivery, Outcome
@@ -9,10 +10,19 @@ from providers.contract import Callback, Inbound, Kind, Reply, Report, Result, U
 from providers.explain import explain
 from providers.submit import submit
 from tests.providers.rig import rigged
-from tests.providers.support import make_config, make_submissions
+from tests.providers.support import (
+    assert_fits_vendor_wsdl,
+    make_config,
+    make_submissions,
+    serving,
+    serving_vendor_wsdl,
+    vendor_file,
+)
 
 SENDEGA = registry.get("sendega")
 HTTP = SENDEGA.interfaces["http"]
+SOAP = SENDEGA.interfaces["soap"]
+WSDL = "sendega-content.wsdl"
 CONFIG = make_config(SENDEGA, {"username": "1234", "password": "på ss"})
 
 
@@ -105,6 +115,64 @@ def test_a_reply_that_contradicts_itself_is_unreadable(fields):
         parse(fields)
 
 
+def build_soap(endpoint, text):
+    config = replace(CONFIG, interface="soap", endpoint=endpoint)
+    return SOAP.build(config, make_submissions(SENDEGA, config, text, reference="r1"))
+
+
+@pytest.mark.parametrize(
+    ("text", "content", "dcs"),
+    [
+        ("Blå <5€> & Ω", "Blå &lt;5€&gt; &amp; Ω".encode(), b"0"),
+        ("å<🐳", b"&amp;#229;&amp;lt;&amp;#128051;", b"8"),
+    ],
+)
+def test_a_soap_request_has_every_field_in_order(text, content, dcs):
+    with SENDEGA.simulator() as sim:
+        request = build_soap(sim.endpoint, text)
+
+    assert (request.method, request.url) == ("POST", f"{sim.endpoint}/Content.asmx")
+    assert request.headers == {
+        "Content-Type": "text/xml; charset=utf-8",
+        "SOAPAction": '"http://smsc.sendega.com/Content/Send"',
+    }
+    assert request.body.replace(b"ns0:", b"").partition(b"<soap-env:Body>")[2] == (
+        b'<Send xmlns:ns0="http://smsc.sendega.com/Content"><username>1234</username>'
+        b"<password>p\xc3\xa5 ss</password><sender>Shop</sender>"
+        b"<destination>4740612345</destination><pricegroup>0</pricegroup>"
+        b"<contentTypeID>1</contentTypeID><contentHeader></contentHeader><content>%b</content>"
+        b"<dlrUrl>http://127.0.0.1:8000/cb-s3cret_t0ken/report</dlrUrl><ageLimit>0</ageLimit>"
+        b"<extID>r1</extID><sendDate></sendDate><refID></refID><priority>0</priority>"
+        b"<gwID>0</gwID><pid>0</pid><dcs>%b</dcs></Send></soap-env:Body></soap-env:Envelope>"
+    ) % (content, dcs)
+
+
+@pytest.mark.parametrize("text", ["Blå <5€> & Ω", "🐳" * 99], ids=["gsm", "unicode"])
+def test_a_soap_request_fits_the_vendors_wsdl_and_is_the_same_for_the_simulator(text):
+    with serving_vendor_wsdl(WSDL) as endpoint, SENDEGA.simulator() as sim:
+        request, simulated = build_soap(endpoint, text), build_soap(sim.endpoint, text)
+
+    assert_fits_vendor_wsdl(request, WSDL)
+    assert request.url == f"{endpoint}/Content.asmx"
+    assert (simulated.body, simulated.headers) == (request.body, request.headers)
+    with pytest.raises(etree.DocumentInvalid):
+        assert_fits_vendor_wsdl(replace(request, body=request.body.replace(b"gwID", b"gwlD")), WSDL)
+
+
+def test_the_vendors_own_refusal_is_read():
+    reply = Reply(200, vendor_file("sendega-send-failure.xml"))
+    (result,) = SOAP.parse(make_submissions(SENDEGA, CONFIG), reply)
+    assert (result.outcome, result.code, result.gateway_id) == (Outcome.NOT_SENT, "9001", "")
+
+
+def test_the_check_does_not_take_any_web_server_for_sendega():
+    page = b"<html><body>Welcome</body></html>"
+    with serving(lambda handler, body: handler.answer(200, page)) as endpoint:
+        config = replace(CONFIG, endpoint=endpoint)
+        with pytest.raises(Unreadable, match="WSDL"):
+            SENDEGA.check(config)
+
+
 @pytest.mark.parametrize("time", [b"delivered", b"sendtime", b"sent"])
 def test_a_report_has_both_ids_and_a_time_in_central_europe(time):
     body = b"msgid=m1&extid=r1&msisdn=4790001100&errorcode=100&status=4&"
@@ -182,8 +250,8 @@ def test_report_codes_have_their_consequences(code, consequence, billing):
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        (b"&refID=", b"", b"parameter: refid"),
-        (b"gwID=0", b"gwID=", b"parameter: gwid"),
+        (b"&refID=", b"", b"parameter: refID"),
+        (b"gwID=0", b"gwID=", b"parameter: gwID"),
         (b"destination=", b"destination=%2B", b">1012<"),
         (b"sender=Shop", b"sender=TwelveLetter", b">1020<"),
         (b"content=Hello", b"content=", b">1023<"),

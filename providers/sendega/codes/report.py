@@ -1,179 +1,38 @@
-"""What Sendega's codes mean."""
+"""What the codes and statuses in Sendega's reports mean."""
 
 from django.utils.translation import gettext_lazy as _
 
-from providers.codes import Billing, Code, CodeTable, Consequence, Delivery, Outcome, Reason
+from providers.codes import Billing, Code, CodeTable, Consequence, Delivery, Reason
+from providers.sendega.codes import advice
 
-_CHECK_NUMBER = _("Correct the contact's number, including its country code.")
 _ASK_SUPPORT = _("Ask Sendega's support, and give them the message's id and time.")
 _RESEND_LATER = _("Send it again later. If many messages fail this way, tell Sendega's support.")
-_NOTHING = _("There is nothing to do.")
 _WAIT = _("Wait for the final report.")
-_OTHER_SENDER = _("Use another sender, or ask Sendega to approve this one.")
-_SHORTEN = _("Shorten the text: Sendega takes 459 characters, or 201 in Unicode.")
-_TOP_UP = _("Add credit with Sendega, then resume the account.")
 _NO_PREMIUM = _("Leave this person out of premium messages. Ordinary ones are not affected.")
-
-SUBMIT = CodeTable(
-    _("Replies to sending"),
-    {
-        "0": Code(Outcome.ACCEPTED, Reason.OK, _("Sendega accepted the message."), _NOTHING),
-        "1001": Code(
-            Outcome.NOT_SENT,
-            Reason.CREDENTIALS,
-            _("Sendega does not recognise the customer id."),
-            _("Correct the user name, then resume the account."),
-            Consequence.PAUSE_ACCOUNT,
-        ),
-        "1003": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_REQUEST,
-            _("Sendega did not accept the message's coding or protocol id."),
-            _("Ask Sendega whether the account may send Unicode."),
-        ),
-        "1004": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_REQUEST,
-            _("Sendega did not accept this type of message."),
-            _("Ask Sendega which types of message the account may send."),
-        ),
-        "1012": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_NUMBER,
-            _("The recipient is not a valid mobile number."),
-            _CHECK_NUMBER,
-        ),
-        "1020": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_SENDER,
-            _("The sender's name is too long."),
-            _("Use a name of at most 11 characters."),
-        ),
-        "1021": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_SENDER,
-            _("The sender's number is too long."),
-            _("Use a number of at most 16 digits."),
-        ),
-        "1022": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_NUMBER,
-            _("The recipient's number has too many digits."),
-            _CHECK_NUMBER,
-        ),
-        "1023": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_CONTENT,
-            _("The message had no text."),
-            _("Write a text, and check that its fields have values."),
-        ),
-        "1024": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_SENDER,
-            _("A premium message has to come from a short code."),
-            _("Use the short code for the recipient's country as the sender."),
-        ),
-        "1025": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_SENDER,
-            _("Sendega has barred this sender."),
-            _OTHER_SENDER,
-        ),
-        "1026": Code(
-            Outcome.NOT_SENT,
-            Reason.NO_CREDIT,
-            _("The prepaid account has too little credit left."),
-            _TOP_UP,
-            Consequence.PAUSE_ACCOUNT,
-        ),
-        "1027": Code(
-            Outcome.REFUSED, Reason.TOO_LONG, _("The text is longer than Sendega takes."), _SHORTEN
-        ),
-        "1028": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_SENDER,
-            _("The sender's name is barred or has characters that are not allowed."),
-            _OTHER_SENDER,
-        ),
-        "1029": Code(
-            Outcome.REFUSED,
-            Reason.INVALID_NUMBER,
-            _("Sendega does not know the number, or it lacks a country code."),
-            _CHECK_NUMBER,
-        ),
-        "1099": Code(
-            Outcome.NOT_SENT,
-            Reason.GATEWAY_ERROR,
-            _("Sendega turned the message away because of a fault of its own."),
-            _("It is tried again. If this lasts, tell Sendega's support."),
-            Consequence.RETRY,
-        ),
-        "9001": Code(
-            Outcome.NOT_SENT,
-            Reason.CREDENTIALS,
-            _("Sendega did not accept the user name and password."),
-            _("Correct them, then resume the account."),
-            Consequence.PAUSE_ACCOUNT,
-        ),
-        "9002": Code(
-            Outcome.NOT_SENT,
-            Reason.ACCOUNT_BLOCKED,
-            _("Sendega has closed the account."),
-            _("Ask Sendega to reopen it, then resume the account."),
-            Consequence.PAUSE_ACCOUNT,
-        ),
-        "9004": Code(
-            Outcome.NOT_SENT,
-            Reason.ACCOUNT_BLOCKED,
-            _("The account may not send over HTTP."),
-            _("Ask Sendega to turn on HTTP access, then resume the account."),
-            Consequence.PAUSE_ACCOUNT,
-        ),
-        "9005": Code(
-            Outcome.NOT_SENT,
-            Reason.ACCOUNT_BLOCKED,
-            _("The account may not send over SMPP."),
-            _("Ask Sendega to turn on SMPP access, then resume the account."),
-            Consequence.PAUSE_ACCOUNT,
-        ),
-        "9006": Code(
-            Outcome.NOT_SENT,
-            Reason.ACCOUNT_BLOCKED,
-            _("This server's IP address is not on the account's list."),
-            _("Add the address in Sendega's control panel, then resume the account."),
-            Consequence.PAUSE_ACCOUNT,
-        ),
-        "9007": Code(
-            Outcome.NOT_SENT,
-            Reason.NO_CREDIT,
-            _("The demo account has used up its test messages."),
-            _("Get a full account from Sendega, then resume the account."),
-            Consequence.PAUSE_ACCOUNT,
-        ),
-    },
-)
 
 REPORT = CodeTable(
     _("Delivery reports"),
     {
-        "100": Code(Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), _NOTHING),
+        "100": Code(
+            Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), advice.NOTHING
+        ),
         "101": Code(
             Delivery.FAILED,
             Reason.INVALID_NUMBER,
             _("The recipient is not a valid mobile number."),
-            _CHECK_NUMBER,
+            advice.CHECK_NUMBER,
         ),
         "102": Code(
             Delivery.FAILED,
             Reason.INVALID_SENDER,
             _("The mobile operator did not accept the sender's name."),
-            _OTHER_SENDER,
+            advice.OTHER_SENDER,
         ),
         "103": Code(
             Delivery.FAILED,
             Reason.INVALID_SENDER,
             _("The mobile operator did not accept the sender's number."),
-            _OTHER_SENDER,
+            advice.OTHER_SENDER,
         ),
         "104": Code(
             Delivery.FAILED,
@@ -217,7 +76,7 @@ REPORT = CodeTable(
             Delivery.FAILED,
             Reason.INVALID_CONTENT,
             _("The mobile operator did not accept the content or its length."),
-            _SHORTEN,
+            advice.SHORTEN,
         ),
         "111": Code(
             Delivery.FAILED,
@@ -370,7 +229,9 @@ REPORT = CodeTable(
 STATUS = CodeTable(
     _("Delivery reports without a code"),
     {
-        "4": Code(Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), _NOTHING),
+        "4": Code(
+            Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), advice.NOTHING
+        ),
         "5": Code(
             Delivery.FAILED,
             Reason.OTHER,
