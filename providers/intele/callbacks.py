@@ -1,0 +1,79 @@
+"""Intele's delivery reports and inbound messages, whether it calls with them or is asked."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from providers import wire
+from providers.codes import Delivery
+from providers.contract import Callback, Config, Event, Inbound, Kind, Report, Unreadable
+from providers.intele.codes import REPORT
+from providers.intele.settings import is_testing
+
+# Intele adds no parameters of its own. It fills in these, and only if they are left unescaped.
+REPORT_QUERY = "msgid=[$MSGID]&status=[$STATUS]&mcc=[$MCC]&mnc=[$MNC]&timestamp=[$TIMESTAMP]"
+
+_LATER_PART = re.compile(r"(.+)_Concat\[([0-9]{1,3})\]", re.IGNORECASE)
+
+
+def parse(config: Config, callback: Callback) -> Event:
+    fields = wire.parameters(callback)
+    if callback.kind == Kind.INBOUND:
+        return _inbound(fields)
+    mcc, mnc = first(fields, "mcc"), first(fields, "mnc")
+    has_operator = wire.is_code(mcc) and wire.is_code(mnc) and int(mcc) > 0
+    return replace(
+        report(config, first(fields, "msgid", "message_id"), first(fields, "status")),
+        operator=f"{mcc}-{mnc.zfill(2)}" if has_operator else "",
+        at=wire.local_time(first(fields, "timestamp"), wire.CENTRAL_EUROPE, "%Y%m%d%H%M%S"),
+    )
+
+
+def part_id(reference: str, part: int) -> str:
+    """The id that Intele gives to a part of a text that it has split."""
+    return f"{reference}_Concat[{part}]" if part else reference
+
+
+def report(config: Config, message_id: str, status: str) -> Report:
+    if not message_id or not wire.is_code(status):
+        raise Unreadable("The report lacks a message id or a numeric status.")
+    later = _LATER_PART.fullmatch(message_id)
+    reference, part = (later[1], int(later[2])) if later else (message_id, 0)
+    listed = REPORT.codes.get(status)
+    # Intele calls every other code "failed or intermediate", and a failure invites a resend.
+    delivery = Delivery(listed.outcome) if listed else Delivery.PENDING
+    if is_testing(config) and delivery != Delivery.PENDING:
+        # Its codes are random, and must not get a real number suppressed.
+        return Report(delivery, "test", delivery.value, reference, part=part, detail=status)
+    return Report(delivery, "report", status, reference, part=part)
+
+
+def first(fields: Mapping[str, str], *names: str) -> str:
+    """The first of these fields that has a value."""
+    return next(filter(None, (fields.get(name, "").strip() for name in names)), "")
+
+
+def sender_of(number: str) -> str:
+    """Eight bare digits are a Norwegian number to Intele, and its STOP has to find its contact."""
+    return f"+47{number}" if re.fullmatch("[0-9]{8}", number) else wire.e164(number)
+
+
+def _inbound(fields: Mapping[str, str]) -> Inbound:
+    sender = sender_of(first(fields, "from_number", "fromnumber"))
+    if not sender:
+        raise Unreadable("The inbound message has no from_number.")
+    text = fields.get("message") or first(fields, "keyword", "sms_keyword")
+    if first(fields, "msg_type").lower() == "binary" and first(fields, "dcs") == "8":
+        with suppress(ValueError):
+            text = wire.storable(bytes.fromhex(text).decode("utf-16-be", "replace"))
+    to, time = first(fields, "destinationaddress", "gateway"), first(fields, "msg_timestamp")
+    digest = hashlib.sha256(repr((sender, to, time, text)).encode()).hexdigest()
+    return Inbound(
+        key=first(fields, "id", "message_id") or digest,
+        sender=sender,
+        to=to,
+        text=text,
+        at=wire.local_time(time, wire.CENTRAL_EUROPE, "%Y.%m.%d %H:%M:%S"),
+    )

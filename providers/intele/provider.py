@@ -1,0 +1,45 @@
+"""Intele, put together from its interfaces, callbacks and polls."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from providers.contract import Awaited, Callback, Config, Event, Kind, Polled, Provider, Report
+from providers.intele import callbacks, polling
+from providers.intele.codes import BLACKLIST, REPORT, SUBMIT, TEST
+from providers.intele.sending import Http, Rest, Soap, service
+from providers.intele.settings import InteleSettings
+
+if TYPE_CHECKING:
+    from providers.simulation import Simulator
+
+
+class Intele(Provider):
+    key = "intele"
+    name = "Intele"
+    settings_form = InteleSettings
+    interfaces = {"http": Http(), "soap": Soap(), "rest": Rest()}
+    codes = {"submit": SUBMIT, "report": REPORT, "test": TEST, "blacklist": BLACKLIST}
+    polls = (Kind.REPORT, Kind.INBOUND)
+
+    def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
+        return [callbacks.parse(config, callback)]
+
+    def check(self, config: Config) -> bool:
+        # Asking after a message that does not exist takes a login, and sends nothing.
+        polling.look_up(config, ["accountcheck"])
+        if config.interface == "soap":
+            service(config).load(config)
+        if config.settings.get("poll_inbound"):
+            polling.inbox(config).load(config)
+        return True
+
+    def poll_reports(self, config: Config, awaited: Sequence[Awaited]) -> Sequence[Report]:
+        return polling.reports(config, awaited)
+
+    def poll_inbound(self, config: Config, cursor: str) -> Polled:
+        return polling.inbound(config, cursor)
+
+    def simulator(self) -> "Simulator":
+        from providers.intele.simulator import InteleSimulator
+
+        return InteleSimulator()

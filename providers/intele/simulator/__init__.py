@@ -1,0 +1,5 @@
+"""Intele's side of the wire."""
+
+from providers.intele.simulator.gateway import InteleSimulator
+
+__all__ = ["InteleSimulator"]

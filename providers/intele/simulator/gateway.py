@@ -1,0 +1,254 @@
+"""What Intele does with a message, and what it remembers for those who poll."""
+
+import itertools
+import re
+import time
+from collections import OrderedDict, deque
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+from urllib.parse import quote, urlencode
+from xml.sax.saxutils import quoteattr
+from zoneinfo import ZoneInfo
+
+from providers.intele.simulator import formats
+from providers.intele.simulator.formats import WRONG_LOGIN, Fields
+from providers.intele.simulator.services import INBOX, PUSH
+from providers.simulation import Call, Fate, Fault, Received, Simulator, WireReply, WireRequest
+from providers.simulation.handset import count_parts, is_gsm
+from providers.simulation.simulator import REALISTIC_RECORD
+from providers.simulation.soap import Rejected
+
+_OSLO = ZoneInfo("Europe/Oslo")
+_READERS = {
+    "/pushsms/out.aspx": formats.read_http,
+    "/pushsms/script.asmx": formats.read_soap,
+    "/pushsms/rest/json/reply/restsmsrequest": formats.read_rest,
+}
+_SERVICES = {"/pushsms/script.asmx": PUSH, "/fetch/inboxv2.asmx": INBOX}
+_GATEWAYS = ("99700999", "1933", "2233", "1980", "72323", "73232")
+_LONGEST_QUERY = 2048  # the default of IIS
+_NUMBER = re.compile("[1-9][0-9]{7,14}")
+_SENDER = re.compile(r"\+?[0-9]{1,15}|[a-zA-Z0-9 %&+.,-]{0,11}")
+_HEX = re.compile("(?:[0-9A-Fa-f]{2})*")
+
+
+@dataclass(frozen=True, slots=True)
+class _Status:
+    system_id: str
+    code: str
+    known_from: float
+
+
+class InteleSimulator(Simulator):
+    username = "999"
+    refusal_codes = {Fault.WRONG_CREDENTIALS: "24", Fault.NO_CREDIT: "30"}
+    report_codes = {
+        Fate.DELIVERED: "200",
+        Fate.UNKNOWN_NUMBER: "1006",
+        Fate.PHONE_PROBLEM: "9021",
+        Fate.BARRED: "9009",
+        Fate.REJECTED: "707",
+        Fate.NETWORK_ERROR: "9005",
+    }
+
+    def __init__(self) -> None:
+        super().__init__()
+        # From the clock, so that a restarted sandbox's ids are above its account's cursor.
+        self._ids = itertools.count(time.time_ns() // 1000)
+        self._statuses: OrderedDict[str, _Status] = OrderedDict()
+        self._inbox: deque[dict[str, Any]] = deque(maxlen=REALISTIC_RECORD)
+
+    def is_submission(self, request: WireRequest) -> bool:
+        return request.path.lower() in _READERS and request.query.lower() != b"wsdl"
+
+    def answer(self, request: WireRequest) -> WireReply:
+        path = request.path.lower()
+        if len(request.query) > _LONGEST_QUERY:
+            return WireReply(404, b"The query string is too long.")
+        if path in _SERVICES and request.query.lower() == b"wsdl":
+            return _SERVICES[path].wsdl(self.endpoint + path)
+        if path in _READERS:
+            return self._send(request)
+        if path == "/callback/callback.aspx":
+            return self._look_up(formats.form_fields(request, "utf-8"))
+        if path == "/fetch/inboxv2.asmx":
+            return self._fetch(request)
+        return WireReply(404, b"Not Found")
+
+    def refusal(self, request: WireRequest, code: str) -> WireReply:
+        return self._send(request, code)
+
+    def reports(self, message: Received, code: str, url: str) -> list[Call]:
+        now = datetime.now(_OSLO).strftime("%Y%m%d%H%M%S")
+        for name, value in (("STATUS", code), ("MCC", "242"), ("MNC", "1"), ("TIMESTAMP", now)):
+            url = url.replace(f"[${name}]", value)
+        ids = (quote(each, safe="[]") for each in _part_ids(message))
+        return [Call("GET", url.replace("[$MSGID]", each)) for each in ids]
+
+    def store_inbound(self, sender: str, text: str, to: str = "") -> int:
+        """Put a message from a phone in the inbox without forwarding it, and give its id."""
+        sender, to = sender.removeprefix("+"), to or self.short_code
+        with self._lock:
+            message_id = next(self._ids)
+            message = {
+                "Id": message_id,
+                "Timestamp": datetime.now(_OSLO).strftime("%Y-%m-%dT%H:%M:%S.%f")[:-3],
+                "Destination": to.removeprefix("+"),
+                "Originator": sender if sender.isdecimal() else 0,
+                "Userdata": text,
+                "DestinationNumber": to,
+                "OriginatorAddress": sender,
+            }
+            self._inbox.append(message)
+        return message_id
+
+    def inbound(self, sender: str, text: str, to: str) -> Call:
+        keyword, subkeyword, *_ = [*text.upper().split(), "", ""]
+        fields = {
+            "gateway": to,
+            "operator_id": 1,
+            "msg_header": "",
+            "msg_type": "text",
+            "from_number": sender.removeprefix("+"),
+            "country_id": 1,
+            "id": self.store_inbound(sender, text, to),
+            "service_id": 10,
+            "customer_id": self.username,
+            "keyword": keyword,
+            "subkeyword": subkeyword,
+            "msg_timestamp": datetime.now(_OSLO).strftime("%Y.%m.%d %H:%M:%S"),
+            "message": text,
+        }
+        try:
+            query = urlencode(fields, encoding="latin-1", errors="strict", quote_via=quote)
+        except UnicodeEncodeError:
+            query = urlencode(fields, quote_via=quote)
+        return Call("GET", f"{self.inbound_url}?{query}")
+
+    def _send(self, request: WireRequest, refusal: str = "") -> WireReply:
+        try:
+            order = _READERS[request.path.lower()](request)
+        except Rejected as rejected:
+            return rejected.reply
+        except formats.Malformed:
+            return WireReply(400, b"Bad Request")
+        if order.login != (self.username, self.password):
+            refusal = refusal or "24"
+        return order.reply(
+            [refusal or self._objection(each) or self._take(each) for each in order.messages]
+        )
+
+    def _objection(self, fields: Fields) -> str | None:
+        kind, data = fields.get("messagetype") or "00", fields.get("userdata", "")
+        header = fields.get("userdataheader", "")
+        checks = {
+            "6": fields.get("gateway"),
+            "22": fields.get("gateway") in (*_GATEWAYS, self.short_code),
+            "7": fields.get("price"),
+            "19": fields.get("price") == "0",
+            "8": fields.get("destinationaddress"),
+            "10": _NUMBER.fullmatch(fields.get("destinationaddress", "")),
+            "13": _SENDER.fullmatch(fields.get("originatoraddress", "")),
+            "14": kind in ("00", "05", "10", "11"),
+            "15": len(fields.get("messageid", "")) <= 32,
+            "27": _HEX.fullmatch(header)
+            and (not header or int(header[:2], 16) * 2 == len(header) - 2),
+            "11": data and (kind != "10" or (_HEX.fullmatch(data) and len(header + data) <= 280)),
+            "36": fields.get("dcs", "0") == ("8" if kind == "10" else "0"),
+        }
+        return next((code for code, passed in checks.items() if not passed), None)
+
+    def _take(self, fields: Fields) -> str:
+        number, text = fields["destinationaddress"], _as_shown(fields)
+        fields["systemid"] = str(next(self._ids))
+        message = Received(
+            to=f"+47{number}" if len(number) == 8 else f"+{number}",
+            sender=fields.get("originatoraddress") or fields["gateway"],
+            text=text,
+            parts=count_parts(text, unicode=False) if fields.get("messagetype") == "11" else 1,
+            reference=fields.get("messageid", ""),
+            gateway_id=fields["systemid"],
+        )
+        url = fields.get("deliveryreporturl", "")
+        if self._remember(message):
+            self.accept(message, url)
+        elif url := self._on_loopback(url):
+            (blocked,) = self.reports(replace(message, parts=1), "9024", url)
+            self._courier.send_later(blocked)
+        return "0"
+
+    def _remember(self, message: Received) -> bool:
+        """Keep a message's status for polls, and say whether its id is new."""
+        fate = self.behaviour.fate_of(message.to)
+        code = self.report_codes[fate] if isinstance(fate, Fate) else fate
+        status = _Status(message.gateway_id, code, time.monotonic() + self.behaviour.report_delay)
+        with self._lock:
+            if message.reference in self._statuses:
+                return False
+            self._statuses.update(dict.fromkeys(_part_ids(message), status))
+            while self.behaviour.realistic and len(self._statuses) > REALISTIC_RECORD:
+                self._statuses.popitem(last=False)
+        return True
+
+    def _look_up(self, fields: Fields) -> WireReply:
+        if (fields.get("customer_id"), fields.get("password")) == (self.username, self.password):
+            items = "".join(map(self._status_of, fields.get("msgid", "").split(",")))
+            content = f"{items}<message/><error>0</error>"
+        else:
+            content = f"<message>{WRONG_LOGIN}</message><error>1</error>"
+        document = f'<?xml version="1.0" encoding="utf-8" ?><response>{content}</response>'
+        return WireReply(200, document.encode(), "text/xml; charset=utf-8")
+
+    def _status_of(self, message_id: str) -> str:
+        start = f"<msg id={quoteattr(message_id)}"
+        status = self._statuses.get(message_id)
+        if status is None:
+            return f'{start} system_id="" ack="0" error="1" description="Message not found">0</msg>'
+        is_known = not self.behaviour.hold_reports and time.monotonic() >= status.known_from
+        ack = status.code if is_known else "0"
+        return (
+            f'{start} system_id="{status.system_id}" ack="{ack}" error="0">{ack == "200":d}</msg>'
+        )
+
+    def _fetch(self, request: WireRequest) -> WireReply:
+        try:
+            call = INBOX.read(request)
+        except Rejected as rejected:
+            return rejected.reply
+        result: dict[str, Any] = {"Status": "Error", "StatusDescription": WRONG_LOGIN}
+        login = call.header.get("CustomerId"), call.header.get("Password")
+        if login == (self.username, self.password):
+            keyword = (call.values["Keyword"] or "").lower()
+            with self._lock:
+                found = [
+                    message
+                    for message in self._inbox
+                    if message["Id"] > int(call.values["LastId"])
+                    and call.values.get("GatewayNumber") in (None, message["Destination"])
+                    and message["Userdata"].lower().startswith(keyword)
+                ]
+            result = {"Status": "Success", "StatusDescription": "", "Messages": {"Message": found}}
+        return INBOX.response(call.operation, {f"{call.operation}Result": result})
+
+
+def _as_shown(fields: Fields) -> str:
+    """The text on the phone, after Intele has converted it and perhaps cut it."""
+    kind, text = fields.get("messagetype"), fields["userdata"]
+    if kind == "10":
+        return bytes.fromhex(text).decode("utf-16-be", "replace")
+    if fields.get("encoding") != "utf-8":
+        text = text.encode("latin-1", "replace").decode("latin-1")
+    if not is_gsm(text):
+        text = "".join(c if is_gsm(c) else "?" for c in text)
+    if kind != "11":
+        text = text[:160]
+        while count_parts(text, unicode=False) > 1:
+            text = text[:-1]
+    return text
+
+
+def _part_ids(message: Received) -> list[str]:
+    """A message without an id cannot be tracked."""
+    later = (f"{message.reference}_Concat[{part}]" for part in range(1, message.parts))
+    return [message.reference, *later] if message.reference else []
