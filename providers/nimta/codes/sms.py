@@ -1,0 +1,75 @@
+"""The three tables of reports on text messages."""
+
+from django.utils.translation import gettext_lazy as _
+
+from providers.codes import Code, CodeTable, Consequence, Delivery, Reason
+from providers.nimta.codes import common
+
+HTTP_STATUS = CodeTable(
+    _("Report statuses, HTTP"),
+    {
+        "1": common.DELIVERED,
+        "2": common.NO_FUNDS,
+        "3": common.BLACKLISTED,
+        "4": common.UNKNOWN_SUBSCRIBER,
+        # Never tried again: NIMTA's successor also gives it for a message that is on its way.
+        "5": common.OPERATOR_FAULT,
+        "6": common.EXPIRED,
+        "7": common.BAD_CONTENT,
+        "8": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_REJECTED,
+            _("The operator cancelled it: too little credit, a block or an unknown number."),
+            _("Check the contact's number. If it is right, the person can ask their operator."),
+        ),
+        "9": common.DELETED,
+        "10": common.NOT_HANDED_OVER,
+        "11": Code(
+            Delivery.FAILED,
+            Reason.OPERATOR_ERROR,
+            _("A passing fault at the operator stopped the message."),
+            common.RESEND_LATER,
+            Consequence.RETRY,
+        ),
+    },
+)
+
+SMS_STATUS = CodeTable(
+    _("Report statuses, SOAP"),
+    {
+        "1": common.DELIVERED,
+        "2": common.WITH_OPERATOR,
+        "3": common.UNEXPLAINED,
+        "4": common.EXPIRED,
+        "5": Code(
+            Delivery.PENDING,
+            Reason.IN_TRANSIT,
+            _("The message is waiting at NIMTA."),
+            common.WAIT,
+        ),
+        "6": common.NO_FUNDS,
+        "7": common.BLACKLISTED,
+        "8": common.UNKNOWN_SUBSCRIBER,
+        "9": common.OPERATOR_FAULT,
+        "10": common.BAD_CONTENT,
+        "11": common.DELETED,
+    },
+)
+
+SMS_ERROR = CodeTable(
+    _("Causes of status 3, SOAP"),
+    {
+        "1": Code(
+            Delivery.FAILED,
+            Reason.OTHER,
+            _("The operator gave no cause. Telia answers so for most failures."),
+            _("Check the contact's number. If it is right, ask OnlineCity's support."),
+        ),
+        "2": common.EXPIRED,
+        "3": common.NO_FUNDS,
+        "4": common.BLACKLISTED,
+        "5": common.UNKNOWN_SUBSCRIBER,
+        "6": common.BAD_CONTENT,
+        "7": common.DELETED,
+    },
+)

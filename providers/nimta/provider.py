@@ -1,0 +1,75 @@
+"""OnlineCity's NIMTA gateway."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from providers import http
+from providers.contract import (
+    Awaited,
+    Callback,
+    Config,
+    Declined,
+    Event,
+    Kind,
+    Provider,
+    Reply,
+    Report,
+    Request,
+)
+from providers.nimta import callbacks, polling, settings
+from providers.nimta.codes import TABLES
+from providers.nimta.sending import Http, Soap
+
+if TYPE_CHECKING:
+    from providers.simulation import Simulator
+
+# More than 100 in any one second bans the IP address for five minutes. Requests leave evenly
+# spaced but do not arrive so, and this leaves room for twenty that were held up on the way.
+HTTP_RATE = 80
+
+
+class Nimta(Provider):
+    key = "nimta"
+    name = "NIMTA"
+    settings_form = settings.NimtaSettings
+    interfaces = {"http": Http(), "soap": Soap()}
+    codes = TABLES
+    polls = (Kind.REPORT,)
+
+    def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
+        return callbacks.parse(callback)
+
+    def acknowledge(self, callback: Callback) -> Reply:
+        return callbacks.acknowledge(callback)
+
+    def is_authentic(self, config: Config, callback: Callback) -> bool:
+        return callbacks.is_authentic(config, callback)
+
+    def kind_of(self, callback: Callback) -> Kind:
+        return callbacks.kind_of(callback)
+
+    def shared_rates(self, config: Config) -> Mapping[str, float]:
+        return {"nimta:http": HTTP_RATE} if config.interface == "http" else {}
+
+    def check(self, config: Config) -> bool:
+        if config.interface == "soap":
+            settings.service(config).load(config)
+            now = timezone.now()
+            polling.query(config, status=1, start=now, end=now)
+            return True
+        # With no parameters it can only be refused, which shows that the gateway is there.
+        status = http.send(Request("GET", settings.http_url(config)), config.timeout).status
+        if status not in (200, 400, 405):
+            raise Declined(_("The address answered with HTTP status %d. Check it.") % status)
+        return False
+
+    def poll_reports(self, config: Config, awaited: Sequence[Awaited]) -> Sequence[Report]:
+        return polling.reports(config, awaited)
+
+    def simulator(self) -> "Simulator":
+        from providers.nimta.simulator import NimtaSimulator
+
+        return NimtaSimulator()
