@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test lint install
+.PHONY: run test lint docs install
 
 run: $(INSTALLED)
 	@exec $(BIN)/smsdesk serve --sandbox $(ARGS)
@@ -16,6 +16,9 @@ lint: $(INSTALLED)-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/smsdesk makemigrations --check --dry-run
+
+docs: $(INSTALLED)
+	DJANGO_SETTINGS_MODULE=dashboard.settings $(BIN)/python -m providers.matrix docs/gateways/README.md
 
 install: $(INSTALLED)-dev
 
