@@ -208,6 +208,11 @@ _fetches: dict[str, _Fetch] = {}
 _lock = threading.Lock()
 
 
+def forget_wsdls() -> None:
+    with _lock:
+        _fetches.clear()
+
+
 def _binding(url: str, timeout: float, *, anew: bool = False) -> Any:
     """A WSDL's SOAP binding. Threads that ask at once share one fetch, and its failure too."""
     mine = _Fetch()

@@ -51,6 +51,7 @@ _HOST_IS_DOWN = {
     *("unreachable", "unavailable", "no_wsdl", "wrong_address"),
     *("timeout", "connection_lost", "server_error"),
 }
+_MAY_HAVE_GONE = (Outcome.ACCEPTED, Outcome.UNKNOWN)
 # By an account's hosts, the index of the one to try first.
 _first_host: dict[tuple[str, ...], int] = {}
 
@@ -91,7 +92,7 @@ def _submit_to_any(
         attempt = _submit(interface, configs[index], submissions)
         down = [r for r in attempt.results if r.table == TABLE and r.code in _HOST_IS_DOWN]
         _first_host[hosts] = (index + 1) % len(hosts) if down else index
-        if not down or any(result.outcome is not Outcome.NOT_SENT for result in down):
+        if not down or any(r.outcome in _MAY_HAVE_GONE for r in attempt.results):
             return attempt
         attempts.append((TRANSPORT.codes[down[0].code].consequence, attempt))
     # A wrong address for one host is no reason to pause the account while another may come back.

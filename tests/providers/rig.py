@@ -3,10 +3,16 @@
 from contextlib import contextmanager
 from dataclasses import replace
 
+import pytest
+
+from providers import registry
 from providers.contract import Callback, Kind
 from providers.explain import explain
 from providers.submit import submit
 from tests.providers.support import make_config, make_submissions, serving
+
+PROVIDERS = registry.installed()
+INTERFACES = [(key, name) for key, each in PROVIDERS.items() for name in each.interfaces]
 
 
 class Rig:
@@ -47,6 +53,21 @@ class Rig:
         (result,) = self.submit(self.submissions(*args, **kwargs)).results
         return result
 
+    def batch(self, size):
+        """Submissions for one request, each to a number of its own."""
+        numbers = [f"+47406{n:05}" for n in range(min(size, self.interface.batch_size))]
+        return [self.submissions(f"For {number}", to=number)[0] for number in numbers]
+
+    def tamper(self, change):
+        """Let the gateway act on each request but the one for its WSDL, then change its reply."""
+        answer = self.sim.answer
+
+        def tampered(request):
+            reply = answer(request)
+            return reply if b"targetNamespace=" in reply.body else change(reply)
+
+        self.sim.answer = tampered
+
     def events(self):
         assert self.sim.wait_for_callbacks()
         parse = self.provider.parse_callback
@@ -63,3 +84,10 @@ def rigged(provider, interface):
         rig.config = make_config(provider, rig.sim.account_settings(interface), site)
         rig.sim.connect(report_url=rig.config.report_url, inbound_url=rig.config.inbound_url)
         yield rig
+
+
+def only(applies):
+    """Run a test with a `rig` for each interface of which `applies(provider, name)` is true."""
+    chosen = [(key, name) for key, name in INTERFACES if applies(PROVIDERS[key], name)]
+    assert chosen
+    return pytest.mark.parametrize("rig", chosen, ids="-".join, indirect=True)

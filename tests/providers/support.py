@@ -1,20 +1,29 @@
 """What the provider tests share: accounts without a database, and loopback servers."""
 
 import os
+import random
+import re
 import secrets
 import tempfile
 import threading
 from contextlib import contextmanager
+from dataclasses import astuple
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from lxml import etree
 
+from providers import soap
 from providers.contract import Config, Outgoing, Submission
 
 CALLBACK_SECRET = "cb-s3cret_t0ken"
 NUMBER = "+4740612345"
+SPLINTERS = [
+    *(b"\x00", b"\xff", b"%00", b"%", b"%ED%A0%BD", b"\\ud83d", b"\\u0000", b"&#0;", b"&x;"),
+    *(b"<", b">", b"&", b"=", b'"', b"{", b"[", b"null", b"-", b"9" * 5000, "²".encode()),
+    *(b"<a/>", b"<![CDATA[", b"[]", b"{}", b"true", b"1e999", b"$", b"_Concat[", b";", b"\n"),
+]
 
 
 def make_config(provider, settings, site="http://127.0.0.1:8000"):
@@ -46,6 +55,41 @@ def make_submissions(provider, config, text="Hello", to=NUMBER, sender="Shop", r
     ]
 
 
+def assert_storable(events):
+    for event in events:
+        assert b"\x00" not in "".join(map(str, astuple(event))).encode()
+        assert event.at is None or event.at.tzinfo
+
+
+def damaged(original, count=300):
+    """Seeded variants of some bytes: cut short, with holes, splinters or odd values."""
+    yield from _with_other_values(original)
+    chance = random.Random(2440)
+    for _ in range(count):
+        data = original
+        for _ in range(chance.randint(1, 3)):
+            start = chance.randint(0, len(data))
+            end = chance.choice([start, start + 1, start + chance.randint(2, 30), len(data)])
+            patch = chance.choice([b"", chance.randbytes(2), chance.choice(SPLINTERS)])
+            data = data[:start] + patch + data[end:]
+        yield data
+
+
+def _with_other_values(original):
+    """Well-formed variants of XML, JSON or a form, which get past the syntax to the meaning."""
+    odd = [b"", b"x", b"-1", b"9" * 5000, b"9999-99-99", "²".encode()]
+    if original.lstrip().startswith((b"{", b"[")):
+        pattern = rb'(?<=":) ?("[^"]*"|[\w.-]+)'
+        odd = [b'"%b"' % each for each in odd] + [b"null", b"[]", b"{}", b"1e999", b'"\\u0000"']
+    elif original.lstrip().startswith(b"<"):
+        pattern, odd = rb"(?<=>)[^<>]+(?=</)", [*odd, b"<a/>"]
+    else:
+        pattern, odd = rb"(?<==)[^&]*", [*odd, b"%00"]
+    for match in re.finditer(pattern, original):
+        for value in odd:
+            yield original[: match.start()] + value + original[match.end() :]
+
+
 @contextmanager
 def serving(handle):
     """Give the address of a server that passes each request's handler and body to `handle`."""
@@ -66,6 +110,7 @@ def serving(handle):
         def log_message(self, *args):
             pass
 
+    soap.forget_wsdls()  # an earlier test's server may have had the same port
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
         try:

@@ -1,28 +1,35 @@
 """What holds for every interface of every installed provider. A new one inherits all of it."""
 
-import random
 from contextlib import suppress
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import pytest
 
-from providers import http, registry
+from providers import http
+from providers.asking import Problem, asking
 from providers.codes import Consequence, Delivery, Outcome, Reason
-from providers.contract import CannotCarry, Inbound, Reply, Unreadable
+from providers.contract import (
+    Callback,
+    CannotCarry,
+    Declined,
+    Inbound,
+    Kind,
+    Reply,
+    Unreadable,
+)
 from providers.explain import explain, tables
 from providers.redaction import MASK
-from providers.simulation import Fate, Fault
+from providers.simulation import Fate, Fault, WireReply, soap
 from providers.sms.text import Encoding
-from tests.providers.rig import rigged
-from tests.providers.support import NUMBER
+from tests.providers.rig import INTERFACES, PROVIDERS, only, rigged
+from tests.providers.support import NUMBER, assert_storable, damaged
 
-PROVIDERS = registry.installed()
-INTERFACES = [(key, name) for key, each in PROVIDERS.items() for name in each.interfaces]
 AWKWARD_PASSWORD = "pæ&s<s> \"w/o+r%d'=Zq9"
-SPLINTERS = [
-    *(b"\x00", b"\xff", b"%00", b"%", b"%ED%A0%BD", b"\\ud83d", b"\\u0000", b"&#0;", b"&x;"),
-    *(b"<", b">", b"&", b"=", b'"', b"{", b"[", b"null", b"-", b"9" * 5000, "²".encode()),
-]
+PAGE = b"<!DOCTYPE html><html><body><h1>Runtime Error</h1></body></html>"
+
+
+with_soap = only(lambda provider, name: name == "soap")
+with_batches = only(lambda provider, name: provider.interfaces[name].batch_size > 1)
 
 
 @pytest.fixture(params=INTERFACES, ids="-".join)
@@ -32,17 +39,8 @@ def rig(request):
         yield rig
 
 
-def damaged(original, count=400):
-    """Seeded variants of some bytes: cut short, with holes, overwritten or with splinters."""
-    chance = random.Random(2440)
-    for _ in range(count):
-        data = original
-        for _ in range(chance.randint(1, 3)):
-            start = chance.randint(0, len(data))
-            end = chance.choice([start, start + 1, start + chance.randint(2, 30), len(data)])
-            patch = chance.choice([b"", chance.randbytes(2), chance.choice(SPLINTERS)])
-            data = data[:start] + patch + data[end:]
-        yield data
+def outcomes(submitted):
+    return {result.outcome for result in submitted.results}
 
 
 def test_there_is_something_to_test():
@@ -100,11 +98,31 @@ def test_a_damaged_text_is_refused_before_sending(rig, text):
 
 
 def test_a_full_batch_reaches_every_recipient(rig):
-    numbers = [f"+47406{n:05}" for n in range(rig.interface.batch_size)]
-    batch = [rig.submissions(f"For {number}", to=number)[0] for number in numbers]
+    batch = rig.batch(rig.interface.batch_size)
 
-    assert {result.outcome for result in rig.submit(batch).results} == {Outcome.ACCEPTED}
-    assert [(m.to, m.text) for m in rig.sim.received] == [(n, f"For {n}") for n in numbers]
+    assert outcomes(rig.submit(batch)) == {Outcome.ACCEPTED}
+    sent = [(each.message.to, each.message.text) for each in batch]
+    assert [(each.to, each.text) for each in rig.sim.received] == sent
+
+
+@with_batches
+def test_a_control_character_that_got_past_the_layout_spares_the_rest_of_its_batch(rig):
+    first, second, third = rig.batch(3)
+    second = replace(second, message=replace(second.message, text="a\x0bb"))
+
+    results = rig.submit([first, second, third]).results
+
+    assert results[0].outcome == results[2].outcome == Outcome.ACCEPTED
+    assert results[1].outcome in (Outcome.ACCEPTED, Outcome.REFUSED)
+    assert {first.message.to, third.message.to} <= {each.to for each in rig.sim.received}
+
+
+@with_batches
+@pytest.mark.parametrize("answered", [1, 3])
+def test_a_reply_for_another_number_of_messages_leaves_the_batch_unknown(rig, answered):
+    reply = http.send(rig.interface.build(rig.config, rig.batch(answered)), timeout=10)
+    rig.tamper(lambda own: replace(own, body=reply.body))
+    assert outcomes(rig.submit(rig.batch(2))) == {Outcome.UNKNOWN}
 
 
 @pytest.mark.parametrize(
@@ -132,6 +150,53 @@ def test_a_fault_has_the_right_outcome_and_sending_then_recovers(rig, fault, out
     assert retried == (outcome == Outcome.NOT_SENT)
     assert len(rig.sim.received) == taken
     rig.sim.behaviour.clear()
+    assert rig.send().outcome == Outcome.ACCEPTED
+
+
+@pytest.mark.parametrize("body", [PAGE, b"<?xml version='1.0'?>", b"<a/>", b"{}", b"[]"], ids=ascii)
+def test_a_reply_of_another_kind_is_unknown(rig, body):
+    rig.tamper(lambda reply: replace(reply, body=body))
+    assert outcomes(rig.submit(rig.batch(2))) == {Outcome.UNKNOWN}
+
+
+def test_a_truncated_document_is_never_a_refusal_nor_gives_another_id(rig):
+    submissions = rig.batch(2)
+    reply = http.send(rig.interface.build(rig.config, submissions), timeout=10)
+    whole = rig.interface.parse(submissions, reply)
+
+    for length in range(len(reply.body)):
+        with suppress(Unreadable):
+            results = rig.interface.parse(submissions, replace(reply, body=reply.body[:length]))
+            assert {result.outcome for result in results} <= {Outcome.ACCEPTED, Outcome.UNKNOWN}
+            # Plain text has no end mark, so there only HTTP's own length can show a cut.
+            assert results == whole or not reply.body.startswith((b"<?xml", b"{"))
+
+
+@with_soap
+@pytest.mark.parametrize(
+    ("code", "outcome"),
+    [
+        ("Client", Outcome.REFUSED),
+        ("Server", Outcome.UNKNOWN),
+        ("MustUnderstand", Outcome.NOT_SENT),
+    ],
+)
+def test_a_soap_fault_has_the_outcome_that_its_code_proves(rig, code, outcome):
+    rig.tamper(lambda reply: soap.fault("Object reference not set", code))
+    submitted = rig.submit(rig.batch(2))
+    assert outcomes(submitted) == {outcome}
+    assert "Object reference not set" in submitted.results[0].detail
+
+
+@with_soap
+def test_without_its_wsdl_nothing_is_sent_and_it_is_tried_again(rig):
+    rig.sim.answer = lambda request: WireReply(200, PAGE, "text/html")
+    result = rig.send()
+    assert (result.outcome, rig.meaning(result).consequence) == (
+        Outcome.NOT_SENT,
+        Consequence.RETRY,
+    )
+    del rig.sim.answer
     assert rig.send().outcome == Outcome.ACCEPTED
 
 
@@ -207,11 +272,59 @@ def test_a_damaged_callback_is_acknowledged_and_gives_only_storable_events(rig):
         carrier = "body" if whole.body else "query"
         for data in damaged(getattr(whole, carrier)):
             callback = replace(whole, **{carrier: data})
-            assert isinstance(rig.provider.acknowledge(callback), Reply)
+            assert_answered(rig, callback)
             with suppress(Unreadable):
-                for event in rig.provider.parse_callback(rig.config, callback):
-                    assert b"\x00" not in "".join(map(str, astuple(event))).encode()
-                    assert event.at is None or event.at.tzinfo
+                assert_storable(rig.provider.parse_callback(rig.config, callback))
+
+
+def assert_answered(rig, callback):
+    assert isinstance(rig.provider.acknowledge(callback), Reply)
+    assert rig.provider.kind_of(callback) in Kind
+    assert rig.provider.is_authentic(rig.config, callback) in (True, False)
+
+
+@pytest.mark.parametrize("kind", Kind)
+def test_an_empty_or_foreign_callback_is_unreadable(rig, kind):
+    for body in (b"", PAGE, b"{}", b"[" * 9999, b"<a>" * 9999, b"a=b", soap.fault("No").body):
+        callback = Callback(kind, "POST", body=body)
+        assert_answered(rig, callback)
+        with pytest.raises(Unreadable):
+            rig.provider.parse_callback(rig.config, callback)
+
+
+def test_a_callback_with_a_dtd_is_unreadable_and_its_entities_stay_unexpanded(rig, tmp_path):
+    (tmp_path / "entity").write_text("Expanded")
+    declarations = [b'"Expanded"', b'SYSTEM "%b"' % (tmp_path / "entity").as_uri().encode()]
+    rig.sim.text_in(NUMBER, "Hello there")
+    (whole,) = rig.callbacks
+    # A gateway with no XML callbacks is sent one all the same.
+    document = whole.body if whole.body.startswith(b"<") else b"<text>Hello there</text>"
+    document = document.split(b"?>")[-1].replace(b"there", b"&e;")
+
+    for declaration in declarations:
+        body = b"<!DOCTYPE a [<!ENTITY e %b>]>%b" % (declaration, document)
+        callback = replace(whole, query=b"", body=body, content_type="text/xml")
+        assert b"Expanded" not in rig.provider.acknowledge(callback).body
+        with pytest.raises(Unreadable):
+            rig.provider.parse_callback(rig.config, callback)
+
+
+def test_the_check_sends_nothing_and_vouches_only_for_a_login_that_it_tests(rig):
+    wrong = replace(rig.config, password="not-the-right-one")
+
+    if rig.provider.check(rig.config):
+        with pytest.raises(Declined):
+            rig.provider.check(wrong)
+    else:
+        assert rig.provider.check(wrong) is False
+    assert rig.sim.received == []
+
+
+def test_the_check_notices_that_the_gateway_has_gone(rig):
+    rig.provider.check(rig.config)
+    rig.sim.behaviour.fail(Fault.REFUSE_CONNECTIONS)
+    with pytest.raises(Problem, match="could not be reached"), asking(rig.config):
+        rig.provider.check(rig.config)
 
 
 @pytest.mark.parametrize("provider", PROVIDERS.values(), ids=list(PROVIDERS))

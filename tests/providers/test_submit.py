@@ -8,11 +8,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from providers import http
+from providers import http, soap
 from providers.codes import Outcome, Reason
 from providers.contract import CannotCarry, Config, Interface, Request, Result, Unreadable
 from providers.limits import Limits, lay_out
 from providers.redaction import MASK
+from providers.simulation.soap import fault as soap_fault
 from providers.submit import MAX_LOG_LENGTH, submit
 from tests.providers.support import make_submissions, serving
 
@@ -22,6 +23,9 @@ class Words(Interface):
 
     def lay_out(self, config, message):
         return lay_out(Limits(1, 1), message)
+
+    def alternatives(self, config):
+        return [config, *(replace(config, endpoint=each) for each in config.settings.values())]
 
     def build(self, config, submissions):
         texts = [each.message.text for each in submissions]
@@ -34,6 +38,8 @@ class Words(Interface):
     def parse(self, submissions, reply):
         if not reply.body:
             raise Unreadable("Empty.")
+        if reply.body.startswith(b"<"):
+            soap.body(reply.body)
         return [Result(Outcome.ACCEPTED, gateway_id=each) for each in reply.body.decode().split()]
 
 
@@ -156,3 +162,76 @@ def test_a_tls_handshake_that_never_ends_sends_nothing():
         endpoint = f"https://127.0.0.1:{silent.getsockname()[1]}"
         submitted = send(echo, endpoint=endpoint, timeout=0.2)
     assert verdicts(submitted) == [(Outcome.NOT_SENT, "unreachable")]
+
+
+@pytest.mark.parametrize(
+    ("status", "fault", "outcome", "code"),
+    [
+        (500, "Client", Outcome.REFUSED, "rejected"),
+        (500, "Client.BadNumber", Outcome.REFUSED, "rejected"),
+        (500, "VersionMismatch", Outcome.NOT_SENT, "soap_mismatch"),
+        (500, "Server", Outcome.UNKNOWN, "server_error"),
+        (400, "Server", Outcome.UNKNOWN, "server_error"),
+        (200, "TheVendorsOwn", Outcome.UNKNOWN, "server_error"),
+        (401, "Client", Outcome.NOT_SENT, "unauthorized"),
+    ],
+)
+def test_a_soap_fault_is_unknown_unless_it_proves_otherwise(status, fault, outcome, code):
+    submitted = send(lambda handler, body: handler.answer(status, soap_fault("No", fault).body))
+    assert verdicts(submitted) == [(outcome, code)]
+
+
+@pytest.fixture
+def hosts():
+    """Two hosts, which answer with the status given for them and note that they were asked."""
+    state = SimpleNamespace(statuses={"/a": 200, "/b": 200}, asked=[])
+
+    def handle(handler, body):
+        state.asked.append(handler.path)
+        status = state.statuses[handler.path]
+        handler.answer(status, body if status == 200 else b"")
+
+    with serving(handle) as site:
+        state.config = replace(CONFIG, endpoint=f"{site}/a", settings={"spare": f"{site}/b"})
+        state.send = lambda: verdicts(
+            submit(PROVIDER, state.config, make_submissions(PROVIDER, CONFIG))
+        )
+        yield state
+
+
+def test_a_closed_host_is_passed_over(hosts):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        hosts.config = replace(hosts.config, endpoint=f"http://127.0.0.1:{closed.getsockname()[1]}")
+        assert hosts.send() == [(Outcome.ACCEPTED, "")]
+    assert hosts.asked == ["/b"]
+
+
+def test_the_host_that_last_worked_is_tried_first(hosts):
+    hosts.statuses["/a"] = 503
+    assert hosts.send() == hosts.send() == [(Outcome.ACCEPTED, "")]
+    hosts.statuses = {"/a": 200, "/b": 503}
+    assert hosts.send() == [(Outcome.ACCEPTED, "")]
+    assert hosts.asked == ["/a", "/b", "/b", "/b", "/a"]
+
+
+def test_a_request_that_may_have_gone_is_not_repeated_but_the_next_avoids_its_host(hosts):
+    hosts.statuses["/a"] = 500
+    assert hosts.send() + hosts.send() == [
+        (Outcome.UNKNOWN, "server_error"),
+        (Outcome.ACCEPTED, ""),
+    ]
+    assert hosts.asked == ["/a", "/b"]
+
+
+@pytest.mark.parametrize("status", [400, 401, 429])
+def test_a_host_that_says_no_is_not_gone_round(hosts, status):
+    hosts.statuses["/a"] = status
+    assert hosts.send() == hosts.send()
+    assert hosts.asked == ["/a", "/a"]
+
+
+@pytest.mark.parametrize(("other", "code"), [(503, "unavailable"), (404, "wrong_address")])
+def test_a_wrong_address_pauses_the_account_only_when_no_host_may_come_back(hosts, other, code):
+    hosts.statuses = {"/a": 404, "/b": other}
+    assert hosts.send() == [(Outcome.NOT_SENT, code)]
