@@ -1,12 +1,16 @@
 """What is queued, found without counting it."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from django.db.models import F
 from django.db.models.functions import Now
 
 from campaigns import sql
-from campaigns.models import Campaign
+from campaigns.models import Callback, Campaign
+from providers.contract import Kind
+
+INBOUND_PATIENCE = timedelta(seconds=1)
 
 # Skips through the queue's index, reading one row for each account and campaign.
 HEADS = """
@@ -57,6 +61,13 @@ class Head(NamedTuple):
 
 def heads() -> list[Head]:
     return [Head(*row) for row in sql.query(HEADS)]
+
+
+def inbound_is_behind() -> bool:
+    """Whether an inbound message, which may be an opt-out, has been left unread."""
+    unread = Callback.objects.filter(kind=Kind.INBOUND, applied_at=None).order_by("id")
+    oldest = unread.annotate(age=Now() - F("received_at")).values_list("age", flat=True).first()
+    return oldest is not None and oldest > INBOUND_PATIENCE
 
 
 def waiting_since() -> datetime | None:

@@ -117,7 +117,7 @@ class Row(NamedTuple):
     has_contact: bool
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def claim(source: Source, limit: int, look_at: int = 0) -> Claimed:
     """Claim up to `limit` messages. Those met on the way are skipped, put off or handed on."""
     began, now = time.monotonic(), timezone.now()

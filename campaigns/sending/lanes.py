@@ -18,6 +18,8 @@ from providers.codes import Reason
 
 DURATION = timedelta(seconds=15)
 
+PIN = "SELECT 1 FROM campaigns_lane WHERE account_id = %s AND holder = %s FOR KEY SHARE"
+
 
 @dataclass(frozen=True)
 class Lease:
@@ -28,8 +30,16 @@ class Lease:
         """Return False if the lease has passed to someone else."""
         return bool(self._lane().update(held_until=Now() + DURATION))
 
+    def pin(self) -> bool:
+        """Keep the lease from passing on until the transaction ends, if it is still ours."""
+        return bool(sql.query(PIN, [self.account_id, self.holder]))
+
     def release(self) -> None:
         self._lane().update(holder="", held_until=Now())
+
+    def abandon(self) -> None:
+        """Let the lease lapse now, so that the next holder settles any claim left open."""
+        self._lane().update(held_until=Now())
 
     def _lane(self) -> QuerySet[Lane]:
         return Lane.objects.filter(account_id=self.account_id, holder=self.holder)

@@ -40,6 +40,11 @@ class Throttle:
         shared = account.provider.shared_rates(config)
         return cls({f"account:{account.pk}": config.settings["rate"], **shared})
 
+    @property
+    def gap(self) -> float:
+        """Seconds between slots."""
+        return max(self._gaps.values(), default=0)
+
     def wait(self, within: float) -> bool:
         """Sleep until the next slot, or return False at once if that is further off."""
         seconds = self.book(within)
@@ -58,7 +63,7 @@ class Throttle:
         if not self._gaps:
             return most
         spare = within - self._run(-1, 0)
-        return 0 if spare < 0 else min(most, 1 + int(spare / max(self._gaps.values())))
+        return 0 if spare < 0 else min(most, 1 + int(spare / self.gap))
 
     def _run(self, within: float, count: int) -> float:
         gaps = [gap * count for gap in self._gaps.values()]

@@ -3,11 +3,14 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, InternalError, OperationalError, connection, transaction
 from django.utils.translation import gettext as _
+from redis import RedisError
 
 from campaigns.models import Campaign, Route
 from campaigns.queues import wake
@@ -29,6 +32,10 @@ LARGEST_CLAIM = 500
 PACE_AHEAD = 1.5
 # How long answers are held for a database that is away, before they are left to become unknown.
 RECORD_SECONDS = 60
+# InternalError is what a process finds that was frozen in a transaction until its session ended.
+DATABASE_AWAY = (OperationalError, InterfaceError, InternalError)
+
+T = TypeVar("T")
 
 
 def take_turn(account_id: int) -> None:
@@ -36,8 +43,9 @@ def take_turn(account_id: int) -> None:
     if lease is None:
         return
     # After an exception the lease is left to lapse, which is how its claims get settled.
-    has_more = Turn(lease).run()
-    lease.release()
+    turn = Turn(lease)
+    has_more = turn.run()
+    _patiently(lease.abandon if turn.lost_database else lease.release)
     if has_more:
         wake("sending", take_turn, account_id)
 
@@ -67,18 +75,28 @@ class Turn:
         self.is_claiming = True
         self.look_at = 0
         self.accepted = self.set_back = False
+        # A claim may then have been committed without our hearing of it.
+        self.lost_database = False
 
     def run(self) -> bool:
         """Return whether time ran out with more to send."""
         ends = time.monotonic() + TURN_SECONDS
         next_look = 0.0
         while True:
-            now = time.monotonic()
+            now, busy = time.monotonic(), False
             try:
                 if now >= next_look:
-                    self._look()
                     next_look = now + LOOK_SECONDS
+                    self._look()
                 busy = self.is_claiming and now < ends and self._claim()
+            except RedisError as error:
+                logger.warning("Sending waits for Redis: %s", error)
+                self._stop()
+            except DATABASE_AWAY as error:
+                logger.warning("Sending waits for the database: %s", error)
+                connection.close()
+                self.lost_database = True
+                self._stop()
             except Exception:
                 # What is on the wire must still be recorded.
                 self.wire.halt()
@@ -88,7 +106,8 @@ class Turn:
             if not self.wire.outstanding and not busy:
                 break
             self._record(self.wire.collect(PATIENCE))
-        health.note_turn(self.outlet.account, accepted=self.accepted, set_back=self.set_back)
+        note = partial(health.note_turn, accepted=self.accepted, set_back=self.set_back)
+        _patiently(partial(note, self.outlet.account))
         return self.is_claiming and bool(self.sources) and now >= ends
 
     def _look(self) -> None:
@@ -104,6 +123,8 @@ class Turn:
             for head in backlog.heads()
             if head.account_id == account_id and head.is_ready
         ]
+        if any(ready) and backlog.inbound_is_behind():
+            ready = [None] if None in ready else []
         # Single messages first, then campaigns in a rotation that survives this refresh.
         known = [source.campaign.pk for source in self.sources if source.campaign]
         campaigns = sorted(
@@ -128,8 +149,13 @@ class Turn:
         limit = pace.free(PACE_AHEAD, min(room, LARGEST_CLAIM))
         if not limit:
             return True
-        claims, has_more = claim(source, limit, self.look_at)
-        pace.book(PACE_AHEAD, len(claims))
+        with transaction.atomic():
+            # Claims made after the lease has passed on would be nobody's to settle.
+            if not self.lease.pin():
+                self._stop()
+                return False
+            claims, has_more = claim(source, limit, self.look_at)
+            pace.book(PACE_AHEAD, len(claims))
         self.wire.send(claims)
         # Through a stretch of messages that are all set aside, as at night, take long strides.
         self.look_at = LARGEST_CLAIM if has_more and not claims else 0
@@ -138,26 +164,29 @@ class Turn:
         return True
 
     def _record(self, answers: list[Answered]) -> None:
-        gives_up = time.monotonic() + RECORD_SECONDS
-        while answers:
-            try:
-                recorded = record(self.outlet.account, answers)
-            except (OperationalError, InterfaceError) as error:
-                if time.monotonic() > gives_up:
-                    raise
-                logger.warning("Holding %d answers for the database: %s", len(answers), error)
-                connection.close()
-                time.sleep(1)
-                continue
-            self.accepted |= recorded.accepted
-            self.set_back |= recorded.set_back or self.wire.is_failing
-            if self.set_back or recorded.paused:
-                self._stop()
+        if not answers:
             return
+        recorded = _patiently(partial(record, self.outlet.account, answers))
+        self.accepted |= recorded.accepted
+        self.set_back |= recorded.set_back or self.wire.is_failing
+        if self.set_back or recorded.paused:
+            self._stop()
 
     def _stop(self) -> None:
         self.is_claiming = False
         self.wire.halt()
+
+
+def _patiently(write: Callable[[], T]) -> T:
+    """Repeat a write until the database is back."""
+    for _attempt in range(RECORD_SECONDS):
+        try:
+            return write()
+        except DATABASE_AWAY as error:
+            logger.warning("Holding a turn's results for the database: %s", error)
+            connection.close()
+            time.sleep(1)
+    return write()
 
 
 def _pace(source: Source) -> Throttle:

@@ -9,6 +9,7 @@ from queue import Empty, SimpleQueue
 
 from redis import RedisError
 
+from campaigns.sending import health
 from campaigns.sending.claiming import Claim
 from campaigns.sending.planning import Outlet
 from campaigns.sending.recording import Answered, Logged
@@ -42,13 +43,16 @@ class Wire:
         self._unbooked: set[int] = set()
         self._is_quick = False
         self._halted = False
-        self._unknown_in_a_row = 0
+        # After a rest, one request finds out whether the gateway is back.
+        self._on_trial = health.resting_until(outlet.account) is not None
+        self._unknown_in_a_row = UNKNOWN_IN_A_ROW - 1 if self._on_trial else 0
         self.is_failing = False
         self.outstanding = 0  # requests that have been given out and not collected
 
     def room(self) -> int:
         """How many messages to claim now. Never so many that a crash costs over two windows."""
-        requests = self._window * (2 if self._is_quick else 1) - self.outstanding
+        most = 1 if self._on_trial else self._window * (2 if self._is_quick else 1)
+        requests = most - self.outstanding
         if requests <= 0:
             return 0
         unbooked = len(self._unbooked)
@@ -108,7 +112,7 @@ class Wire:
         booked = not self._halted and self._book(stale_at - time.monotonic(), claim.message_id)
         return booked and not self._halted and time.monotonic() < stale_at
 
-    def _book(self, within: float, message_id: int = 0) -> bool:
+    def _book(self, within: float, message_id: int) -> bool:
         try:
             wait = self._throttle.book(within)
         except RedisError:
@@ -133,7 +137,13 @@ class Wire:
         results = [Result(Outcome.NOT_SENT)] * len(submissions)
         for wait in LATER_PART_WAITS:
             time.sleep(wait)
-            if self._book(within=60):
+            try:
+                has_slot = self._throttle.wait(within=60)
+            except RedisError:
+                # This keeps the account's own rate, even if the whole window does the same.
+                time.sleep(min(self._throttle.gap * self._window, 60))
+                has_slot = True
+            if has_slot:
                 results = self._request(submissions, log)
             if any(result.outcome != Outcome.NOT_SENT for result in results):
                 break
@@ -151,6 +161,8 @@ class Wire:
         self.is_failing |= self._unknown_in_a_row >= UNKNOWN_IN_A_ROW
         if self.is_failing or outcomes == {Outcome.NOT_SENT}:
             self.halt()
+        else:
+            self._on_trial = False
         return results
 
 
