@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -17,6 +17,7 @@ import psutil
 import psycopg
 from redis import Redis
 
+from dashboard.runtime import locks
 from dashboard.runtime.folder import DataFolder
 from dashboard.runtime.postgres import USER, Postgres
 from dashboard.runtime.valkey import Valkey
@@ -25,6 +26,7 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 MANAGE = (sys.executable, str(CHECKOUT / "manage.py"))
 PASSWORD = "a password for tests"
 READY = "smsdesk is ready at"
+SERVERS = {"postgres": Postgres, "valkey": Valkey}
 
 
 def eventually(condition, seconds=60, explain=str):
@@ -88,10 +90,7 @@ class Installation:
 
     def start(self, *arguments, wait=True):
         self._log.write_text("")
-        with self._log.open("a") as log:
-            self.serve = self.spawn(
-                "serve", "--port", self.port, *arguments, stdout=log, stderr=log
-            )
+        self.serve = self.spawn_beside("serve", "--port", self.port, *arguments)
         if wait:
             self.wait_for(lambda: READY in self.log or self.serve.poll() is not None)
             assert self.serve.poll() is None, self.log
@@ -123,14 +122,23 @@ class Installation:
 
     def spawn(self, *arguments, **options):
         """Start a command and return its Popen."""
+        streams = {
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.PIPE,
+        }
         return subprocess.Popen(
             [*self.program, *map(str, arguments)],
             cwd=self.home,
             env=self.environment,
-            stdin=subprocess.DEVNULL,
             text=True,
-            **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options},
+            **streams | options,
         )
+
+    def spawn_beside(self, *arguments, **options):
+        """Start a command that prints to the log of `serve`."""
+        with self._log.open("a") as log:
+            return self.spawn(*arguments, **{"stdout": log, "stderr": log} | options)
 
     def attempt(self, *arguments):
         """Run a command that may fail and return its CompletedProcess."""
@@ -169,7 +177,7 @@ class Installation:
 
     def find(self, role):
         """The processes of a role: "postgres", "valkey", or a command such as "worker sending"."""
-        if server := {"postgres": Postgres, "valkey": Valkey}.get(role):
+        if server := SERVERS.get(role):
             pid = server(self.folder).pid()
             return [process for process in self.processes() if process.pid == pid]
         words, found = role.split(), []
@@ -188,6 +196,19 @@ class Installation:
         for process in victims:
             process.send_signal(request)
         return victims
+
+    def without_restarts(self):
+        """A context in which `serve` starts nothing again, as it waits for this lock."""
+        return locks.exclusive(self.folder.run / "servers.lock")
+
+    @contextmanager
+    def without(self, role):
+        """Stop "postgres" or "valkey", and let `serve` start it again afterwards."""
+        server = SERVERS[role](self.folder)
+        with self.without_restarts():
+            server.stop()
+            yield
+        self.wait_for(server.is_ready)
 
     def kill_everything(self):
         """As a power cut would, but for the disk's cache."""

@@ -1,0 +1,46 @@
+"""An operator's actions, run by one process inside the installation: a command each is too slow."""
+
+import json
+import sys
+
+from django.db import close_old_connections
+
+from campaigns.models import Campaign
+from campaigns.sending import control
+from providers import accounts
+from providers.contract import Kind
+from providers.models import Account
+from tests.support.desk import Desk
+
+
+def add_account(name, provider, settings):
+    account = accounts.add_account(name, provider, settings)
+    return account.pk, account.callback_url(Kind.REPORT), account.callback_url(Kind.INBOUND)
+
+
+def start(name, account_id, numbers):
+    people = Desk().people(numbers)
+    people.name = name
+    people.save()
+    account = Account.objects.get(pk=account_id)
+    campaign = control.create(
+        name=name, lists=[people], accounts=[account], sender="Acme", text="Hello"
+    )
+    control.start(campaign)
+    return campaign.pk
+
+
+def pause(campaign_id):
+    control.pause(Campaign.objects.get(pk=campaign_id))
+
+
+def resume(campaign_id):
+    control.resume(Campaign.objects.get(pk=campaign_id))
+
+
+def main():
+    actions = {action.__name__: action for action in (add_account, start, pause, resume)}
+    for line in sys.stdin:
+        close_old_connections()
+        name, *arguments = json.loads(line)
+        print(json.dumps(actions[name](*arguments)), flush=True)

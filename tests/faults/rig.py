@@ -1,0 +1,150 @@
+"""Campaigns in a real installation, each judged by what its simulator received."""
+
+import json
+import subprocess
+from collections import Counter
+from contextlib import ExitStack
+from itertools import count
+
+import psycopg
+
+from providers import registry
+from tests.support.desk import numbers
+from tests.support.installation import Installation
+
+WORKERS = 3
+WINDOW = 3
+# Keeps requests in flight, and a campaign going for six seconds or until it is judged.
+LATENCY = 0.2
+RECIPIENTS = 90
+# The limit of every wait, which is the time within which sending must resume.
+RESUMES_WITHIN = 60
+
+
+class Rig(ExitStack):
+    """`serve` with several sending workers, and a second scheduler beside it."""
+
+    def __init__(self):
+        super().__init__()
+        self.site = self.enter_context(Installation())
+        self.serial = count(1)
+        self._database = None
+
+    def start(self):
+        self._processes = self.enter_context(ExitStack())
+        self.site.start("--workers", WORKERS)
+        self.second_scheduler = self.site.spawn_beside("scheduler")
+        code = "from tests.faults.console import main; main()"
+        self._console = self.site.spawn_beside(
+            "shell", "--no-imports", "-c", code, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+        for process in (self.second_scheduler, self._console):
+            self._processes.enter_context(process)
+            self._processes.callback(process.kill)
+
+    def cut_the_power(self):
+        self.site.kill_everything()
+        self._processes.close()
+
+    def do(self, *action):
+        print(json.dumps(action), file=self._console.stdin, flush=True)
+        answer = self._console.stdout.readline()
+        assert answer, self.site.log
+        return json.loads(answer)
+
+    def query(self, sql, *parameters):
+        """Like the installation's, but keeps its connection, which makes polling cheap."""
+        try:
+            if self._database:
+                return self._database.execute(sql, parameters).fetchall()
+        except psycopg.OperationalError:
+            pass
+        self._database = self.site.database()
+        self.callback(self._database.close)
+        return self._database.execute(sql, parameters).fetchall()
+
+    def wait_for(self, condition):
+        return self.site.wait_for(condition, RESUMES_WITHIN)
+
+
+class Account:
+    """An account with a simulator of its own. Reports are held, as they would hide the unknown."""
+
+    def __init__(self, rig, provider, interface, **settings):
+        self.rig = rig
+        self.gateway = registry.get(provider).simulator().start()
+        self.behaviour = self.gateway.behaviour
+        self.behaviour.hold_reports, self.behaviour.latency = True, LATENCY
+        settings = self.gateway.account_settings(interface) | {"window": WINDOW} | settings
+        name = f"Account {next(rig.serial)}"
+        self.id, self.report_url, inbound_url = rig.do("add_account", name, provider, settings)
+        self.gateway.connect(self.report_url, inbound_url)
+
+    def send(self, recipients=RECIPIENTS):
+        return Campaign(self, recipients)
+
+    def connected(self, workers):
+        """Those of the workers that have a connection to this account's gateway."""
+        return {
+            worker
+            for worker in workers
+            for connection in worker.net_connections("tcp4")
+            if connection.raddr and connection.raddr.port == self.gateway.port
+        }
+
+    def is_at_rest(self):
+        return self.rig.query(
+            "SELECT holder FROM campaigns_lane WHERE account_id = %s", self.id
+        ) == [("",)]
+
+
+class Campaign:
+    def __init__(self, account, recipients):
+        self.account, self.rig = account, account.rig
+        serial = next(self.rig.serial)
+        self.numbers = numbers(recipients, first=4740600000 + 1000 * serial)
+        self.id = self.rig.do("start", f"Campaign {serial}", account.id, self.numbers)
+
+    @property
+    def texted(self):
+        """The number of each message that the gateway took, repeats included."""
+        ours = set(self.numbers)
+        return [message.to for message in self.account.gateway.received if message.to in ours]
+
+    def goes_on(self, messages=2 * WINDOW + 1):
+        """Wait for more messages: by default, more than could have been claimed already."""
+        goal = len(self.texted) + messages
+        assert goal < len(self.numbers), "The campaign is too near its end to show anything."
+        self.rig.wait_for(lambda: len(self.texted) >= goal)
+        return self
+
+    def rows(self):
+        sql = "SELECT address, status, reason FROM campaigns_message WHERE campaign_id = %s"
+        return self.rig.query(sql, self.id)
+
+    def having(self, status):
+        return {address for address, its_status, _ in self.rows() if its_status == status}
+
+    def is_finished(self):
+        sql = "SELECT status FROM campaigns_campaign WHERE id = %s"
+        is_open = any(status in ("queued", "sending") for _, status, _ in self.rows())
+        return not is_open and self.rig.query(sql, self.id) == [("finished",)]
+
+    def judge(self, *, unknown=0, skipped=()):
+        """Let the campaign end, and hold it to the guarantees, with at most so many unknown."""
+        self.account.behaviour.latency = 0
+        self.rig.wait_for(self.is_finished)
+        rows, texted, doubtful = self.rows(), set(self.texted), self.having("unknown")
+
+        assert [number for number, times in Counter(self.texted).items() if times > 1] == []
+        assert sorted(address for address, _, _ in rows) == self.numbers
+        assert all(reason for _, status, reason in rows if status in ("unknown", "skipped"))
+        assert len(doubtful) <= unknown
+        assert self.having("skipped") == set(skipped)
+        assert texted - doubtful == set(self.numbers) - doubtful - set(skipped)
+
+        # Reports settle each unknown message that did go out, and no other.
+        self.account.gateway.release_reports()
+        self.rig.wait_for(lambda: self.having("delivered") == texted)
+        assert self.having("unknown") == doubtful - texted
+        assert len(self.texted) == len(texted)
