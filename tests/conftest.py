@@ -16,7 +16,7 @@ from dashboard.runtime.valkey import Valkey
 hypothesis.settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("repeatable")
 
-pytest_plugins = ["tests.support.browser"]
+pytest_plugins = ["tests.support.browser", "tests.support.fixtures"]
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
 

@@ -63,7 +63,7 @@ class TimingForm(forms.ModelForm[Campaign]):
     class Meta:
         model = Campaign
         fields = ["start_at", "deadline", "time_zone", "opens", "closes", "weekdays", "pace"]
-        field_classes = dict.fromkeys(MOMENTS, WallClockField)
+        field_classes: dict[str, type[forms.Field]] = dict.fromkeys(MOMENTS, WallClockField)
         widgets = {name: forms.TextInput(attrs={"type": "time"}) for name in ("opens", "closes")}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -29,7 +29,7 @@ def styled(form: F) -> F:
         if replacement := UNFOLD_WIDGETS.get(type(plain)):
             field.widget = replacement(attrs=plain.attrs)
             if isinstance(plain, forms.widgets.Input):
-                field.widget.input_type = plain.input_type  # type: ignore[attr-defined]
+                field.widget.input_type = plain.input_type
             field.widget.is_required = plain.is_required
             if isinstance(plain, forms.widgets.ChoiceWidget):
                 field.widget.choices = plain.choices

@@ -1,15 +1,7 @@
 """Intele in a whole installation that it cannot reach."""
 
-import pytest
-
 from campaigns.models import InboundMessage, Poll, Suppression
-from tests.support.desk import KARI, OLA, Desk, statuses
-
-
-@pytest.fixture
-def desk(transactional_db):
-    with Desk() as desk:
-        yield desk
+from tests.support.desk import KARI, OLA, statuses
 
 
 def test_polling_alone_settles_a_campaign_and_obeys_a_stop(desk):

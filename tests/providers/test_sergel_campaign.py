@@ -1,15 +1,7 @@
 from urllib.parse import urlsplit
 
-import pytest
-
 from providers.contract import Kind
-from tests.support.desk import Desk, statuses
-
-
-@pytest.fixture
-def desk(transactional_db):
-    with Desk() as desk:
-        yield desk
+from tests.support.desk import statuses
 
 
 def test_a_long_text_is_delivered_once_its_last_part_is(desk, client):

@@ -1,3 +1,4 @@
+import io
 import os
 import secrets
 import signal
@@ -53,6 +54,7 @@ class Command(BaseCommand):
     def _set_up(self) -> None:
         from dashboard import health  # Needs the settings, which are only loaded by now.
 
+        call_command("check", tag=["providers"], stdout=io.StringIO())
         health.forget_heartbeats()
         users = get_user_model().objects
         with session.setting_up():

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.support.desk import Desk
-
 
 @pytest.fixture
 def desk(transactional_db):
+    from tests.support.desk import Desk  # Imports models, which plug-ins load too early for.
+
     with Desk() as desk:
         yield desk
 

@@ -7,13 +7,7 @@ import pytest
 from campaigns.models import Callback, Suppression
 from providers.contract import Kind
 from providers.simulation import Fate
-from tests.support.desk import KARI, OLA, Desk, numbers, statuses
-
-
-@pytest.fixture
-def desk(transactional_db):
-    with Desk() as desk:
-        yield desk
+from tests.support.desk import KARI, OLA, numbers, statuses
 
 
 def test_http_accounts_together_stay_under_the_limit_for_the_ip_address(desk):
