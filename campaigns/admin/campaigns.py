@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
+from campaigns.admin.audience import AudienceForm
 from campaigns.admin.base import FORM, POST, Admin, badge, page, posted, require, url_of, user_of
 from campaigns.admin.composer import CampaignForm
 from campaigns.admin.widgets import styled
@@ -16,6 +17,7 @@ from campaigns.models import Campaign
 from campaigns.reporting import figures
 from campaigns.reporting.explanations import explanation
 from campaigns.sending import backlog, control, preflight
+from campaigns.sending.audience import Audience, field_keys
 
 VIEW, CHANGE, SEND = (f"campaigns.{verb}_campaign" for verb in ("view", "change", "send"))
 
@@ -48,13 +50,28 @@ class CampaignAdmin(Admin):
         campaign = self.find(object_id)
         if campaign.status == Campaign.Status.DRAFT:
             return redirect(url_of(campaign, "review"))
-        return self.render(request, "smsdesk/campaigns/report.html", **_report(campaign))
+        return self.render(
+            request,
+            "smsdesk/campaigns/report.html",
+            audience=Audience.of(campaign),
+            **_report(campaign),
+        )
 
     @page("<int:pk>/edit/", CHANGE, FORM)
     @transaction.atomic
     def edit(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
         control.lock_draft(campaign)
         return self._compose(request, campaign)
+
+    @page("count/", VIEW, POST)
+    def count(self, request: HttpRequest) -> HttpResponse:
+        form = AudienceForm(request.POST)
+        context: dict[str, Any] = {
+            "count": form.audience().count() if form.is_valid() else None,
+            "problem": " ".join(map(str, form.errors.get("conditions", []))),
+            "keys": field_keys(form.cleaned_data.get("lists", ())),
+        }
+        return TemplateResponse(request, "smsdesk/campaigns/count.html", context)
 
     @page("<int:pk>/review/", VIEW)
     def review(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
@@ -76,6 +93,7 @@ class CampaignAdmin(Admin):
             title=campaign.name,
             original=campaign,
             campaign=campaign,
+            audience=Audience.of(campaign),
             **context,
         )
 

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from campaigns.admin.audience import AudienceForm
 from campaigns.admin.fields import TextField
 from campaigns.admin.timing import TimingForm
 from campaigns.models import Campaign
@@ -15,6 +16,7 @@ from campaigns.sending.placeholders import Template
 from providers.models import Account
 
 ACCOUNT_FIELDS = ("account", "fallback", "second_fallback")
+NARROWING = ("excluded_lists", "countries", "conditions")
 SECTIONS = {
     _("Send later, or stop at a deadline"): ("start_at", "deadline", "time_zone"),
     _("Keep to certain hours, or send slowly"): ("opens", "closes", "weekdays", "pace"),
@@ -29,7 +31,7 @@ class Section(NamedTuple):
     is_open: bool
 
 
-class CampaignForm(TimingForm):
+class CampaignForm(TimingForm, AudienceForm):
     account = forms.ModelChoiceField(Account.objects.all(), label=_("Account"), empty_label=None)
     fallback = forms.ModelChoiceField(
         Account.objects.all(),
@@ -42,10 +44,9 @@ class CampaignForm(TimingForm):
     )
 
     class Meta(TimingForm.Meta):
-        fields = ["name", "lists", "sender", "text", "resends", *TimingForm.Meta.fields]
+        fields = ["name", "lists", *NARROWING, "sender", "text", "resends", *TimingForm.Meta.fields]
         field_classes = {"text": TextField, **TimingForm.Meta.field_classes}
         widgets: dict[str, Any] = {
-            "lists": forms.CheckboxSelectMultiple,
             "text": TextField.widget,
             **TimingForm.Meta.widgets,
         }
@@ -59,14 +60,17 @@ class CampaignForm(TimingForm):
 
     def sections(self) -> list[Section]:
         """The choices that most campaigns do without. One that is in use starts open."""
-        sections = []
-        for title, names in SECTIONS.items():
-            fields = [self[name] for name in names]
-            in_use = any(
-                f.errors or f.value() not in UNUSED for f in fields if f.name != "time_zone"
-            )
-            sections.append(Section(title, fields, in_use))
-        return sections
+        return [
+            Section(title, [self[name] for name in names], self._in_use(names))
+            for title, names in SECTIONS.items()
+        ]
+
+    def is_narrowed(self) -> bool:
+        return self._in_use(NARROWING)
+
+    def _in_use(self, names: tuple[str, ...]) -> bool:
+        fields = [self[name] for name in names if name != "time_zone"]
+        return any(field.errors or field.value() not in UNUSED for field in fields)
 
     def clean_resends(self) -> int:
         return self.cleaned_data["resends"] or 0

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.auth.context_processors import PermWrapper
 from django.contrib.humanize.templatetags.humanize import intcomma
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.template.loader import render_to_string
 from django.utils.text import Truncator, slugify
@@ -38,9 +38,9 @@ class ContactListAdmin(Admin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         """The contacts stay, so their memberships are not shown. An unsent campaign objects."""
         lists = list(objs)
-        waiting = Campaign.objects.filter(lists__in=lists, audience_cursor__isnull=False).exclude(
-            status=Campaign.Status.CANCELLED, started_at=None
-        )
+        waiting = Campaign.objects.filter(
+            Q(lists__in=lists) | Q(excluded_lists__in=lists), audience_cursor__isnull=False
+        ).exclude(status=Campaign.Status.CANCELLED, started_at=None)
         protected = [_("The campaign “%s”") % campaign.name for campaign in waiting.distinct()]
         names = [_("%s (its contacts are kept)") % each.name for each in lists]
         return names, {_("lists"): len(lists)}, set(), protected

@@ -131,6 +131,8 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('name', models.CharField(help_text='Recipients do not see this.', max_length=100, verbose_name='name')),
                 ('status', models.CharField(choices=[('draft', 'Draft'), ('scheduled', 'Scheduled'), ('running', 'Running'), ('paused', 'Paused'), ('finished', 'Finished'), ('cancelled', 'Cancelled')], default='draft', editable=False, max_length=10, verbose_name='status')),
+                ('countries', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(max_length=2), blank=True, default=list, size=None)),
+                ('conditions', models.JSONField(blank=True, default=list)),
                 ('sender', models.CharField(help_text='The name or number that recipients see.', max_length=20, verbose_name='sender')),
                 ('text', models.TextField(help_text="{{name}} inserts a contact's field. {{name|friend}} has a fallback.", max_length=5000, verbose_name='text')),
                 ('start_at', models.DateTimeField(blank=True, help_text='Leave empty to start when you confirm.', null=True, verbose_name='start at')),
@@ -149,6 +151,7 @@ class Migration(migrations.Migration):
                 ('started_at', models.DateTimeField(editable=False, null=True, verbose_name='started')),
                 ('finished_at', models.DateTimeField(editable=False, null=True, verbose_name='finished')),
                 ('created_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('excluded_lists', models.ManyToManyField(blank=True, related_name='excluded_by', to='campaigns.contactlist', verbose_name='leave out anyone on')),
                 ('lists', models.ManyToManyField(related_name='campaigns', to='campaigns.contactlist', verbose_name='lists')),
             ],
             options={

@@ -32,6 +32,12 @@ class Campaign(models.Model):
         _("status"), max_length=10, choices=Status, default=Status.DRAFT, editable=False
     )
     lists = models.ManyToManyField(ContactList, verbose_name=_("lists"), related_name="campaigns")
+    excluded_lists = models.ManyToManyField(
+        ContactList, verbose_name=_("leave out anyone on"), blank=True, related_name="excluded_by"
+    )
+    countries = ArrayField(models.CharField(max_length=2), default=list, blank=True)
+    # Mappings of `field`, `test` and `value`, all of which a contact has to meet.
+    conditions = models.JSONField(default=list, blank=True)
     sender = models.CharField(
         _("sender"), max_length=20, help_text=_("The name or number that recipients see.")
     )

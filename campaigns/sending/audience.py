@@ -1,13 +1,20 @@
 """Who a campaign goes to, and writing a message row for each of them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from django.contrib.postgres.expressions import ArraySubquery
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext as _
 
 from campaigns import sql
+from campaigns.contacts.conditions import Condition, read_conditions
+from campaigns.contacts.finding import is_opted_out
 from campaigns.models import Campaign, Contact, ContactList, Membership, Suppression
+from campaigns.sending.placeholders import BUILT_IN_KEYS
 from campaigns.sending.planning import Recipient
 
 # Small enough that the first messages go out at once, however large the campaign.
@@ -16,12 +23,58 @@ STEP = 10_000
 
 def members(lists: Iterable[ContactList]) -> QuerySet[Contact]:
     """Each contact once, however many of the lists it is on."""
-    on_a_list = Membership.objects.filter(contact=OuterRef("pk"), contact_list__in=list(lists))
-    return Contact.objects.filter(Exists(on_a_list))
+    return Contact.objects.filter(_is_on(lists))
+
+
+def _is_on(lists: Iterable[ContactList]) -> Exists:
+    return Exists(Membership.objects.filter(contact=OuterRef("pk"), contact_list__in=list(lists)))
+
+
+class Count(NamedTuple):
+    contacts: int
+    opted_out: int
+
+
+@dataclass(frozen=True)
+class Audience:
+    lists: Sequence[ContactList]
+    excluded_lists: Sequence[ContactList] = ()
+    countries: Sequence[str] = ()
+    conditions: Sequence[Condition] = ()
+
+    @classmethod
+    def of(cls, campaign: Campaign) -> "Audience":
+        return cls(
+            list(campaign.lists.all()),
+            list(campaign.excluded_lists.all()),
+            campaign.countries,
+            read_conditions(campaign.conditions),
+        )
+
+    def contacts(self) -> QuerySet[Contact]:
+        contacts = members(self.lists).filter(*(each.as_filter() for each in self.conditions))
+        if self.excluded_lists:
+            contacts = contacts.exclude(_is_on(self.excluded_lists))
+        return contacts.filter(country__in=self.countries) if self.countries else contacts
+
+    def check(self) -> None:
+        """A misspelt field would match nobody, or with "is not" everybody."""
+        wanted = [each.field for each in self.conditions]
+        known = [*field_keys(self.lists, wanted), *BUILT_IN_KEYS]
+        for key in wanted:
+            if key not in known:
+                raise ValidationError(
+                    _("No contact here has a field “%(key)s”. The fields are: %(keys)s.")
+                    % {"key": key, "keys": ", ".join(known)}
+                )
+
+    def count(self) -> Count:
+        contacts = self.contacts()
+        return Count(contacts.count(), contacts.filter(is_opted_out()).count())
 
 
 def contacts_of(campaign: Campaign) -> QuerySet[Contact]:
-    return members(campaign.lists.all())
+    return Audience.of(campaign).contacts()
 
 
 def field_keys(lists: Iterable[ContactList], wanted: Iterable[str] = ()) -> list[str]:

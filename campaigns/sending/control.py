@@ -24,6 +24,7 @@ def create(
     *,
     lists: Sequence[ContactList],
     accounts: Sequence[Account],
+    excluded_lists: Sequence[ContactList] = (),
     user: User | None = None,
     **fields: Any,
 ) -> Campaign:
@@ -31,6 +32,7 @@ def create(
     campaign.full_clean()
     campaign.save()
     campaign.lists.set(lists)
+    campaign.excluded_lists.set(excluded_lists)
     campaign.set_accounts(list(accounts))
     return campaign
 
@@ -47,6 +49,7 @@ def duplicate(campaign: Campaign, user: User | None = None) -> Campaign:
     return create(
         name=next(name for name in names if not Campaign.objects.filter(name__iexact=name)),
         lists=list(campaign.lists.all()),
+        excluded_lists=list(campaign.excluded_lists.all()),
         accounts=campaign.accounts(),
         user=user,
         **chosen,

@@ -35,6 +35,7 @@ def check(campaign: Campaign) -> None:
     campaign.check_times()
     if not campaign.accounts():
         raise ValidationError(_("Choose an account to send by."))
+    audience.Audience.of(campaign).check()
     template = Template(campaign.text)
     template.check(audience.field_keys(campaign.lists.all(), template.keys))
 

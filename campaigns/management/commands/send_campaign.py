@@ -20,6 +20,9 @@ class Command(base.Command):
         parser.add_argument("name", help="A name that no other campaign has.")
         parser.add_argument("--list", action="append", required=True, metavar="NAME")
         parser.add_argument(
+            "--exclude", action="append", default=[], metavar="NAME", help="A list to leave out."
+        )
+        parser.add_argument(
             "--account",
             action="extend",
             nargs="+",
@@ -39,6 +42,7 @@ class Command(base.Command):
             campaign = control.create(
                 name=options["name"],
                 lists=[base.named(ContactList, name) for name in options["list"]],
+                excluded_lists=[base.named(ContactList, name) for name in options["exclude"]],
                 accounts=[base.named(Account, name) for name in options["account"]],
                 sender=options["sender"],
                 text=options["text"],
