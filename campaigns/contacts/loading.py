@@ -40,7 +40,14 @@ class Tally:
 
 
 @transaction.atomic
-def load(record: ContactImport, file: IO[bytes], progress: Progress, country_hint: str) -> None:
+def load(
+    record: ContactImport,
+    file: IO[bytes],
+    progress: Progress,
+    country_hint: str,
+    *,
+    accept_possible: bool = False,
+) -> None:
     """Import `file` as the saved `record` asks, and write the result to it.
 
     `progress` is given a percentage. `country_hint` tells this user how to name a country.
@@ -53,7 +60,7 @@ def load(record: ContactImport, file: IO[bytes], progress: Progress, country_hin
         layout = detect_layout(sample, record.region)
         body = (row for row in chain(sample, table.rows) if row.number > layout.header_row)
         for batch in _batches(body):
-            _stage(record, batch, layout, tally, country_hint)
+            _stage(record, batch, layout, tally, country_hint, accept_possible)
             progress(READING_PERCENT * file.tell() // size)
     if tally.without_country and not tally.accepted:
         raise ValidationError([_("The numbers have no country code."), country_hint])
@@ -81,13 +88,20 @@ def _batches(rows: Iterator[Row]) -> Iterable[list[Row]]:
 
 
 def _stage(
-    record: ContactImport, rows: list[Row], layout: Layout, tally: Tally, country_hint: str
+    record: ContactImport,
+    rows: list[Row],
+    layout: Layout,
+    tally: Tally,
+    country_hint: str,
+    accept_possible: bool,
 ) -> None:
     phone_column = layout.keys.index(PHONE)
     entries, rejected = [], []
     for row in rows:
         try:
-            number = read_number(row.cell(phone_column), record.region)
+            number = read_number(
+                row.cell(phone_column), record.region, accept_possible=accept_possible
+            )
         except BadNumber as error:
             reason = str(error)
             if isinstance(error, CountryNeeded):

@@ -40,8 +40,11 @@ class CountryNeeded(BadNumber):
     """The number has no country code, and no country was given."""
 
 
-def read_number(text: str, region: str | None) -> Number:
-    """The mobile number that `text` spells. `region` is the country of national numbers."""
+def read_number(text: str, region: str | None, *, accept_possible: bool = False) -> Number:
+    """The mobile number that `text` spells. `region` is the country of national numbers.
+
+    `accept_possible` admits a number of the right length from a range not known to be in use.
+    """
     number, kind = _interpret(text, region)
     if kind in MOBILE:
         return Number(_e164(number), _country(number))
@@ -49,6 +52,8 @@ def read_number(text: str, region: str | None) -> Number:
         raise BadNumber(_("%s is a landline, which cannot receive SMS.") % _quoted(text))
     if kind != PhoneNumberType.UNKNOWN:
         raise BadNumber(_("%s is a service number, not a mobile number.") % _quoted(text))
+    if accept_possible and _has_mobile_length(number):
+        return Number(_e164(number), _country(number))
     raise BadNumber(_why_invalid(number) % _quoted(text))
 
 
@@ -150,6 +155,12 @@ def _visible(text: str) -> str:
     )
 
 
+def _has_mobile_length(number: PhoneNumber) -> bool:
+    # The library's plain yes or no also passes a local number that lacks its area code.
+    verdict = phonenumbers.is_possible_number_for_type_with_reason(number, PhoneNumberType.MOBILE)
+    return verdict == phonenumbers.ValidationResult.IS_POSSIBLE
+
+
 def _why_invalid(number: PhoneNumber) -> str:
     match phonenumbers.is_possible_number_with_reason(number):
         case phonenumbers.ValidationResult.TOO_SHORT:
@@ -169,7 +180,9 @@ def _e164(number: PhoneNumber) -> str:
 
 
 def _country(number: PhoneNumber) -> str:
-    region = phonenumbers.region_code_for_number(number) or ""
+    # Where countries share a code, an unknown range is taken to be the main country's.
+    main = phonenumbers.region_code_for_country_code(number.country_code or 0)
+    region = phonenumbers.region_code_for_number(number) or main
     return region if region in phonenumbers.SUPPORTED_REGIONS else ""
 
 

@@ -68,3 +68,18 @@ def test_every_country_has_a_name():
     assert [code for code, name in numbers.country_choices() if code == name] == []
     assert numbers.country_name(numbers.country_of("+4798765432")) == "Norway"
     assert numbers.country_of("2401") == ""
+
+
+@pytest.mark.parametrize("text", ["10123456", "4710123456", "+47 101 23 456"])
+def test_a_number_from_an_unknown_range_is_accepted_only_on_request(text):
+    with pytest.raises(numbers.BadNumber, match="not a valid number"):
+        numbers.read_number(text, "NO")
+    assert numbers.read_number(text, "NO", accept_possible=True) == ("+4710123456", "NO")
+
+
+@pytest.mark.parametrize(
+    "text", ["23456789", "80012345", "12345", "987654321", "+1 253 0000", "4,79877E+09"]
+)
+def test_accepting_possible_numbers_admits_no_landline_and_no_wrong_length(text):
+    with pytest.raises(numbers.BadNumber):
+        numbers.read_number(text, "NO", accept_possible=True)
