@@ -53,7 +53,9 @@ def read_number(text: str, region: str | None, *, accept_possible: bool = False)
     if kind != PhoneNumberType.UNKNOWN:
         raise BadNumber(_("%s is a service number, not a mobile number.") % _quoted(text))
     if accept_possible and _has_mobile_length(number):
-        return Number(_e164(number), _country(number))
+        # Where countries share a code, an unknown range is taken to be the main country's.
+        main = phonenumbers.region_code_for_country_code(number.country_code or 0)
+        return Number(_e164(number), _country(number, otherwise=main))
     raise BadNumber(_why_invalid(number) % _quoted(text))
 
 
@@ -179,10 +181,8 @@ def _e164(number: PhoneNumber) -> str:
     return f"+{number.country_code}{phonenumbers.national_significant_number(number)}"
 
 
-def _country(number: PhoneNumber) -> str:
-    # Where countries share a code, an unknown range is taken to be the main country's.
-    main = phonenumbers.region_code_for_country_code(number.country_code or 0)
-    region = phonenumbers.region_code_for_number(number) or main
+def _country(number: PhoneNumber, otherwise: str = "") -> str:
+    region = phonenumbers.region_code_for_number(number) or otherwise
     return region if region in phonenumbers.SUPPORTED_REGIONS else ""
 
 
