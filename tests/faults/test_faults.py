@@ -166,7 +166,8 @@ def test_one_of_two_schedulers_leads_and_either_will_do(rig, new_account):
 
 def test_stop_spares_a_queued_recipient_even_while_nobody_reads_it(rig, new_account):
     account = new_account()
-    campaign = account.send().goes_on(1)
+    # Few enough for one turn, so that the account comes to rest early only by holding back.
+    campaign = account.send(54).goes_on(1)
     rig.site.kill("worker inbound", signal.SIGSTOP)
     try:
         assert account.gateway.text_in(campaign.numbers[-1], "STOP")
