@@ -12,6 +12,8 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 from phonenumbers import NumberParseException, PhoneNumber, PhoneNumberType
 
+from campaigns.contacts.plans import match_mobile
+
 MOBILE = {PhoneNumberType.MOBILE, PhoneNumberType.FIXED_LINE_OR_MOBILE}
 
 # With fewer digits, a mistyped national number would too often pass for a foreign one.
@@ -19,6 +21,7 @@ FEWEST_DIGITS_WITHOUT_PLUS = 10
 MOST_CHARACTERS = 100
 
 PLAIN = re.compile(r"\+?[0-9]+")
+SPACED = re.compile(r"\+?[0-9][0-9 ]{0,30}")
 WRAPPING = re.compile(r"""^(?:tel:|[='"\s])+|['"\s]+$""", re.IGNORECASE)
 SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?E\+?([0-9]{1,3})", re.IGNORECASE)
 DECIMAL = re.compile(r"(\+?[0-9]{7,})[.,]00?")
@@ -45,6 +48,8 @@ def read_number(text: str, region: str | None, *, accept_possible: bool = False)
 
     `accept_possible` admits a number of the right length from a range not known to be in use.
     """
+    if ordinary := match_mobile(digits_of(text), region):
+        return Number(*ordinary)
     number, kind = _interpret(text, region)
     if kind in MOBILE:
         return Number(_e164(number), _country(number))
@@ -80,7 +85,7 @@ def looks_like_number(text: str) -> bool:
 
 def digits_of(text: str) -> str:
     """Only the digits, after a `+` if the text says that they start with a country code."""
-    digits = text if PLAIN.fullmatch(text) else _tidy(text)
+    digits = text.replace(" ", "") if SPACED.fullmatch(text) else _tidy(text)
     return f"+{digits[2:]}" if digits.startswith("00") else digits
 
 

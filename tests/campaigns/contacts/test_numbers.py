@@ -1,6 +1,10 @@
+import random
+
+import phonenumbers
 import pytest
 
 from campaigns.contacts import numbers
+from campaigns.contacts.plans import match_mobile
 
 
 @pytest.mark.parametrize(
@@ -83,3 +87,41 @@ def test_a_number_from_an_unknown_range_is_accepted_only_on_request(text):
 def test_accepting_possible_numbers_admits_no_landline_and_no_wrong_length(text):
     with pytest.raises(numbers.BadNumber):
         numbers.read_number(text, "NO", accept_possible=True)
+
+
+def near_misses(region, chance, how_many):
+    """The region's example numbers of every kind, with digits changed and prefixes added."""
+    kinds = sorted(phonenumbers.supported_types_for_region(region))
+    examples = [phonenumbers.example_number_for_type(region, kind) for kind in kinds]
+    code = phonenumbers.country_code_for_region(region)
+    trunk = phonenumbers.ndd_prefix_for_region(region, True) or "0"
+    starts = ["", "", trunk, trunk * 2, code, f"{code}{trunk}", f"+{code}", f"+{code}{trunk}"]
+    starts += [f"{trunk}{code}", f"011{code}", f"810{code}", f"{trunk}15"]
+    for _ in range(how_many):
+        digits = phonenumbers.national_significant_number(chance.choice(examples))
+        kept = chance.randint(0, len(digits))
+        changed = len(digits) - kept + chance.choice([0, 0, 0, 0, -1, 1])
+        tail = "".join(chance.choices("0123456789", k=max(changed, 0)))
+        yield f"{chance.choice(starts)}{digits[:kept]}{tail}"
+
+
+def test_the_fast_path_never_disagrees_with_the_library():
+    chance, matched = random.Random(0), 0
+    for region in sorted(phonenumbers.SUPPORTED_REGIONS):
+        for digits in near_misses(region, chance, 400):
+            if found := match_mobile(digits, region):
+                number = phonenumbers.parse(digits, region)
+                e164 = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+                assert found == (e164, phonenumbers.region_code_for_number(number)), digits
+                assert phonenumbers.number_type(number) in numbers.MOBILE, digits
+                matched += 1
+    assert matched > 5000
+
+
+@pytest.mark.parametrize("region", ["NO", "SE", "DK", "FI", "GB", "DE", "US", "CA", "IN"])
+def test_the_fast_path_takes_the_usual_spellings(region):
+    number = phonenumbers.example_number_for_type(region, phonenumbers.PhoneNumberType.MOBILE)
+    e164 = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+    national = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.NATIONAL)
+    for digits in (e164, numbers.digits_of(national)):
+        assert match_mobile(digits, region) == (e164, region)
