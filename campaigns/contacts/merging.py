@@ -112,7 +112,7 @@ def merge_staged(contact_list: ContactList, file_name: str) -> Merged:
         "note": file_name,
     }
     with connection.cursor() as cursor:
-        cursor.execute("ANALYZE staged")
+        cursor.execute("ANALYZE staged (phone)")
         cursor.execute(MERGE_REPEATS)
         cursor.execute(UPSERT_CONTACTS, {"reserved": list(RESERVED)})
         merged = Merged(*cursor.fetchone())

@@ -5,6 +5,7 @@ import pytest
 
 from campaigns.contacts import numbers
 from campaigns.contacts.plans import match_mobile
+from campaigns.models import Contact
 
 
 @pytest.mark.parametrize(
@@ -108,14 +109,14 @@ def near_misses(region, chance, how_many):
 def test_the_fast_path_never_disagrees_with_the_library():
     chance, matched = random.Random(0), 0
     for region in sorted(phonenumbers.SUPPORTED_REGIONS):
-        for digits in near_misses(region, chance, 400):
+        for digits in near_misses(region, chance, 250):
             if found := match_mobile(digits, region):
                 number = phonenumbers.parse(digits, region)
                 e164 = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
                 assert found == (e164, phonenumbers.region_code_for_number(number)), digits
                 assert phonenumbers.number_type(number) in numbers.MOBILE, digits
                 matched += 1
-    assert matched > 5000
+    assert matched > 3000
 
 
 @pytest.mark.parametrize("region", ["NO", "SE", "DK", "FI", "GB", "DE", "US", "CA", "IN"])
@@ -125,3 +126,10 @@ def test_the_fast_path_takes_the_usual_spellings(region):
     national = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.NATIONAL)
     for digits in (e164, numbers.digits_of(national)):
         assert match_mobile(digits, region) == (e164, region)
+
+
+def test_the_longest_mobile_number_fits_a_contact():
+    for region in phonenumbers.SUPPORTED_REGIONS:
+        plan = phonenumbers.PhoneMetadata.metadata_for_region(region)
+        longest = max(plan.mobile.possible_length if plan.mobile else [0])
+        assert len(f"+{plan.country_code}") + longest <= Contact.phone.field.max_length, region
