@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test lint docs install
+.PHONY: run test bench lint docs install
 
 run: $(INSTALLED)
 	@exec $(BIN)/smsdesk serve --sandbox $(ARGS)
 
 test: $(INSTALLED)-dev
 	$(BIN)/pytest -n 2 $(ARGS)
+
+bench: $(INSTALLED)-dev
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .
