@@ -143,8 +143,10 @@ class Campaign:
         assert self.having("skipped") == set(skipped)
         assert texted - doubtful == set(self.numbers) - doubtful - set(skipped)
 
-        # Reports settle each unknown message that did go out, and no other.
+        # Reports settle each unknown message that did go out, if the gateway has our reference.
+        traceable = {message.to for message in self.account.gateway.received if message.reference}
+        delivered = texted - (doubtful - traceable)
         self.account.gateway.release_reports()
-        self.rig.wait_for(lambda: self.having("delivered") == texted)
-        assert self.having("unknown") == doubtful - texted
+        self.rig.wait_for(lambda: self.having("delivered") == delivered)
+        assert self.having("unknown") == doubtful - delivered
         assert len(self.texted) == len(texted)
