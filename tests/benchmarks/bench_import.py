@@ -32,7 +32,7 @@ def run(bench):
         )
     ours, bare = results["product"], results["floor"]
     # Left in, the time to start would weigh most on the small file and hide any growth.
-    start = median(sample.seconds for sample in results["one_row"])
+    start = min(sample.seconds for sample in results["one_row"])
     growth = median(
         ((large.seconds - start) / rows) / ((small.seconds - start) / fewer)
         for large, small in zip(ours, results["tenth"], strict=True)
