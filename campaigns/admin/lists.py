@@ -6,13 +6,13 @@ from django.contrib.humanize.templatetags.humanize import intcomma
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.template.loader import render_to_string
-from django.utils.text import Truncator, slugify
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.base import Admin, page
 from campaigns.contacts.exporting import list_table
 from campaigns.models import Campaign, ContactList
-from campaigns.reporting.tables import csv_download
+from campaigns.reporting.tables import download
 
 
 @admin.register(ContactList)
@@ -47,8 +47,8 @@ class ContactListAdmin(Admin):
 
     @page("<int:pk>/export/", "campaigns.view_contact")
     def export(self, request: HttpRequest, contact_list: ContactList) -> HttpResponseBase:
-        name = slugify(contact_list.name, allow_unicode=True) or "contacts"
-        return csv_download(f"{name}.csv", *list_table(contact_list))
+        file_format = request.GET.get("format", "csv")
+        return download(contact_list.name, file_format, *list_table(contact_list))
 
     @admin.display(description=_("contacts"), ordering="size")
     def size(self, contact_list: Any) -> str:

@@ -1,16 +1,22 @@
-"""Writing tables as CSV that is safe to open in a spreadsheet, a few rows at a time."""
+"""Writing tables as CSV or XLSX that is safe to open in a spreadsheet, a few rows at a time."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from decimal import Decimal
 from itertools import chain
 from typing import Protocol
 
+from django.core.exceptions import ValidationError
 from django.http import StreamingHttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+
+from campaigns.reporting import workbook
 
 Row = Sequence[object]
 
@@ -31,13 +37,29 @@ def write_csv(stream: Writable, header: Row, rows: Iterable[Row]) -> None:
         stream.write(chunk)
 
 
-def csv_download(filename: str, header: Row, rows: Iterable[Row]) -> StreamingHttpResponse:
-    # Excel reads a file as UTF-8 only if it starts with a byte order mark.
+def download(
+    name: str, file_format: str, header: Row, rows: Iterable[Row]
+) -> StreamingHttpResponse:
+    """A file named after `name`, which may be any text. `file_format` is "csv" or "xlsx"."""
+    chunks: Iterable[str] | Iterable[bytes]
+    if file_format == "csv":
+        # Excel reads a file as UTF-8 only if it starts with a byte order mark.
+        chunks, content_type = chain(["\ufeff"], _chunks(header, rows)), "text/csv; charset=utf-8"
+    elif file_format == "xlsx":
+        chunks = workbook.workbook_chunks(_typed(header), map(_typed, rows))
+        content_type = workbook.CONTENT_TYPE
+    else:
+        raise ValidationError(_("The format of an export is csv or xlsx."))
+    filename = f"{slugify(name, allow_unicode=True) or 'export'}.{file_format}"
     return StreamingHttpResponse(
-        chain(["\ufeff"], _chunks(header, rows)),
-        content_type="text/csv; charset=utf-8",
+        chunks,
+        content_type=content_type,
         headers={"Content-Disposition": content_disposition_header(True, filename)},
     )
+
+
+def csv_download(filename: str, header: Row, rows: Iterable[Row]) -> StreamingHttpResponse:
+    return download(filename.removesuffix(".csv"), "csv", header, rows)
 
 
 def guarded(text: str) -> str:
@@ -57,13 +79,25 @@ def _chunks(header: Row, rows: Iterable[Row]) -> Iterator[str]:
             yield buffer.getvalue()
             buffer.seek(0)
             buffer.truncate()
-        writer.writerow(map(_cell, row))
+        writer.writerow(guarded(_text(value)) for value in row)
     yield buffer.getvalue()
 
 
-def _cell(value: object) -> str:
+def _typed(row: Row) -> list[workbook.Cell]:
+    return [_workbook_cell(value) for value in row]
+
+
+def _workbook_cell(value: object) -> workbook.Cell:
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return value
+    # A text cell is never run. Only an apostrophe that importing would take off needs a guard.
+    text = _text(value)
+    return text if unguarded(text) == text else guarded(text)
+
+
+def _text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, datetime):
         return timezone.localtime(value).isoformat(timespec="seconds")
-    return guarded(str(value))
+    return str(value)
