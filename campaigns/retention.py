@@ -1,24 +1,75 @@
 """Removing what has been kept for as long as the preferences say."""
 
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from campaigns.models import Callback, Exchange, Preferences, Report
+from campaigns.models import (
+    Callback,
+    ConsentEvent,
+    Exchange,
+    InboundMessage,
+    Message,
+    Preferences,
+    RejectedRow,
+    Report,
+    Suppression,
+)
+from campaigns.models.consent import Source
+from campaigns.privacy.erasing import erase_late_reports
 
 STEP = 10_000
 
 
 def expire() -> None:
     """A job."""
-    cutoff = timezone.now() - timedelta(days=Preferences.load().log_days)
+    preferences = Preferences.load()
+    erase_late_reports()
+    _expire_logs(_ago(preferences.log_days))
+    cutoff = _ago(preferences.rejected_row_days)
+    _delete(RejectedRow.objects.filter(contact_import__created_at__lt=cutoff))
+    if preferences.text_days:
+        _expire_texts(_ago(preferences.text_days))
+        # The wire log has the same texts.
+        _expire_logs(_ago(preferences.text_days))
+
+
+def _expire_logs(cutoff: datetime) -> None:
     _delete(Exchange.objects.filter(at__lt=cutoff))
     _delete(Callback.objects.filter(received_at__lt=cutoff, applied_at__isnull=False))
     _delete(Report.objects.filter(submission=None, received_at__lt=cutoff))
 
 
+def _expire_texts(cutoff: datetime) -> None:
+    old = Message.objects.filter(created_at__lt=cutoff).exclude(sent_at__gte=cutoff)
+    _blank(old.exclude(status__in=[Message.Status.QUEUED, Message.Status.SENDING]), "text")
+    _blank(InboundMessage.objects.filter(received_at__lt=cutoff), "text")
+    # These notes quote the person's text.
+    quoting = ConsentEvent.objects.filter(source=Source.INBOUND).exclude(kind="")
+    _blank(quoting.filter(at__lt=cutoff), "note")
+    _blank(Suppression.objects.filter(source=Source.INBOUND, created_at__lt=cutoff), "note")
+
+
+def _ago(days: int) -> datetime:
+    return timezone.now() - timedelta(days=days)
+
+
 def _delete(rows: QuerySet[Any]) -> None:
     while rows.model.objects.filter(pk__in=rows.values("pk")[:STEP]).delete()[0]:
         pass
+
+
+def _blank(rows: QuerySet[Any], column: str) -> None:
+    for step in _steps(rows.exclude(**{column: ""})):
+        step.update(**{column: ""})
+
+
+def _steps(rows: QuerySet[Any]) -> Iterator[QuerySet[Any]]:
+    """Each goes on from the last, as the rows that are done stay in the table."""
+    last = 0
+    while ids := list(rows.filter(pk__gt=last).order_by("pk").values_list("pk", flat=True)[:STEP]):
+        yield rows.filter(pk__in=ids)
+        last = ids[-1]

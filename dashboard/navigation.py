@@ -41,6 +41,12 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
         listing(_("Lists"), "list", "campaigns.contactlist"),
         listing(_("Contacts"), "contacts", "campaigns.contact"),
         listing(_("Suppressions"), "block", "campaigns.suppression"),
+        Link(
+            _("Look up a number"),
+            "person_search",
+            "admin:campaigns_contact_person",
+            "campaigns.view_contact",
+        ),
     ],
     _("Set up"): [
         listing(_("Accounts"), "cell_tower", "providers.account"),

@@ -2,15 +2,17 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import Admin, badge
+from campaigns.admin.base import badge, user_of
+from campaigns.admin.people import PersonPages, overview
 from campaigns.contacts.finding import is_opted_out, search
 from campaigns.contacts.forms import ContactForm
 from campaigns.contacts.numbers import country_name
 from campaigns.models import Contact, ContactList
+from campaigns.privacy.person import Person
 
 NAMED_WHEN_DELETING = 100
 
@@ -42,7 +44,7 @@ class OptedOutFilter(admin.SimpleListFilter):
 
 
 @admin.register(Contact)
-class ContactAdmin(Admin):
+class ContactAdmin(PersonPages):
     form = ContactForm
     list_display = ["phone", "consent", "summary", "on_lists", "in_country"]
     list_filter = [ListFilter, OptedOutFilter]
@@ -51,7 +53,16 @@ class ContactAdmin(Admin):
     show_full_result_count = False
     ordering = ["-pk"]
     list_before_template = "smsdesk/contacts/upload_button.html"
-    change_form_before_template = "smsdesk/contacts/contact_notice.html"
+    change_form_outer_before_template = "smsdesk/people/above_form.html"
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], **kwargs: Any
+    ) -> HttpResponse:
+        if contact := kwargs.get("obj"):
+            # After a mistake, the instance has the number that was typed.
+            context |= overview(Person(Contact.objects.get(pk=contact.pk).phone))
+        response: HttpResponse = super().render_change_form(request, context, **kwargs)
+        return response
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contact]:
         return Contact.objects.annotate(opted_out=is_opted_out()).prefetch_related("lists")
@@ -70,7 +81,7 @@ class ContactAdmin(Admin):
         return ["summary", "on_lists"]
 
     def save_related(self, request: HttpRequest, form: ContactForm, *args: Any) -> None:
-        form.save_lists()
+        form.save_lists(user_of(request))
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         # Django would load every membership, and ask for a permission to delete them.

@@ -5,6 +5,7 @@ from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.base import (
@@ -18,6 +19,7 @@ from campaigns.admin.base import (
     user_of,
 )
 from campaigns.admin.fields import PhoneField
+from campaigns.admin.people import person_url
 from campaigns.admin.search import by_number_or_text
 from campaigns.contacts import consent
 from campaigns.models import Suppression
@@ -35,7 +37,7 @@ class LiftForm(forms.Form):
 
 @admin.register(Suppression)
 class SuppressionAdmin(ReadOnlyAdmin):
-    list_display = ["address", "kind", "source", "note", "created_at"]
+    list_display = ["address", "kind", "source", "note", "created_at", "history"]
     list_filter = ["kind", "source"]
     search_fields = ["address"]
 
@@ -46,6 +48,11 @@ class SuppressionAdmin(ReadOnlyAdmin):
         self, request: HttpRequest, queryset: QuerySet[Suppression], search_term: str
     ) -> tuple[QuerySet[Suppression], bool]:
         return by_number_or_text(queryset, search_term, "note"), False
+
+    @admin.display(description="")
+    def history(self, suppression: Suppression) -> str:
+        url = person_url(suppression.address)
+        return format_html('<a class="sd-link" href="{}">{}</a>', url, _("History"))
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         require(request, "campaigns.add_suppression")

@@ -1,4 +1,4 @@
-"""Suppressing addresses and lifting suppressions, always with a line in the consent history."""
+"""Suppressing, lifting, joining and leaving, always with a line in the consent history."""
 
 from collections.abc import Iterable
 
@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 
-from campaigns.models import ConsentEvent, Suppression
+from campaigns.models import ConsentEvent, Contact, ContactList, Membership, Suppression
 from campaigns.models.consent import Source
 
 Kind = Suppression.Kind
@@ -36,6 +36,33 @@ def lift(
     return bool(deleted)
 
 
+@transaction.atomic
+def join(
+    contact: Contact, contact_list: ContactList, source: Source, user: User | None = None
+) -> bool:
+    """Return whether this changed anything."""
+    _, created = Membership.objects.get_or_create(contact=contact, contact_list=contact_list)
+    if created:
+        _remember(ConsentEvent.Action.JOINED, contact.phone, "", source, contact_list.name, user)
+    return created
+
+
+@transaction.atomic
+def leave(
+    contact: Contact, contact_list: ContactList, source: Source, user: User | None = None
+) -> bool:
+    """Return whether this changed anything."""
+    deleted, _ = Membership.objects.filter(contact=contact, contact_list=contact_list).delete()
+    if deleted:
+        _remember(ConsentEvent.Action.LEFT, contact.phone, "", source, contact_list.name, user)
+    return bool(deleted)
+
+
+def history(address: str) -> QuerySet[ConsentEvent]:
+    """Newest first."""
+    return ConsentEvent.objects.filter(address=address).select_related("user").order_by("-id")
+
+
 def opt_outs() -> QuerySet[Suppression]:
     return Suppression.objects.filter(kind=Kind.OPTED_OUT)
 
@@ -50,7 +77,7 @@ def suppressions_of(addresses: Iterable[str]) -> dict[str, set[str]]:
 
 
 def _remember(
-    action: str, address: str, kind: Kind, source: Source, note: str, user: User | None
+    action: str, address: str, kind: str, source: Source, note: str, user: User | None
 ) -> None:
     ConsentEvent.objects.create(
         address=address, action=action, kind=kind, source=source, note=note, user=user

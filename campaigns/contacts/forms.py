@@ -1,13 +1,12 @@
-"""What an operator may type about a contact or an upload."""
+"""What an operator may type about a contact."""
 
 from collections.abc import Mapping
-from pathlib import PurePath
 from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.core.files.uploadedfile import UploadedFile
 from django.core.validators import ProhibitNullCharactersValidator
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
@@ -18,10 +17,11 @@ from unfold.widgets import (
     UnfoldAdminTextInputWidget,
 )
 
+from campaigns.contacts import consent
 from campaigns.contacts.fields import RESERVED, field_key, is_time_zone, remember_keys
-from campaigns.contacts.numbers import BadNumber, country_choices, read_number
-from campaigns.contacts.reading import check_file
+from campaigns.contacts.numbers import BadNumber, read_number
 from campaigns.models import Contact, ContactList
+from campaigns.models.consent import Source
 
 Pairs = list[tuple[str, str]]
 
@@ -111,52 +111,10 @@ class ContactForm(forms.ModelForm[Contact]):
         self.instance.fields = self.cleaned_data["own_fields"]
         return super().save(commit)
 
-    def save_lists(self) -> None:
-        self.instance.lists.set(self.cleaned_data["lists"])
-        for contact_list in self.cleaned_data["lists"]:
+    def save_lists(self, user: User) -> None:
+        chosen = self.cleaned_data["lists"]
+        for contact_list in self.instance.lists.exclude(pk__in=chosen):
+            consent.leave(self.instance, contact_list, Source.OPERATOR, user)
+        for contact_list in chosen:
+            consent.join(self.instance, contact_list, Source.OPERATOR, user)
             remember_keys(contact_list, self.instance.fields)
-
-
-class UploadForm(forms.Form):
-    file = forms.FileField(
-        label=_("File"),
-        max_length=255,
-        help_text=_("CSV or plain text with a mobile number on each row. Leave it as it is."),
-    )
-    contact_list = forms.ModelChoiceField(
-        ContactList.objects.all(), label=_("List"), required=False, empty_label=_("A new list")
-    )
-    list_name = forms.CharField(
-        label=_("Name of the new list"),
-        required=False,
-        max_length=100,
-        help_text=_("If empty, the list is named after the file."),
-    )
-    region = forms.ChoiceField(
-        label=_("Country"),
-        required=False,
-        choices=lambda: [("", _("None: every number starts with + or 00")), *country_choices()],
-        initial=lambda: settings.DEFAULT_REGION,
-        help_text=_("For numbers that are written without a country code."),
-    )
-
-    def clean_file(self) -> UploadedFile:
-        upload: UploadedFile = self.cleaned_data["file"]
-        check_file(upload.open())
-        return upload
-
-    def clean(self) -> None:
-        data = self.cleaned_data
-        if self.errors:
-            return
-        if data["contact_list"]:
-            if data["list_name"]:
-                self.add_error("list_name", _("Choose a list or name a new one, but not both."))
-            return
-        data["list_name"] = data["list_name"] or PurePath(data["file"].name).stem[:100]
-        if ContactList.objects.filter(name__iexact=data["list_name"]).exists():
-            self.add_error(
-                "list_name",
-                _("There is already a list named “%s”. Choose it above, or type another name.")
-                % data["list_name"],
-            )

@@ -99,6 +99,8 @@ class Migration(migrations.Migration):
             options={
                 'verbose_name': 'consent event',
                 'verbose_name_plural': 'consent events',
+                'permissions': [('export_person', 'Can export everything held about a person'), ('erase_person', 'Can erase a person')],
+                'default_permissions': (),
             },
         ),
         migrations.CreateModel(
@@ -298,6 +300,8 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('log_days', models.PositiveSmallIntegerField(default=14, help_text='Requests, replies and callbacks. Messages and their statuses stay.', validators=[django.core.validators.MinValueValidator(1)], verbose_name='days to keep the wire log')),
+                ('text_days', models.PositiveSmallIntegerField(blank=True, help_text='Older texts, sent and received, are removed for good within an hour. Numbers, statuses and totals stay. Leave empty to keep all texts.', null=True, validators=[django.core.validators.MinValueValidator(1)], verbose_name='days to keep message texts')),
+                ('rejected_row_days', models.PositiveSmallIntegerField(default=90, help_text='The rows that an import could not use.', validators=[django.core.validators.MinValueValidator(1)], verbose_name='days to keep rejected rows')),
             ],
             options={
                 'verbose_name': 'preferences',

@@ -58,6 +58,11 @@ class ConsentEvent(models.Model):
     class Meta:
         verbose_name = _("consent event")
         verbose_name_plural = _("consent events")
+        default_permissions = ()
+        permissions = [
+            ("export_person", _("Can export everything held about a person")),
+            ("erase_person", _("Can erase a person")),
+        ]
 
     def __str__(self) -> str:
         return self.get_action_display()

@@ -12,6 +12,22 @@ class Preferences(models.Model):
         validators=[MinValueValidator(1)],
         help_text=_("Requests, replies and callbacks. Messages and their statuses stay."),
     )
+    text_days = models.PositiveSmallIntegerField(
+        _("days to keep message texts"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1)],
+        help_text=_(
+            "Older texts, sent and received, are removed for good within an hour. "
+            "Numbers, statuses and totals stay. Leave empty to keep all texts."
+        ),
+    )
+    rejected_row_days = models.PositiveSmallIntegerField(
+        _("days to keep rejected rows"),
+        default=90,
+        validators=[MinValueValidator(1)],
+        help_text=_("The rows that an import could not use."),
+    )
 
     class Meta:
         verbose_name = _("preferences")

@@ -1,0 +1,24 @@
+"""Everything that is held about a person, as one document."""
+
+from typing import Any
+
+from django.utils import timezone
+
+from campaigns.models import ContactImport
+from campaigns.privacy.holdings import HOLDINGS
+from campaigns.privacy.person import Person
+from campaigns.privacy.uploads import uploads_with
+
+
+def everything_about(person: Person) -> dict[str, Any]:
+    held = {
+        holding.name: list(holding.describe(holding.find(person), person))
+        for holding in reversed(HOLDINGS)
+    }
+    waiting = ContactImport.objects.filter(file__in=list(uploads_with(person)))
+    return {
+        "number": person.address,
+        "exported_at": timezone.now(),
+        **held,
+        "uploads": list(waiting.values("file_name", "created_at")),
+    }

@@ -1,0 +1,65 @@
+"""A person is a number, whether or not it is a contact's."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import phonenumbers
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from campaigns.contacts.numbers import search_form
+from campaigns.models import Contact, InboundMessage, Message, Suppression
+
+# What people and programs put between the digits of one number.
+GAP = "[ .()/\u00a0\u200b-\u200f\u2010-\u2015\u202a-\u202f-]{0,3}"
+# Fewer digits than this are too common in ids and dates to be taken for a number.
+SHORTEST_NATIONAL = 7
+
+
+@dataclass(frozen=True)
+class Person:
+    address: str
+
+    @classmethod
+    def written(cls, text: str) -> "Person":
+        """From a number written in any way. It need not be one that could be texted."""
+        text = text.replace("\0", "").strip()
+        # A gateway may give a sender in a form that is no phone number to us.
+        known = (model.objects.filter(address=text) for model in (InboundMessage, Suppression))
+        if text and any(rows.exists() for rows in known):
+            return cls(text)
+        if address := search_form(text):
+            return cls(address)
+        raise ValidationError(_("“%s” is not a number. Write it like +47 406 12 345.") % text[:40])
+
+    @property
+    def messages(self) -> QuerySet[Message]:
+        return Message.objects.filter(address=self.address)
+
+    @property
+    def contacts(self) -> QuerySet[Contact]:
+        return Contact.objects.filter(phone=self.address)
+
+    @cached_property
+    def pattern(self) -> str:
+        """Finds the number within text, however it is written, in Python and in PostgreSQL."""
+        if sum(map(str.isdigit, self.address)) < SHORTEST_NATIONAL:
+            return "(?!)"  # A short code or a name would be found in everyone's callbacks.
+        spelling = re.escape(self.address)
+        with suppress(phonenumbers.NumberParseException):
+            number = phonenumbers.parse(self.address)
+            national = phonenumbers.national_significant_number(number)
+            optional = "?" if len(national) >= SHORTEST_NATIONAL else ""
+            trunk = phonenumbers.ndd_prefix_for_region(
+                phonenumbers.region_code_for_country_code(number.country_code or 0), True
+            )
+            country = f"(?:(?:00)?{number.country_code}{GAP}){optional}"
+            spelling = f"{country}(?:{trunk or 0}{GAP})?{GAP.join(national)}"
+        # In a form, a plus sign that was not escaped arrives as %20.
+        return f"(?:(?<![0-9])|(?<=%20)){spelling}(?![0-9])"
+
+    def is_named_in(self, text: str) -> bool:
+        return re.search(self.pattern, text) is not None

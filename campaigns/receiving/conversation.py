@@ -1,0 +1,39 @@
+"""A number's messages and inbound messages as one thread."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db.models.functions import Coalesce
+
+from campaigns.models import InboundMessage, Message
+
+LATEST = 50
+
+
+class Line(NamedTuple):
+    at: datetime
+    message: Message | InboundMessage
+
+    @property
+    def is_ours(self) -> bool:
+        return isinstance(self.message, Message)
+
+
+class Conversation(NamedTuple):
+    address: str
+    lines: list[Line]  # oldest first
+    has_earlier: bool
+
+
+def conversation(address: str, limit: int = LATEST) -> Conversation:
+    """The latest lines, for the template `smsdesk/people/conversation.html`."""
+    ours = Message.objects.filter(address=address).select_related("campaign")
+    sent = ours.annotate(at=Coalesce("sent_at", "created_at")).order_by("-at", "-id")
+    received = InboundMessage.objects.filter(address=address).order_by("-received_at", "-id")
+    lines = [
+        *(Line(each.at, each) for each in sent[: limit + 1]),
+        *(Line(each.received_at, each) for each in received[: limit + 1]),
+    ]
+    # An answer made in the same instant as its question comes after it.
+    lines.sort(key=lambda line: (line.at, line.is_ours, line.message.pk))
+    return Conversation(address, lines[-limit:], has_earlier=len(lines) > limit)
