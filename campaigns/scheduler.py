@@ -9,7 +9,7 @@ from threading import Event
 from django.db import DatabaseError, InterfaceError, connection
 
 from campaigns import heartbeat, retention, sql
-from campaigns.contacts.importing import wake_stalled_imports
+from campaigns.contacts.importing import discard_old_drafts, wake_stalled_imports
 from campaigns.models import Callback
 from campaigns.queues import wake
 from campaigns.receiving import callbacks, polling, reports
@@ -52,6 +52,7 @@ DUTIES: list[tuple[Callable[[], None], int]] = [
     (stop_expecting_reports, 30),
     (polling.wake_polls, 3),
     (wake_stalled_imports, 5),
+    (discard_old_drafts, 3600),
     (match_older_reports, 300),
     (wake_retention, 3600),
 ]

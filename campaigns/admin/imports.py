@@ -6,11 +6,14 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import ReadOnlyAdmin, badge, page, url_of
+from campaigns.admin.base import ReadOnlyAdmin, badge, page, posted, require, url_of
+from campaigns.admin.widgets import styled
 from campaigns.contacts.exporting import rejected_table
-from campaigns.contacts.forms import UploadForm
-from campaigns.contacts.importing import percent_done, start_import
+from campaigns.contacts.import_forms import ReadingForm, UploadForm
+from campaigns.contacts.importing import draft_import, percent_done, start_draft
 from campaigns.contacts.numbers import country_name
+from campaigns.contacts.options import Options
+from campaigns.contacts.previewing import preview
 from campaigns.models import ContactImport
 from campaigns.reporting.tables import csv_download
 
@@ -48,12 +51,19 @@ class ContactImportAdmin(ReadOnlyAdmin):
         if form.is_valid():
             data = form.cleaned_data
             target = data["contact_list"] or data["list_name"]
-            return redirect(url_of(start_import(data["file"], target, data["region"])))
+            if data["do_not_contact"]:
+                require(request, "campaigns.add_suppression")
+            options = Options(
+                data["region"],
+                accept_possible=data["accept_possible"],
+                do_not_contact=data["do_not_contact"],
+            )
+            return redirect(url_of(draft_import(data["file"], target, options)))
         return self.render_form(
             request,
             form,
             title=_("Upload contacts"),
-            button=_("Import"),
+            button=_("Preview"),
             intro=_(
                 "The column of numbers is found for you, and the other columns become fields. "
                 "Contacts you already have are updated, and those who opted out stay opted out."
@@ -68,6 +78,8 @@ class ContactImportAdmin(ReadOnlyAdmin):
         record = self.get_object(request, object_id)
         if record is None:
             raise Http404
+        if record.status == ContactImport.Status.DRAFT:
+            return self.preview_view(request, record)
         separator = record.layout.get("separator")
         return self.render(
             request,
@@ -79,6 +91,30 @@ class ContactImportAdmin(ReadOnlyAdmin):
             rejected_rows=record.rejected_rows.all()[:REJECTED_SHOWN],
             separator=SEPARATOR_NAMES.get(separator, separator),
             country=country_name(record.region),
+        )
+
+    def preview_view(self, request: HttpRequest, record: ContactImport) -> HttpResponse:
+        require(request, "campaigns.add_contactimport")
+        if record.do_not_contact:
+            require(request, "campaigns.add_suppression")
+        seen = preview(record)
+        shown = {"region": record.region, "sheet": record.sheet, "encoding": record.encoding}
+        form = ReadingForm(posted(request), seen, initial=shown)
+        if form.is_valid():
+            # A change is shown first, so that nothing is imported unseen.
+            if form.has_changed():
+                drafts = ContactImport.objects.filter(status=ContactImport.Status.DRAFT)
+                drafts.filter(pk=record.pk).update(**form.cleaned_data)
+            elif "start" in request.POST and not seen.problem:
+                start_draft(record)
+            return redirect(url_of(record))
+        return self.render(
+            request,
+            "smsdesk/contacts/preview.html",
+            title=record.file_name,
+            original=record,
+            form=styled(form),
+            seen=seen,
         )
 
     @page("<int:pk>/rejected/", "campaigns.view_contact")

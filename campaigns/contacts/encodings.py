@@ -73,7 +73,8 @@ def _code_page(file: IO[bytes], region: str) -> str:
     lines = list(islice(telling, EVIDENCE_LINES))
     if sum(line.decode(errors="ignore").encode() == line for line in lines) * 2 >= len(lines):
         raise ValidationError(
-            _("The file mixes UTF-8 with another encoding. Save it as CSV UTF-8 and try again.")
+            _("The file mixes UTF-8 with another encoding. Save it as CSV UTF-8 and try again."),
+            "encoding",
         )
     oddities = {}
     for encoding in sorted(CODE_PAGES, key=lambda page: region not in CODE_PAGES[page].split()):

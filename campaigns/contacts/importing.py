@@ -6,6 +6,8 @@ therefore lost its worker, and PostgreSQL has already undone whatever that worke
 
 import logging
 from contextlib import suppress
+from dataclasses import asdict
+from datetime import timedelta
 from functools import partial
 from typing import IO, cast
 
@@ -13,11 +15,15 @@ from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from redis import RedisError
 
 from campaigns import queues
+from campaigns.contacts.do_not_contact import opt_out
 from campaigns.contacts.loading import Progress, load
+from campaigns.contacts.options import Options
+from campaigns.contacts.previewing import as_text
 from campaigns.models import ContactImport, ContactList
 
 logger = logging.getLogger(__name__)
@@ -26,29 +32,55 @@ Status = ContactImport.Status
 
 MAX_ATTEMPTS = 3
 PROGRESS_SECONDS = 3600
+DRAFT_LIFE = timedelta(days=1)
 
 
-def start_import(upload: "File[bytes]", target: ContactList | str, region: str) -> ContactImport:
+def start_import(
+    upload: "File[bytes]", target: ContactList | str, options: Options
+) -> ContactImport:
     """Store the file and have a worker import it into a list, or into a new one of that name."""
-    record = ContactImport.objects.create(
+    record = draft_import(upload, target, options)
+    start_draft(record)
+    return record
+
+
+def draft_import(
+    upload: "File[bytes]", target: ContactList | str, options: Options
+) -> ContactImport:
+    """Only store the file, for a preview."""
+    return ContactImport.objects.create(
+        status=Status.DRAFT,
         file=upload,
         file_name=upload.name or "",
         contact_list=None if isinstance(target, str) else target,
         list_name=str(target),
-        region=region,
+        **asdict(options),
     )
-    queues.wake("tasks", run_import, record.pk)
-    return record
+
+
+def start_draft(record: ContactImport) -> None:
+    if ContactImport.objects.filter(pk=record.pk, status=Status.DRAFT).update(status=Status.QUEUED):
+        queues.wake("tasks", run_import, record.pk)
+
+
+@transaction.atomic
+def discard_old_drafts() -> None:
+    old = ContactImport.objects.filter(
+        status=Status.DRAFT, created_at__lt=timezone.now() - DRAFT_LIFE
+    )
+    for record in old.select_for_update(skip_locked=True):
+        record.file.delete(save=False)
+        record.delete()
 
 
 def import_now(
-    file: IO[bytes], file_name: str, list_name: str, region: str, progress: Progress
+    file: IO[bytes], file_name: str, list_name: str, options: Options, progress: Progress
 ) -> ContactImport:
-    record = ContactImport(file_name=file_name, list_name=list_name.strip(), region=region)
+    record = ContactImport(file_name=file_name, list_name=list_name.strip(), **asdict(options))
     record.clean_fields(exclude=["created_at"])
     with transaction.atomic():
         record.save()
-        load(record, file, progress, _("Name the country with --region, as in --region NO."))
+        _load(record, file, progress, _("Name the country with --region, as in --region NO."))
     return record
 
 
@@ -109,7 +141,16 @@ def _load_upload(record: ContactImport) -> None:
         raise ValidationError(_("The uploaded file cannot be read. Upload it again.")) from None
     with file:
         hint = _("Choose the country when you upload the file.")
-        load(record, file, partial(_publish_progress, record), hint)
+        _load(record, file, partial(_publish_progress, record), hint)
+
+
+def _load(record: ContactImport, file: IO[bytes], progress: Progress, country_hint: str) -> None:
+    with as_text(file, record) as sheet:
+        record.sheet = sheet.name
+        if record.do_not_contact:
+            opt_out(record, sheet.csv, progress, country_hint)
+        else:
+            load(record, sheet.csv, progress, country_hint, accept_possible=record.accept_possible)
 
 
 def _publish_progress(record: ContactImport, percent: int) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -14,6 +15,8 @@ from campaigns.contacts.reading import MAX_COLUMNS, Row
 from campaigns.reporting.tables import unguarded
 
 IGNORED = ""
+# What a column can be said to be, besides one of RESERVED.
+FIELD, IGNORE = "field", "ignore"
 # The column that a download of rejected rows adds.
 REJECTED_BECAUSE = "rejected_because"
 
@@ -35,7 +38,7 @@ OTHER_HEADERS = {
 }
 EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s.]+(?:\.[^@\s.]+)+")
 
-# Without a header to go by, a column needs this much more numbers than the next.
+# Unless the headers decide, a column needs this many times the numbers of the next.
 CLEAR_LEAD = 1.5
 
 
@@ -45,6 +48,8 @@ class Layout:
     headers: list[str]
     # For each column there can be: one of RESERVED, IGNORED or the key of a field.
     keys: list[str]
+    # What must be answered before the table can be imported.
+    question: ValidationError | None = None
 
     @property
     def named_fields(self) -> list[str]:
@@ -53,20 +58,64 @@ class Layout:
 
 
 def detect_layout(sample: list[Row], region: str) -> Layout:
+    layout = propose_layout(sample, region, None, {})
+    if layout.question:
+        raise layout.question
+    return layout
+
+
+def propose_layout(
+    sample: list[Row], region: str, header_row: int | None, columns: Mapping[str, str]
+) -> Layout:
+    """`header_row` and `columns` (meanings by header or position) overrule what is detected."""
     if not sample:
         raise ValidationError(_("The file is empty."))
-    header = _header(sample, region)
+    header = _header(sample, region) if header_row is None else _row(sample, header_row)
     body = [row for row in sample if row.number > header.number]
     headers = [unguarded(cell) for cell in header.cells]
-    phone = _phone_column(headers, body, region)
+    width = max(len(row.cells) for row in sample)
+    chosen = {_position(name, headers, width): meaning for name, meaning in columns.items()}
+    question = None
+    try:
+        _check_once_each(list(chosen.values()))
+        if PHONE not in chosen.values():
+            chosen[_phone_column(headers, body, region, set(chosen))] = PHONE
+    except ValidationError as error:
+        question = error
     keys: list[str] = []
     for index in range(MAX_COLUMNS):
         name = headers[index] if index < len(headers) else ""
-        meaning = PHONE if index == phone else _meaning(name, [row.cell(index) for row in body])
-        if meaning is None or (meaning and meaning in keys):
+        meaning = chosen.get(index)
+        if meaning is None:
+            meaning = _meaning(name, [row.cell(index) for row in body] if index < width else [])
+            if meaning in RESERVED and meaning in (*keys, *chosen.values()):
+                meaning = FIELD
+        if meaning == FIELD:
             meaning = unused_key(field_key(name) or f"column_{index + 1}", {*RESERVED, *keys})
-        keys.append(meaning)
-    return Layout(header.number, headers, keys)
+            keys.append(meaning)
+        else:
+            keys.append(IGNORED if meaning == IGNORE else meaning)
+    return Layout(header.number, headers, keys, question)
+
+
+def _row(sample: list[Row], number: int) -> Row:
+    for row in [Row(0, []), *sample]:
+        if row.number == number:
+            return row
+    raise ValidationError(_("Row %d is empty or too far down for a header.") % number, "header_row")
+
+
+def _position(name: str, headers: list[str], width: int) -> int:
+    for names in ([str(index + 1) for index in range(width)], list(map(field_key, headers))):
+        if field_key(name) in names:
+            return names.index(field_key(name))
+    raise ValidationError(_("There is no column “%s”.") % name, "columns")
+
+
+def _check_once_each(meanings: list[str]) -> None:
+    for meaning in RESERVED:
+        if meanings.count(meaning) > 1:
+            raise ValidationError(_("Only one column can be “%s”.") % meaning, "columns")
 
 
 def _header(sample: list[Row], region: str) -> Row:
@@ -89,41 +138,45 @@ def _header(sample: list[Row], region: str) -> Row:
     )
 
 
-def _phone_column(headers: list[str], body: list[Row], region: str) -> int:
-    if headers[:2] == [PHONE, OPTED_OUT]:  # one of our own exports
+def _phone_column(headers: list[str], body: list[Row], region: str, taken: set[int]) -> int:
+    if headers[:2] == [PHONE, OPTED_OUT] and 0 not in taken:  # one of our own exports
         return 0
-    cells = [(index, cell) for row in body for index, cell in enumerate(row.cells)]
+    cells = [(i, cell) for row in body for i, cell in enumerate(row.cells) if i not in taken]
     numbers = Counter(index for index, cell in cells if looks_like_number(cell))
     mobiles = Counter(index for index, cell in cells if _is_mobile(cell, region))
-    ranks = {index: _rank(header) for index, header in enumerate(headers)}
+    ranks = {index: _rank(header) for index, header in enumerate(headers) if index not in taken}
     if named := [i for i, rank in ranks.items() if rank > 1 or (rank and numbers[i])]:
         most = max(mobiles[index] for index in named)
         filled = [index for index in named if mobiles[index] * 2 >= most]
-        return max(filled, key=lambda index: (ranks[index], mobiles[index]))
-    leaders = (mobiles or numbers).most_common(2)
+        best = max(ranks[index] for index in filled)
+        counts = Counter({index: mobiles[index] for index in filled if ranks[index] == best})
+    else:
+        counts = mobiles or numbers
+    leaders = counts.most_common(2)
     if not leaders:
         raise ValidationError(
-            _("No column of phone numbers was found. Write “phone” above it and try again.")
+            _("No column of phone numbers was found. Write “phone” above it."), "columns"
         )
     if len(leaders) > 1 and leaders[0][1] < leaders[1][1] * CLEAR_LEAD:
         one, other = sorted(index + 1 for index, _count in leaders)
         raise ValidationError(
             _(
                 "Columns %(one)d and %(other)d could both be phone numbers. "
-                "Write “phone” above the right one and try again."
+                "Write “phone” above the right one."
             )
-            % {"one": one, "other": other}
+            % {"one": one, "other": other},
+            "columns",
         )
     return leaders[0][0]
 
 
-def _meaning(header: str, cells: list[str]) -> str | None:
+def _meaning(header: str, cells: list[str]) -> str:
     if header == REJECTED_BECAUSE:
-        return IGNORED
+        return IGNORE
     if not header and any(cells) and all(EMAIL.fullmatch(cell) for cell in cells if cell):
         return "email"
     letters = _letters(header)
-    return next((key for key, names in OTHER_HEADERS.items() if names.fullmatch(letters)), None)
+    return next((key for key, names in OTHER_HEADERS.items() if names.fullmatch(letters)), FIELD)
 
 
 def _rank(header: str) -> int:

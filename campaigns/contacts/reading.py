@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import IO, NamedTuple
@@ -13,6 +13,7 @@ from typing import IO, NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from campaigns.contacts import workbooks
 from campaigns.contacts.encodings import detect_encoding
 from campaigns.contacts.numbers import looks_like_number
 
@@ -24,8 +25,12 @@ SAMPLE_ROWS = 200
 
 SEPARATORS = ",;\t|"
 SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\s]*', re.IGNORECASE)
-WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-DOCUMENTS = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"{\\rtf")
+DOCUMENTS = re.compile(
+    rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM.{4}\0{4}|RIFF.{4}WEBP|\0...ftyp|{\\rtf",
+    re.DOTALL,
+)
+# Some systems export a web page and name it .xls.
+MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|svg|meta)\b", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -47,35 +52,43 @@ def check_file(file: IO[bytes]) -> int:
     """Refuse at a glance what cannot be imported. Return the size in bytes."""
     size = file.seek(0, io.SEEK_END)
     file.seek(0)
-    head = file.read(8)
+    head = file.read(16)
     file.seek(0)
     if size > MAX_MEGABYTES * 1_000_000:
         raise ValidationError(_("The file is larger than %d MB. Split it.") % MAX_MEGABYTES)
-    if head.startswith(WORKBOOKS):
-        raise ValidationError(_("This is a workbook or an archive. Save it as CSV and try again."))
-    if head.startswith(DOCUMENTS):
-        raise ValidationError(_("This is a document or an image. Contacts must be in a CSV file."))
+    if DOCUMENTS.match(head):
+        raise ValidationError(
+            _("This is a document or an image. Contacts must be in a workbook or a CSV file.")
+        )
+    if head.startswith(workbooks.ZIP):
+        workbooks.check_archive(file)
+        file.seek(0)
     return size
 
 
 @contextmanager
-def open_table(file: IO[bytes], region: str) -> Iterator[Table]:
-    encoding = detect_encoding(file, region)
-    file.seek(0)
-    text = io.TextIOWrapper(file, encoding, newline="")
-    try:
+def open_table(
+    file: IO[bytes], region: str, *, encoding: str = "", separator: str = ""
+) -> Iterator[Table]:
+    with ExitStack() as stack:
+        encoding = encoding or detect_encoding(file, region)
+        file.seek(0)
+        text = io.TextIOWrapper(file, encoding, newline="")
+        stack.callback(text.detach)
         lines = _lines(text)
         head = list(islice(lines, SAMPLE_ROWS))
+        if head and MARKUP.match(head[0]):
+            raise ValidationError(
+                _("This is a web page or XML. Open it in a spreadsheet and save it as XLSX or CSV.")
+            )
         if head and (declared := SEPARATOR_LINE.fullmatch(head[0])):
-            separator, head = declared[1], head[1:]
-        else:
-            separator = max(SEPARATORS, key=lambda candidate: _fit(head, candidate))
-        yield Table(_rows(chain(head, lines), separator), encoding, separator)
-    finally:
-        text.detach()
+            separator, head = separator or declared[1], head[1:]
+        separator = separator or max(SEPARATORS, key=lambda candidate: _fit(head, candidate))
+        rows = _rows(chain(head, lines), separator)
+        yield Table(rows, encoding, separator)
 
 
-def _lines(text: IO[str]) -> Iterator[str]:
+def _lines(text: io.TextIOWrapper) -> Iterator[str]:
     try:
         while line := text.readline(MAX_LINE_CHARACTERS):
             if len(line) == MAX_LINE_CHARACTERS:
@@ -83,10 +96,13 @@ def _lines(text: IO[str]) -> Iterator[str]:
                     _("A line has %s characters or more, so this is not a table of contacts.")
                     % f"{MAX_LINE_CHARACTERS:,}"
                 )
-            yield line.replace("\0", "")  # PostgreSQL cannot store it
+            # PostgreSQL cannot store NUL. Joined files have a byte order mark or DOS's
+            # end-of-file mark where each of them began.
+            yield line.replace("\0", "").lstrip("\ufeff\x1a")
     except UnicodeError:
         raise ValidationError(
-            _("The file is cut short or mixes encodings. Save it as CSV UTF-8 and try again.")
+            _("The file is cut short, mixes encodings or is not in %s.") % text.encoding.upper(),
+            "encoding",
         ) from None
 
 

@@ -15,6 +15,7 @@ class ContactImport(models.Model):
     """An uploaded file on its way into a list, and afterwards what came of it."""
 
     class Status(models.TextChoices):
+        DRAFT = "draft", _("Not started")
         QUEUED = "queued", _("Waiting")
         RUNNING = "running", _("Importing")
         FINISHED = "finished", _("Finished")
@@ -23,11 +24,15 @@ class ContactImport(models.Model):
     file = models.FileField(_("file"), upload_to=upload_path, blank=True)
     file_name = models.CharField(_("file"), max_length=255)
     # A new list is made together with its contacts, so that a failed import leaves none behind.
-    list_name = models.CharField(_("list"), max_length=100)
+    list_name = models.CharField(_("list"), max_length=100, blank=True)
     contact_list = models.ForeignKey(
         ContactList, models.SET_NULL, null=True, blank=True, related_name="imports"
     )
     region = models.CharField(_("country"), max_length=2, blank=True)
+    sheet = models.CharField(_("sheet"), max_length=255, blank=True)
+    accept_possible = models.BooleanField(default=False)
+    encoding = models.CharField(_("encoding"), max_length=40, blank=True)
+    do_not_contact = models.BooleanField(default=False)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)
     error = models.TextField(blank=True)

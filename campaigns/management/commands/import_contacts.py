@@ -1,3 +1,4 @@
+import json
 import shutil
 from argparse import ArgumentParser
 from collections.abc import Iterator
@@ -12,7 +13,10 @@ from django.db import transaction
 
 from campaigns.contacts.importing import import_now
 from campaigns.contacts.numbers import country_choices
+from campaigns.contacts.options import Options
+from campaigns.contacts.workbooks import SheetNeeded
 from campaigns.management.base import Command as BaseCommand
+from campaigns.models import ContactImport
 
 
 class Command(BaseCommand):
@@ -20,9 +24,19 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")
-        parser.add_argument("--list", required=True, metavar="NAME", help="Created if it is new.")
+        parser.add_argument("--list", default="", metavar="NAME", help="Created if it is new.")
         parser.add_argument(
             "--region", help="The country of numbers without a country code, such as NO."
+        )
+        parser.add_argument("--sheet", default="", metavar="NAME", help="Of a workbook.")
+        parser.add_argument(
+            "--accept-possible",
+            action="store_true",
+            help="Accept numbers of the right length that are not known to be in use.",
+        )
+        parser.add_argument("--encoding", default="", help="Such as cp1250. Otherwise detected.")
+        parser.add_argument(
+            "--do-not-contact", action="store_true", help="Opt the numbers out. Takes no list."
         )
         parser.add_argument("--dry-run", action="store_true", help="Count, but change nothing.")
 
@@ -31,25 +45,43 @@ class Command(BaseCommand):
         region = (options["region"] or settings.DEFAULT_REGION).upper()
         if region and region not in dict(country_choices()):
             raise CommandError(f"“{region}” is not a country. Give --region two letters, like NO.")
-        if not options["list"].strip():
-            raise CommandError("--list needs a name.")
+        if bool(options["list"].strip()) == options["do_not_contact"]:
+            raise CommandError("Give either --list and a name, or --do-not-contact.")
         name = path.name.encode(errors="replace").decode()
-        with _opened(path) as file, transaction.atomic():
-            record = import_now(file, name, options["list"], region, self.show_progress)
-            rejected = list(record.rejected_rows.values("row", "reason"))
-            transaction.set_rollback(options["dry_run"])
-        self.print_json(
-            {
-                "created": record.created,
-                "updated": record.updated,
-                "duplicates": record.duplicates,
-                "rejected": rejected,
-            }
+        chosen = Options(
+            region,
+            options["sheet"],
+            options["accept_possible"],
+            options["encoding"],
+            options["do_not_contact"],
         )
+        with _opened(path) as file, TemporaryFile("w+", encoding="utf-8") as result:
+            with transaction.atomic():
+                try:
+                    record = import_now(file, name, options["list"], chosen, self.show_progress)
+                except SheetNeeded as error:
+                    raise CommandError(f"{error.message} Choose one with --sheet.") from None
+                # Set aside until the commit, so that a closed pipe cannot undo the import.
+                result.writelines(_json_lines(record))
+                transaction.set_rollback(options["dry_run"])
+            result.seek(0)
+            for line in result:
+                self.stdout.write(line)
 
     def show_progress(self, percent: int) -> None:
         if self.stderr.isatty():
             self.stderr.write(f"{percent}%", style_func=str, ending="\r")
+
+
+def _json_lines(record: ContactImport) -> Iterator[str]:
+    """A row at a time, since millions may have been rejected."""
+    yield "{\n"
+    for count in ("created", "updated", "duplicates"):
+        yield f'  "{count}": {getattr(record, count)},\n'
+    yield '  "rejected": ['
+    for index, row in enumerate(record.rejected_rows.values("row", "reason").iterator()):
+        yield f"{',' if index else ''}\n    {json.dumps(row, ensure_ascii=False)}"
+    yield "\n  ]\n}\n" if record.rejected else "]\n}\n"
 
 
 @contextmanager

@@ -1,4 +1,9 @@
+import csv
+import io
+import random
+
 import pytest
+import xlsxwriter
 from django.core.management import CommandError
 
 from campaigns.models import Contact, ContactImport, ContactList
@@ -45,6 +50,49 @@ def test_a_table_is_read_in_any_dialect(import_file, content):
 def test_a_code_page_is_told_from_one_name(import_file, name, encoding, region):
     import_file(f"phone,name\n{ANNE},{name}\n".encode(encoding), region=region)
     assert stored() == {ANNE: {"name": name}}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_table_written_in_a_random_dialect_is_read_back(import_file, seed):
+    rng = random.Random(seed)
+    notes = ["Søren Ødegård", "0661", 'a, "b"; c', "two\nlines", "x|y\tz"]
+    people = {f"+47{n}": rng.choice(notes) for n in rng.sample(range(98760000, 98770000), 8)}
+    text, order = io.StringIO(), rng.choice([1, -1])
+    writer = csv.writer(
+        text,
+        delimiter=rng.choice(",;\t|"),
+        lineterminator=rng.choice(["\n", "\r\n"]),
+        quoting=rng.choice([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]),
+    )
+    writer.writerows([["Members"], []] * rng.randrange(2) + [["Mobil", "Note"][::order]])
+    writer.writerows(
+        [rng.choice(["+47", "0047 ", ""]) + p[3:], n][::order] for p, n in people.items()
+    )
+    import_file(text.getvalue().encode(rng.choice(["utf-8", "utf-16", "utf-16-be", "cp1252"])))
+    assert stored() == {phone: {"note": note} for phone, note in people.items()}
+
+
+def workbook(**sheets):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        for name, cells in sheets.items():
+            sheet = book.add_worksheet(name)
+            for place, value in cells.items():
+                sheet.write(place, value)
+    return file.getvalue()
+
+
+def test_a_workbook_with_numbers_on_two_sheets_asks_which(import_file):
+    content = workbook(Empty={}, Old={"A1": 45678901}, New={"B3": 98765432, "C3": "0661", "B4": 12})
+    with pytest.raises(CommandError, match=r"“Old”, “New”.*--sheet"):
+        import_file(content)
+    assert import_file(content, "--sheet=new")["rejected"][0]["row"] == 4
+    assert stored() == {ANNE: {"column_3": "0661"}}
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused(import_file):
+    with pytest.raises(CommandError, match="far outside"):
+        import_file(workbook(Members={"A1": 98765432, "XFD1048576": "x"}))
 
 
 def test_the_last_row_can_decide_the_encoding(import_file):

@@ -7,6 +7,7 @@ from rq import Queue, SimpleWorker
 from rq.serializers import JSONSerializer
 
 from campaigns.contacts import importing
+from campaigns.contacts.options import Options
 from campaigns.models import Contact, ContactImport, ContactList
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -20,7 +21,7 @@ def tasks(redis):
 @pytest.fixture
 def record(redis):
     file = ContentFile(b"98765432\n45678901\n23456789\n", "members.csv")
-    return importing.start_import(file, "Members", "NO")
+    return importing.start_import(file, "Members", Options("NO"))
 
 
 def work(tasks):

@@ -17,13 +17,16 @@ def upload(client, content, **data):
     return client.post(url("contactimport_add"), {"file": file, "region": "NO", **data})
 
 
-def result_of(client, response):
+def result_of(client, response, region="NO"):
+    client.post(response.url, {"start": "", "region": region})
     run_import(ContactImport.objects.latest("pk").pk)
     return client.get(response.url).text
 
 
 def test_an_upload_shows_progress_and_then_its_rejected_rows(admin_client):
     response = upload(admin_client, b"phone,name\n98765432,Anne\n23456789,<b>Per\n")
+    assert "+4798765432" in admin_client.get(response.url).text
+    admin_client.post(response.url, {"start": "", "region": "NO"})
     assert "progressbar" in admin_client.get(response.url).text
     page = result_of(admin_client, response)
     assert "is a landline" in page
@@ -42,7 +45,7 @@ def test_rejected_rows_can_be_fixed_and_uploaded_again(admin_client, import_file
 
 def test_a_failed_upload_says_why_and_makes_no_list(admin_client):
     response = upload(admin_client, b"98765432\n", region="")
-    assert "Choose the country" in result_of(admin_client, response)
+    assert "Choose the country" in result_of(admin_client, response, "")
     assert not ContactList.objects.exists()
 
 
@@ -51,6 +54,28 @@ def test_an_existing_list_must_be_chosen_on_purpose(admin_client):
     assert "already a list named" in upload(admin_client, b"98765432").text
     result_of(admin_client, upload(admin_client, b"98765432", contact_list=spring.pk))
     assert spring.contacts.count() == 1
+
+
+def test_a_pasted_line_of_numbers_is_a_list(admin_client):
+    data = {"text": "987 65 432, 45678901", "region": "NO"}
+    result_of(admin_client, admin_client.post(url("contactimport_add"), data))
+    assert ContactList.objects.get().contacts.count() == 2
+
+
+def test_a_change_in_the_preview_is_shown_before_it_is_imported(admin_client):
+    preview = upload(admin_client, "98765432,Dvořák".encode("cp1250")).url
+    data = {"start": "", "region": "NO", "encoding": "cp1250"}
+    assert "Dvořák" in admin_client.post(preview, data, follow=True).text
+    admin_client.post(preview, data)
+    run_import(ContactImport.objects.get().pk)
+    assert Contact.objects.get().fields == {"column_2": "Dvořák"}
+
+
+def test_a_do_not_contact_file_opts_out_and_makes_no_contacts(admin_client):
+    response = upload(admin_client, b"98765432\n98765432\n12\n", do_not_contact="on")
+    assert "Opted out" in result_of(admin_client, response)
+    assert Suppression.objects.get().address == "+4798765432"
+    assert not Contact.objects.exists()
 
 
 def test_a_pdf_is_refused_before_it_is_stored(admin_client):

@@ -1,0 +1,13 @@
+"""What may be said about how a file is to be imported. Whatever is left out is detected."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Options:
+    region: str = ""
+    sheet: str = ""
+    accept_possible: bool = False
+    encoding: str = ""
+    # Opt the numbers out, and make no contacts.
+    do_not_contact: bool = False
