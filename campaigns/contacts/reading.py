@@ -141,7 +141,8 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
             cells = [cell.strip() for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells:
+            # Text copied from a chat or a wiki may come between code fences.
+            if cells and not (len(cells) == 1 and cells[0].startswith("```")):
                 yield _within_limits(Row(number, cells))
             number += 1
     except csv.Error:

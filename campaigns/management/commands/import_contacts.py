@@ -11,6 +11,7 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import transaction
 
+from campaigns.contacts.encodings import CODE_PAGES
 from campaigns.contacts.importing import import_now
 from campaigns.contacts.numbers import country_choices
 from campaigns.contacts.options import Options
@@ -64,6 +65,8 @@ class Command(BaseCommand):
                 # Set aside until the commit, so that a closed pipe cannot undo the import.
                 result.writelines(_json_lines(record))
                 transaction.set_rollback(options["dry_run"])
+            if (guess := record.layout["encoding"]) in CODE_PAGES:
+                self.progress(f"Read as {guess}. If names look wrong, give --encoding.")
             result.seek(0)
             for line in result:
                 self.stdout.write(line)

@@ -1,6 +1,7 @@
 import csv
 import io
 import random
+import zipfile
 
 import pytest
 import xlsxwriter
@@ -26,6 +27,7 @@ def stored():
         PLAIN.encode("cp850"),
         PLAIN.replace("\n", "\r").encode("mac-roman"),
         *(PLAIN.replace(",", separator) for separator in [",", ";", "\t", "|", ", "]),
+        f"```csv\n{PLAIN}```\n",
         "sep=:\n" + PLAIN.replace(",", ":"),
         "Phone list\nExported,2025-03-01\n\n" + PLAIN,
         PLAIN.replace("\n", ",,\n,,,\n"),
@@ -88,6 +90,21 @@ def test_a_workbook_with_numbers_on_two_sheets_asks_which(import_file):
         import_file(content)
     assert import_file(content, "--sheet=new")["rejected"][0]["row"] == 4
     assert stored() == {ANNE: {"column_3": "0661"}}
+
+
+def test_an_ods_workbook_is_read(import_file):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr(
+            "content.xml",
+            '<office:spreadsheet><table:table table:name="Members"><table:table-row>'
+            '<table:table-cell office:value-type="float" office:value="98765432"/>'
+            "</table:table-row></table:table></office:spreadsheet>",
+        )
+    import_file(file.getvalue())
+    assert stored() == {ANNE: {}}
 
 
 def test_a_stray_cell_in_the_far_corner_is_refused(import_file):
