@@ -10,12 +10,12 @@ from campaigns.admin.base import ReadOnlyAdmin, badge, page, posted, require, ur
 from campaigns.admin.widgets import styled
 from campaigns.contacts.exporting import rejected_table
 from campaigns.contacts.import_forms import ReadingForm, UploadForm
-from campaigns.contacts.importing import draft_import, percent_done, start_draft
+from campaigns.contacts.importing import draft_import, percent_done, revise_draft, start_draft
 from campaigns.contacts.numbers import country_name
 from campaigns.contacts.options import Options
 from campaigns.contacts.previewing import preview
 from campaigns.models import ContactImport
-from campaigns.reporting.tables import csv_download
+from campaigns.reporting.tables import download
 
 REJECTED_SHOWN = 100
 SEPARATOR_NAMES = {",": _("comma"), ";": _("semicolon"), "\t": _("tab"), "|": _("bar")}
@@ -98,13 +98,15 @@ class ContactImportAdmin(ReadOnlyAdmin):
         if record.do_not_contact:
             require(request, "campaigns.add_suppression")
         seen = preview(record)
-        shown = {"region": record.region, "sheet": record.sheet, "encoding": record.encoding}
-        form = ReadingForm(posted(request), seen, initial=shown)
+        form = ReadingForm(posted(request), record, seen)
         if form.is_valid():
             # A change is shown first, so that nothing is imported unseen.
-            if form.has_changed():
-                drafts = ContactImport.objects.filter(status=ContactImport.Status.DRAFT)
-                drafts.filter(pk=record.pk).update(**form.cleaned_data)
+            if changes := form.changes():
+                revise_draft(record, changes)
+                if "start" in request.POST:
+                    self.message_user(
+                        request, _("Nothing is imported yet. Check your changes below first.")
+                    )
             elif "start" in request.POST and not seen.problem:
                 start_draft(record)
             return redirect(url_of(record))
@@ -119,7 +121,7 @@ class ContactImportAdmin(ReadOnlyAdmin):
 
     @page("<int:pk>/rejected/", "campaigns.view_contact")
     def download_rejected(self, request: HttpRequest, record: ContactImport) -> HttpResponseBase:
-        return csv_download("rejected-rows.csv", *rejected_table(record))
+        return download("rejected-rows", "csv", *rejected_table(record))
 
     @admin.display(description=_("status"), ordering="status")
     def state(self, record: ContactImport) -> str:

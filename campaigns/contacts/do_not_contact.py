@@ -8,7 +8,7 @@ from django.db import connection, transaction
 
 from campaigns.contacts.fields import PHONE
 from campaigns.contacts.layout import detect_layout
-from campaigns.contacts.loading import BATCH_ROWS, Progress
+from campaigns.contacts.loading import BATCH_ROWS, Progress, summary
 from campaigns.contacts.numbers import BadNumber, CountryNeeded, read_number
 from campaigns.contacts.reading import SAMPLE_ROWS, check_file, open_table
 from campaigns.models import ConsentEvent, ContactImport, RejectedRow, Suppression
@@ -33,7 +33,7 @@ def opt_out(record: ContactImport, file: IO[bytes], progress: Progress, country_
     size = check_file(file)
     with open_table(file, record.region) as table, connection.cursor() as cursor:
         sample = list(islice(table.rows, SAMPLE_ROWS))
-        layout = detect_layout(sample, record.region)
+        layout = detect_layout(sample, record)
         column = layout.keys.index(PHONE)
         body = (row for row in chain(sample, table.rows) if row.number > layout.header_row)
         cursor.execute("CREATE TEMPORARY TABLE unwanted (phone text)")
@@ -41,8 +41,9 @@ def opt_out(record: ContactImport, file: IO[bytes], progress: Progress, country_
             phones, rejected = [], []
             for row in batch:
                 try:
-                    # Whatever another import could accept must be possible to opt out.
-                    number = read_number(row.cell(column), record.region, accept_possible=True)
+                    number = read_number(
+                        row.cell(column), record.region, accept_possible=record.is_lenient
+                    )
                 except CountryNeeded as error:
                     raise ValidationError([str(error), country_hint]) from None
                 except BadNumber as error:
@@ -67,11 +68,5 @@ def opt_out(record: ContactImport, file: IO[bytes], progress: Progress, country_
         cursor.execute("DROP TABLE unwanted")
     record.updated, record.duplicates = numbers - record.created, rows - numbers
     record.status = ContactImport.Status.FINISHED
-    record.layout = {
-        "encoding": table.encoding,
-        "separator": table.separator,
-        "header_row": layout.header_row,
-        "headers": layout.headers,
-        "keys": [PHONE],
-    }
+    record.layout = summary(table, layout, sample)
     record.save()

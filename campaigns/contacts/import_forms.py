@@ -11,10 +11,12 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.contacts.encodings import CODE_PAGES
+from campaigns.contacts.fields import PHONE, RESERVED
+from campaigns.contacts.layout import IGNORE, MEANINGS
 from campaigns.contacts.numbers import country_choices, looks_like_number
-from campaigns.contacts.previewing import Preview
-from campaigns.contacts.reading import check_file
-from campaigns.models import ContactList
+from campaigns.contacts.previewing import Column, Preview
+from campaigns.contacts.reading import SAMPLE_ROWS, check_file
+from campaigns.models import ContactImport, ContactList
 
 
 class UploadForm(forms.Form):
@@ -94,9 +96,18 @@ class ReadingForm(forms.Form):
     """What can be changed in a preview."""
 
     region = UploadForm.base_fields["region"]
+    header_row = forms.IntegerField(
+        label=_("Header row"),
+        required=False,
+        min_value=0,
+        max_value=SAMPLE_ROWS,
+        help_text=_("The row that names the columns, or 0 if none does. If empty, it is detected."),
+    )
+    accept_possible = UploadForm.base_fields["accept_possible"]
 
-    def __init__(self, data: Any, seen: Preview, **kwargs: Any) -> None:
-        super().__init__(data, **kwargs)
+    def __init__(self, data: Any, record: ContactImport, seen: Preview) -> None:
+        super().__init__(data)
+        self.record, self.seen = record, seen
         if seen.sheets:
             name, label, choices = "sheet", _("Sheet"), [(each, each) for each in seen.sheets]
         else:
@@ -105,3 +116,41 @@ class ReadingForm(forms.Form):
         self.fields[name] = forms.ChoiceField(
             label=label, required=False, choices=[("", _("Detect")), *choices]
         )
+        self.order_fields([name])
+        if record.do_not_contact:
+            del self.fields["accept_possible"]
+        self.initial = {name: getattr(record, name) for name in self.fields}
+        self.setting_names = list(self.fields)
+        meanings = [PHONE, IGNORE] if record.do_not_contact else list(MEANINGS)
+        for position, column in enumerate(seen.columns, 1):
+            self.fields[f"column_{position}"] = forms.ChoiceField(
+                label=column.header or _("Column %d") % position,
+                required=False,
+                choices=[(meaning, MEANINGS[meaning]) for meaning in meanings],
+                initial=column.meaning,
+            )
+
+    def setting_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.setting_names]
+
+    def columns(self) -> list[tuple[Column, forms.BoundField]]:
+        return [(each, self[f"column_{n}"]) for n, each in enumerate(self.seen.columns, 1)]
+
+    def changes(self) -> dict[str, object]:
+        """What the operator changed, as fields of the import."""
+        changes = {n: self.cleaned_data[n] for n in self.setting_names if n in self.changed_data}
+        chosen = {
+            str(position): select.data
+            for position, (column, select) in enumerate(self.columns(), 1)
+            if select.data and select.data != column.meaning
+        }
+        if "sheet" in changes:  # what was said of one sheet does not hold for another
+            return changes | {"columns": {}, "header_row": None}
+        if chosen:
+            # A meaning that only one column can have moves to the one just chosen.
+            moved = set(chosen.values()) & set(RESERVED)
+            kept = {
+                n: meaning for n, meaning in self.record.columns.items() if meaning not in moved
+            }
+            changes["columns"] = kept | chosen
+        return changes

@@ -58,6 +58,10 @@ def draft_import(
     )
 
 
+def revise_draft(record: ContactImport, changes: dict[str, object]) -> None:
+    ContactImport.objects.filter(pk=record.pk, status=Status.DRAFT).update(**changes)
+
+
 def start_draft(record: ContactImport) -> None:
     if ContactImport.objects.filter(pk=record.pk, status=Status.DRAFT).update(status=Status.QUEUED):
         queues.wake("tasks", run_import, record.pk)
@@ -150,7 +154,7 @@ def _load(record: ContactImport, file: IO[bytes], progress: Progress, country_hi
         if record.do_not_contact:
             opt_out(record, sheet.csv, progress, country_hint)
         else:
-            load(record, sheet.csv, progress, country_hint, accept_possible=record.accept_possible)
+            load(record, sheet.csv, progress, country_hint)
 
 
 def _publish_progress(record: ContactImport, percent: int) -> None:

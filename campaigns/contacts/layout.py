@@ -2,21 +2,31 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from campaigns.contacts.fields import OPTED_OUT, PHONE, RESERVED, field_key, unused_key
 from campaigns.contacts.numbers import BadNumber, CountryNeeded, looks_like_number, read_number
 from campaigns.contacts.reading import MAX_COLUMNS, Row
+from campaigns.models import ContactImport
 from campaigns.reporting.tables import unguarded
 
 IGNORED = ""
-# What a column can be said to be, besides one of RESERVED.
 FIELD, IGNORE = "field", "ignore"
+# What a column can be said to be.
+MEANINGS = {
+    PHONE: gettext_lazy("Phone"),
+    "email": gettext_lazy("E-mail"),
+    "operator": gettext_lazy("Operator"),
+    "time_zone": gettext_lazy("Time zone"),
+    OPTED_OUT: gettext_lazy("Opted out"),
+    FIELD: gettext_lazy("Field"),
+    IGNORE: gettext_lazy("Ignore"),
+}
 # The column that a download of rejected rows adds.
 REJECTED_BECAUSE = "rejected_because"
 
@@ -57,29 +67,33 @@ class Layout:
         return [key for key in named if key not in (*RESERVED, IGNORED)]
 
 
-def detect_layout(sample: list[Row], region: str) -> Layout:
-    layout = propose_layout(sample, region, None, {})
+def meaning_of(key: str) -> str:
+    if key == IGNORED:
+        return IGNORE
+    return key if key in RESERVED else FIELD
+
+
+def detect_layout(sample: list[Row], record: ContactImport) -> Layout:
+    layout = propose_layout(sample, record)
     if layout.question:
         raise layout.question
     return layout
 
 
-def propose_layout(
-    sample: list[Row], region: str, header_row: int | None, columns: Mapping[str, str]
-) -> Layout:
-    """`header_row` and `columns` (meanings by header or position) overrule what is detected."""
+def propose_layout(sample: list[Row], record: ContactImport) -> Layout:
+    """What `record` says of the header and the columns overrules what is detected."""
     if not sample:
         raise ValidationError(_("The file is empty."))
-    header = _header(sample, region) if header_row is None else _row(sample, header_row)
+    header = _header(sample, record)
     body = [row for row in sample if row.number > header.number]
     headers = [unguarded(cell) for cell in header.cells]
     width = max(len(row.cells) for row in sample)
-    chosen = {_position(name, headers, width): meaning for name, meaning in columns.items()}
+    chosen = {_position(name, headers, width): meaning for name, meaning in record.columns.items()}
     question = None
     try:
         _check_once_each(list(chosen.values()))
         if PHONE not in chosen.values():
-            chosen[_phone_column(headers, body, region, set(chosen))] = PHONE
+            chosen[_phone_column(headers, body, record, set(chosen))] = PHONE
     except ValidationError as error:
         question = error
     keys: list[str] = []
@@ -95,6 +109,8 @@ def propose_layout(
             keys.append(meaning)
         else:
             keys.append(IGNORED if meaning == IGNORE else meaning)
+    if record.do_not_contact:
+        keys = [key if key == PHONE else IGNORED for key in keys]
     return Layout(header.number, headers, keys, question)
 
 
@@ -115,16 +131,18 @@ def _position(name: str, headers: list[str], width: int) -> int:
 def _check_once_each(meanings: list[str]) -> None:
     for meaning in RESERVED:
         if meanings.count(meaning) > 1:
-            raise ValidationError(_("Only one column can be “%s”.") % meaning, "columns")
+            raise ValidationError(_("Only one column can be “%s”.") % MEANINGS[meaning], "columns")
 
 
-def _header(sample: list[Row], region: str) -> Row:
+def _header(sample: list[Row], record: ContactImport) -> Row:
     """The widest row of names above the numbers. Narrower ones are titles."""
-    above = list(takewhile(lambda row: not any(_is_mobile(c, region) for c in row.cells), sample))
+    if record.header_row is not None:
+        return _row(sample, record.header_row)
+    above = list(takewhile(lambda row: not any(_weight(c, record) for c in row.cells), sample))
     wordy = [row for row in above if not any(map(looks_like_number, row.cells))]
     if len(above) < len(sample):
         first = sample[len(above)]
-        index = next(i for i, cell in enumerate(first.cells) if _is_mobile(cell, region))
+        index = next(i for i, cell in enumerate(first.cells) if _weight(cell, record))
         # A name over the numbers, as opposed to a gap or a mistyped number.
         unnamed = [row for row in wordy if re.fullmatch(r"\D+\d?", row.cell(index))]
     else:
@@ -138,12 +156,17 @@ def _header(sample: list[Row], region: str) -> Row:
     )
 
 
-def _phone_column(headers: list[str], body: list[Row], region: str, taken: set[int]) -> int:
+def _phone_column(
+    headers: list[str],
+    body: list[Row],
+    record: ContactImport,
+    taken: set[int],
+) -> int:
     if headers[:2] == [PHONE, OPTED_OUT] and 0 not in taken:  # one of our own exports
         return 0
     cells = [(i, cell) for row in body for i, cell in enumerate(row.cells) if i not in taken]
     numbers = Counter(index for index, cell in cells if looks_like_number(cell))
-    mobiles = Counter(index for index, cell in cells if _is_mobile(cell, region))
+    mobiles = Counter(index for index, cell in cells for _vote in range(_weight(cell, record)))
     ranks = {index: _rank(header) for index, header in enumerate(headers) if index not in taken}
     if named := [i for i, rank in ranks.items() if rank > 1 or (rank and numbers[i])]:
         most = max(mobiles[index] for index in named)
@@ -154,16 +177,11 @@ def _phone_column(headers: list[str], body: list[Row], region: str, taken: set[i
         counts = mobiles or numbers
     leaders = counts.most_common(2)
     if not leaders:
-        raise ValidationError(
-            _("No column of phone numbers was found. Write “phone” above it."), "columns"
-        )
+        raise ValidationError(_("No column of phone numbers was found."), "columns")
     if len(leaders) > 1 and leaders[0][1] < leaders[1][1] * CLEAR_LEAD:
         one, other = sorted(index + 1 for index, _count in leaders)
         raise ValidationError(
-            _(
-                "Columns %(one)d and %(other)d could both be phone numbers. "
-                "Write “phone” above the right one."
-            )
+            _("Columns %(one)d and %(other)d could both be phone numbers.")
             % {"one": one, "other": other},
             "columns",
         )
@@ -189,9 +207,17 @@ def _letters(header: str) -> str:
     return "".join(filter(str.isalpha, field_key(header[:100])))
 
 
-def _is_mobile(cell: str, region: str) -> bool:
+def _weight(cell: str, record: ContactImport) -> int:
+    """How strongly a cell speaks for a column of mobile numbers, from 0 to 2."""
+    if _is_mobile(cell, record.region, accept_possible=False):
+        return 2
+    # Less, because any customer number of the right length is a possible number.
+    return int(record.is_lenient and _is_mobile(cell, record.region, accept_possible=True))
+
+
+def _is_mobile(cell: str, region: str, *, accept_possible: bool) -> bool:
     try:
-        read_number(cell, region)
+        read_number(cell, region, accept_possible=accept_possible)
     except CountryNeeded:
         return looks_like_number(cell)
     except BadNumber:

@@ -13,7 +13,7 @@ from campaigns.contacts import merging
 from campaigns.contacts.fields import OPTED_OUT, PHONE, RESERVED, is_time_zone, remember_keys
 from campaigns.contacts.layout import EMAIL, IGNORED, Layout, detect_layout
 from campaigns.contacts.numbers import BadNumber, CountryNeeded, read_number
-from campaigns.contacts.reading import SAMPLE_ROWS, Row, check_file, open_table
+from campaigns.contacts.reading import SAMPLE_ROWS, Row, Table, check_file, open_table
 from campaigns.models import ContactImport, ContactList, RejectedRow
 from campaigns.reporting.tables import unguarded
 
@@ -40,14 +40,7 @@ class Tally:
 
 
 @transaction.atomic
-def load(
-    record: ContactImport,
-    file: IO[bytes],
-    progress: Progress,
-    country_hint: str,
-    *,
-    accept_possible: bool = False,
-) -> None:
+def load(record: ContactImport, file: IO[bytes], progress: Progress, country_hint: str) -> None:
     """Import `file` as the saved `record` asks, and write the result to it.
 
     `progress` is given a percentage. `country_hint` tells this user how to name a country.
@@ -57,10 +50,10 @@ def load(
     tally = Tally()
     with open_table(file, record.region) as table:
         sample = list(islice(table.rows, SAMPLE_ROWS))
-        layout = detect_layout(sample, record.region)
+        layout = detect_layout(sample, record)
         body = (row for row in chain(sample, table.rows) if row.number > layout.header_row)
         for batch in _batches(body):
-            _stage(record, batch, layout, tally, country_hint, accept_possible)
+            _stage(record, batch, layout, tally, country_hint)
             progress(READING_PERCENT * file.tell() // size)
     if tally.without_country and not tally.accepted:
         raise ValidationError([_("The numbers have no country code."), country_hint])
@@ -73,14 +66,19 @@ def load(
     record.status = ContactImport.Status.FINISHED
     record.created, record.updated = merged.created, merged.contacts - merged.created
     record.duplicates, record.rejected = tally.accepted - merged.contacts, tally.rejected
-    record.layout = {
+    record.layout = summary(table, layout, sample)
+    record.save()
+
+
+def summary(table: Table, layout: Layout, sample: list[Row]) -> dict[str, object]:
+    """How the file was read, for the result page and the download of rejected rows."""
+    return {
         "encoding": table.encoding,
         "separator": table.separator,
         "header_row": layout.header_row,
         "headers": layout.headers,
         "keys": layout.keys[: max(len(row.cells) for row in sample)],
     }
-    record.save()
 
 
 def _batches(rows: Iterator[Row]) -> Iterable[list[Row]]:
@@ -88,19 +86,14 @@ def _batches(rows: Iterator[Row]) -> Iterable[list[Row]]:
 
 
 def _stage(
-    record: ContactImport,
-    rows: list[Row],
-    layout: Layout,
-    tally: Tally,
-    country_hint: str,
-    accept_possible: bool,
+    record: ContactImport, rows: list[Row], layout: Layout, tally: Tally, country_hint: str
 ) -> None:
     phone_column = layout.keys.index(PHONE)
     entries, rejected = [], []
     for row in rows:
         try:
             number = read_number(
-                row.cell(phone_column), record.region, accept_possible=accept_possible
+                row.cell(phone_column), record.region, accept_possible=record.accept_possible
             )
         except BadNumber as error:
             reason = str(error)

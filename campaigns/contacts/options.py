@@ -1,6 +1,6 @@
 """What may be said about how a file is to be imported. Whatever is left out is detected."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -11,3 +11,5 @@ class Options:
     encoding: str = ""
     # Opt the numbers out, and make no contacts.
     do_not_contact: bool = False
+    columns: dict[str, str] = field(default_factory=dict)
+    header_row: int | None = None

@@ -7,19 +7,32 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from campaigns.contacts import workbooks
 from campaigns.contacts.fields import PHONE
-from campaigns.contacts.layout import detect_layout
-from campaigns.contacts.numbers import BadNumber, read_number
-from campaigns.contacts.reading import SAMPLE_ROWS, check_file, open_table
+from campaigns.contacts.layout import Layout, meaning_of, propose_layout
+from campaigns.contacts.numbers import BadNumber, CountryNeeded, read_number
+from campaigns.contacts.reading import SAMPLE_ROWS, Row, check_file, open_table
 from campaigns.models import ContactImport
 
 ROWS_SHOWN = 10
+
+
+class Column(NamedTuple):
+    header: str
+    key: str
+    meaning: str
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[tuple[Column, str]]
+    phone: str = ""
+    rejection: BadNumber | None = None
 
 
 @dataclass
@@ -28,9 +41,9 @@ class Preview:
     encoding: str = ""
     sheet: str = ""
     sheets: list[str] = field(default_factory=list)
-    keys: list[str] = field(default_factory=list)
-    # Each row's number, its cells, and its phone number or why it is rejected.
-    rows: list[tuple[int, list[str], str]] = field(default_factory=list)
+    header_row: int = 0
+    columns: list[Column] = field(default_factory=list)
+    rows: list[Line] = field(default_factory=list)
 
 
 @contextmanager
@@ -56,7 +69,7 @@ def preview(record: ContactImport) -> Preview:
             with open_table(sheet.csv, record.region) as table:
                 seen.encoding = record.encoding or table.encoding
                 sample = list(islice(table.rows, SAMPLE_ROWS))
-        layout = detect_layout(sample, record.region)
+        layout = propose_layout(sample, record)
     except workbooks.SheetNeeded as error:
         return Preview(" ".join(error.messages), sheets=error.choices)
     except ValidationError as error:
@@ -64,19 +77,34 @@ def preview(record: ContactImport) -> Preview:
         return seen
     except OSError:
         return Preview(_("The uploaded file cannot be read. Upload it again."))
-    seen.keys = layout.keys[: max(len(row.cells) for row in sample)]
-    for row in islice((row for row in sample if row.number > layout.header_row), ROWS_SHOWN):
-        cells = [row.cell(index) for index in range(len(seen.keys))]
-        seen.rows.append((row.number, cells, _verdict(cells[seen.keys.index(PHONE)], record)))
+    header = Row(layout.header_row, layout.headers)
+    keys = layout.keys[: max(len(row.cells) for row in sample)]
+    seen.columns = [Column(header.cell(i), key, meaning_of(key)) for i, key in enumerate(keys)]
+    lines = [_line(row, seen.columns, record) for row in sample if row.number > header.number]
+    seen.header_row, seen.rows = header.number, lines[:ROWS_SHOWN]
+    seen.problem = _question(layout, lines, record)
     return seen
 
 
-def _verdict(text: str, record: ContactImport) -> str:
-    lenient = record.accept_possible or record.do_not_contact
+def _line(row: Row, columns: list[Column], record: ContactImport) -> Line:
+    line = Line(row.number, [(column, row.cell(index)) for index, column in enumerate(columns)])
+    texts = [cell for column, cell in line.cells if column.key == PHONE]
+    if len(texts) != 1:
+        return line
     try:
-        return read_number(text, record.region, accept_possible=lenient).e164
+        number = read_number(texts[0], record.region, accept_possible=record.is_lenient)
     except BadNumber as error:
-        return str(error)
+        return line._replace(rejection=error)
+    return line._replace(phone=number.e164)
+
+
+def _question(layout: Layout, lines: list[Line], record: ContactImport) -> str:
+    if layout.question:
+        return " ".join([*layout.question.messages, _("Choose above each column what it holds.")])
+    lacks_country = any(isinstance(line.rejection, CountryNeeded) for line in lines)
+    if lacks_country and (record.do_not_contact or not any(line.phone for line in lines)):
+        return _("There are numbers without a country code. Choose the country below.")
+    return ""
 
 
 def _recode(file: IO[bytes], encoding: str, copy: IO[bytes]) -> None:

@@ -114,6 +114,8 @@ class Migration(migrations.Migration):
                 ('sheet', models.CharField(blank=True, max_length=255, verbose_name='sheet')),
                 ('accept_possible', models.BooleanField(default=False)),
                 ('encoding', models.CharField(blank=True, max_length=40, verbose_name='encoding')),
+                ('columns', models.JSONField(blank=True, default=dict)),
+                ('header_row', models.PositiveSmallIntegerField(blank=True, null=True, verbose_name='header row')),
                 ('do_not_contact', models.BooleanField(default=False)),
                 ('status', models.CharField(choices=[('draft', 'Not started'), ('queued', 'Waiting'), ('running', 'Importing'), ('finished', 'Finished'), ('failed', 'Failed')], default='queued', max_length=10, verbose_name='status')),
                 ('attempts', models.PositiveSmallIntegerField(default=0)),

@@ -32,6 +32,9 @@ class ContactImport(models.Model):
     sheet = models.CharField(_("sheet"), max_length=255, blank=True)
     accept_possible = models.BooleanField(default=False)
     encoding = models.CharField(_("encoding"), max_length=40, blank=True)
+    # Meanings by position or header. These two overrule what is detected; row 0 is no header.
+    columns = models.JSONField(default=dict, blank=True)
+    header_row = models.PositiveSmallIntegerField(_("header row"), null=True, blank=True)
     do_not_contact = models.BooleanField(default=False)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -53,6 +56,11 @@ class ContactImport(models.Model):
     @property
     def is_pending(self) -> bool:
         return self.status in (self.Status.QUEUED, self.Status.RUNNING)
+
+    @property
+    def is_lenient(self) -> bool:
+        # Whatever another import could accept must be possible to opt out.
+        return self.accept_possible or self.do_not_contact
 
 
 class RejectedRow(models.Model):

@@ -58,10 +58,6 @@ def download(
     )
 
 
-def csv_download(filename: str, header: Row, rows: Iterable[Row]) -> StreamingHttpResponse:
-    return download(filename.removesuffix(".csv"), "csv", header, rows)
-
-
 def guarded(text: str) -> str:
     """With an apostrophe first if a spreadsheet would run it as a formula."""
     return f"'{text}" if FORMULA.match(text) and not SIGNED_NUMBER.fullmatch(text) else text

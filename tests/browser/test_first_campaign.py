@@ -30,7 +30,10 @@ def test_an_operator_sends_a_campaign_and_watches_the_reports_arrive(page):
         upload = {"name": "members.csv", "mimeType": "text/csv", "buffer": CONTACTS.encode()}
         page.locator("input[type=file]").set_input_files(upload)
         page.locator("#id_list_name").fill("Members")
+        press(page, "Preview")
+        expect(page.get_by_label("Mobile", exact=True)).to_have_value("phone")
         press(page, "Import")
+        expect(page.get_by_role("heading", name="Rejected rows")).to_be_visible()
         expect(page.get_by_text("n/a").first).to_be_visible()
 
         go_to(page, "New campaign")

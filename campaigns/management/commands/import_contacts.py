@@ -1,6 +1,6 @@
 import json
 import shutil
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -8,16 +8,24 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import transaction
 
 from campaigns.contacts.encodings import CODE_PAGES
 from campaigns.contacts.importing import import_now
+from campaigns.contacts.layout import MEANINGS
 from campaigns.contacts.numbers import country_choices
 from campaigns.contacts.options import Options
-from campaigns.contacts.workbooks import SheetNeeded
 from campaigns.management.base import Command as BaseCommand
 from campaigns.models import ContactImport
+
+# By the code of the error that the flag settles.
+HINTS = {
+    "sheet": "Choose one with --sheet.",
+    "columns": "Name a column by its header or position with --column, as in --column 2=phone.",
+    "encoding": "If you know its encoding, give --encoding.",
+}
 
 
 class Command(BaseCommand):
@@ -37,6 +45,17 @@ class Command(BaseCommand):
         )
         parser.add_argument("--encoding", default="", help="Such as cp1250. Otherwise detected.")
         parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            type=_column,
+            metavar="COLUMN=MEANING",
+            help=f"A header or a position from 1, and one of: {', '.join(MEANINGS)}. Repeatable.",
+        )
+        parser.add_argument(
+            "--header-row", type=int, metavar="ROW", help="0 for none. Otherwise detected."
+        )
+        parser.add_argument(
             "--do-not-contact", action="store_true", help="Opt the numbers out. Takes no list."
         )
         parser.add_argument("--dry-run", action="store_true", help="Count, but change nothing.")
@@ -55,13 +74,17 @@ class Command(BaseCommand):
             options["accept_possible"],
             options["encoding"],
             options["do_not_contact"],
+            dict(options["column"]),
+            options["header_row"],
         )
         with _opened(path) as file, TemporaryFile("w+", encoding="utf-8") as result:
             with transaction.atomic():
                 try:
                     record = import_now(file, name, options["list"], chosen, self.show_progress)
-                except SheetNeeded as error:
-                    raise CommandError(f"{error.message} Choose one with --sheet.") from None
+                except ValidationError as error:
+                    if hint := HINTS.get(getattr(error, "code", "")):
+                        raise ValidationError([error, hint]) from None
+                    raise
                 # Set aside until the commit, so that a closed pipe cannot undo the import.
                 result.writelines(_json_lines(record))
                 transaction.set_rollback(options["dry_run"])
@@ -74,6 +97,13 @@ class Command(BaseCommand):
     def show_progress(self, percent: int) -> None:
         if self.stderr.isatty():
             self.stderr.write(f"{percent}%", style_func=str, ending="\r")
+
+
+def _column(text: str) -> tuple[str, str]:
+    column, _, meaning = text.rpartition("=")
+    if not column.strip() or meaning not in MEANINGS:
+        raise ArgumentTypeError(f"“{text}” is not a column, “=” and one of: {', '.join(MEANINGS)}.")
+    return column, meaning
 
 
 def _json_lines(record: ContactImport) -> Iterator[str]:

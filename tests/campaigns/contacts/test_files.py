@@ -5,8 +5,10 @@ import zipfile
 
 import pytest
 import xlsxwriter
+import xlwt
 from django.core.management import CommandError
 
+from campaigns.contacts import workbooks
 from campaigns.models import Contact, ContactImport, ContactList
 
 ANNE, SOREN = "+4798765432", "+4745678901"
@@ -107,6 +109,25 @@ def test_an_ods_workbook_is_read(import_file):
     assert stored() == {ANNE: {}}
 
 
+def test_an_xls_workbook_is_read(import_file):
+    file, book = io.BytesIO(), xlwt.Workbook()
+    sheet = book.add_sheet("Members")
+    for row, cells in enumerate([["Mobil", "Name", "Zip"], [4745678901, "Søren", "0661"]]):
+        for column, value in enumerate(cells):
+            sheet.write(row, column, value)
+    book.save(file)
+    import_file(file.getvalue())
+    assert stored() == {SOREN: {"name": "Søren", "zip": "0661"}}
+
+
+def test_a_small_workbook_that_unpacks_past_the_limit_is_refused(import_file, monkeypatch):
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_MEGABYTES", 1)
+    content = workbook(Members={f"A{n}": f"{n}{'x' * 30_000}" for n in range(1, 41)})
+    assert len(content) < 100_000
+    with pytest.raises(CommandError, match="unpacks to more than 1 MB"):
+        import_file(content)
+
+
 def test_a_stray_cell_in_the_far_corner_is_refused(import_file):
     with pytest.raises(CommandError, match="far outside"):
         import_file(workbook(Members={"A1": 98765432, "XFD1048576": "x"}))
@@ -141,6 +162,50 @@ def test_email_operator_and_time_zone_have_their_own_places(import_file):
     details = Contact.objects.values_list("email", "operator", "time_zone", "fields")
     assert details.get(phone=ANNE) == ("a@example.com", "Telia", "Europe/Oslo", {})
     assert details.get(phone=SOREN) == ("", "", "", {"email_as_typed": "none"})
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "fields"),
+    [
+        ("45678901,98765432", ["--column=2=phone"], {"column_1": "45678901"}),
+        ("Mobile,Work no\n45678901,98765432", ["--column=mobile=ignore"], {}),
+        ("phone,Carrier\n98765432,Bring", ["--column=Carrier=field"], {"carrier": "Bring"}),
+        ("phone,2024\nx,y\n98765432,a", ["--header-row=2", "--column=x=phone"], {"y": "a"}),
+        ("phone,a\n98765432,b", ["--header-row=0"], {"column_2": "b"}),
+    ],
+)
+def test_what_is_said_of_the_columns_overrules_what_is_detected(
+    import_file, content, flags, fields
+):
+    import_file(content, *flags)
+    assert stored() == {ANNE: fields}
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ([], "Columns 1 and 2.*--column 2=phone"),
+        (["--column=3=phone"], "no column “3”"),
+        (["--column=1=fax"], "one of: phone, email"),
+        (["--column=1=phone", "--column=2=phone"], "Only one column"),
+        (["--header-row=7"], "Row 7 is empty"),
+    ],
+)
+def test_columns_that_are_not_settled_stop_the_import(import_file, flags, cause):
+    with pytest.raises(CommandError, match=cause):
+        import_file("45678901,98765432", *flags)
+
+
+def test_possible_numbers_are_found_and_imported_only_when_accepted(import_file):
+    content = "Member,Reach at\n1234567,+47 44 00 00 00\n"
+    assert import_file(content, "--column=2=phone")["created"] == 0
+    assert import_file(content, "--accept-possible")["rejected"] == []
+    assert stored() == {"+4744000000": {"member": "1234567"}}
+
+
+def test_customer_numbers_of_a_possible_length_lose_to_mobile_numbers(import_file):
+    import_file("44000000,98765432", "--accept-possible")
+    assert stored() == {ANNE: {"column_1": "44000000"}}
 
 
 def test_rejected_rows_are_numbered_as_in_a_spreadsheet(import_file):

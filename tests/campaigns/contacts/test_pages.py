@@ -1,10 +1,13 @@
+from datetime import timedelta
+
 import pytest
 from django.contrib.auth.models import Permission
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils import timezone
 
 from campaigns.contacts import consent
-from campaigns.contacts.importing import run_import
+from campaigns.contacts.importing import discard_old_drafts, run_import
 from campaigns.models import Campaign, Contact, ContactImport, ContactList, Suppression
 
 
@@ -44,9 +47,49 @@ def test_rejected_rows_can_be_fixed_and_uploaded_again(admin_client, import_file
 
 
 def test_a_failed_upload_says_why_and_makes_no_list(admin_client):
+    response = upload(admin_client, b"98765432\n" * 300 + b'"\n1\n')
+    assert "Row 301 opens a quotation mark" in result_of(admin_client, response)
+    assert not ContactList.objects.exists()
+
+
+def test_the_preview_asks_for_a_country_before_it_imports(admin_client):
     response = upload(admin_client, b"98765432\n", region="")
     assert "Choose the country" in result_of(admin_client, response, "")
-    assert not ContactList.objects.exists()
+    assert ContactImport.objects.get().status == "draft"
+
+
+def test_the_preview_asks_which_column_and_each_meaning_can_be_changed(admin_client):
+    response = upload(admin_client, b"A,B,C,D\n45678901,98765432,Telia,secret\n")
+    assert "could both be phone numbers" in result_of(admin_client, response)
+    data = {"start": "", "region": "NO", "column_1": "phone", "column_3": "operator"}
+    assert "+4745678901" in admin_client.post(response.url, data, follow=True).text
+    data |= {"column_2": "phone", "column_4": "ignore"}
+    assert "Nothing is imported yet" in admin_client.post(response.url, data, follow=True).text
+    result_of(admin_client, response)
+    contact = Contact.objects.values_list("phone", "operator", "fields").get()
+    assert contact == ("+4798765432", "Telia", {"a": "45678901"})
+
+
+def test_possible_numbers_can_be_accepted_in_the_preview(admin_client):
+    preview = upload(admin_client, b"44000000").url
+    assert "not a valid number" in admin_client.get(preview).text
+    data = {"start": "", "region": "NO", "accept_possible": "on"}
+    assert "+4744000000" in admin_client.post(preview, data, follow=True).text
+    admin_client.post(preview, data)
+    run_import(ContactImport.objects.get().pk)
+    assert Contact.objects.get().phone == "+4744000000"
+
+
+def test_a_preview_left_for_a_day_is_deleted_with_its_file(admin_client):
+    for _ in range(3):
+        upload(admin_client, b"98765432")
+    left, started, recent = ContactImport.objects.order_by("pk")
+    ContactImport.objects.exclude(pk=recent.pk).update(created_at=timezone.now() - timedelta(1.1))
+    ContactImport.objects.filter(pk=started.pk).update(status="queued")
+    discard_old_drafts()
+    assert set(ContactImport.objects.all()) == {started, recent}
+    kept = [each.file.storage.exists(each.file.name) for each in (left, started, recent)]
+    assert kept == [False, True, True]
 
 
 def test_an_existing_list_must_be_chosen_on_purpose(admin_client):
