@@ -105,7 +105,8 @@ class ContactImportAdmin(ReadOnlyAdmin):
                 revise_draft(record, changes)
                 if "start" in request.POST:
                     self.message_user(
-                        request, _("Nothing is imported yet. Check your changes below first.")
+                        request,
+                        _("Check the preview with your changes, then press the button again."),
                     )
             elif "start" in request.POST and not seen.problem:
                 start_draft(record)
@@ -121,7 +122,8 @@ class ContactImportAdmin(ReadOnlyAdmin):
 
     @page("<int:pk>/rejected/", "campaigns.view_contact")
     def download_rejected(self, request: HttpRequest, record: ContactImport) -> HttpResponseBase:
-        return download("rejected-rows", "csv", *rejected_table(record))
+        file_format = request.GET.get("format", "csv")
+        return download("rejected-rows", file_format, *rejected_table(record))
 
     @admin.display(description=_("status"), ordering="status")
     def state(self, record: ContactImport) -> str:

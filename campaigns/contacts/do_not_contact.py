@@ -6,10 +6,9 @@ from typing import IO
 from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 
-from campaigns.contacts.fields import PHONE
 from campaigns.contacts.layout import detect_layout
 from campaigns.contacts.loading import BATCH_ROWS, Progress, summary
-from campaigns.contacts.numbers import BadNumber, CountryNeeded, read_number
+from campaigns.contacts.numbers import BadNumber, CountryNeeded
 from campaigns.contacts.reading import SAMPLE_ROWS, check_file, open_table
 from campaigns.models import ConsentEvent, ContactImport, RejectedRow, Suppression
 from campaigns.models.consent import Source
@@ -34,16 +33,13 @@ def opt_out(record: ContactImport, file: IO[bytes], progress: Progress, country_
     with open_table(file, record.region) as table, connection.cursor() as cursor:
         sample = list(islice(table.rows, SAMPLE_ROWS))
         layout = detect_layout(sample, record)
-        column = layout.keys.index(PHONE)
         body = (row for row in chain(sample, table.rows) if row.number > layout.header_row)
         cursor.execute("CREATE TEMPORARY TABLE unwanted (phone text)")
         while batch := list(islice(body, BATCH_ROWS)):
             phones, rejected = [], []
             for row in batch:
                 try:
-                    number = read_number(
-                        row.cell(column), record.region, accept_possible=record.is_lenient
-                    )
+                    number = layout.number_in(row, record)
                 except CountryNeeded as error:
                     raise ValidationError([str(error), country_hint]) from None
                 except BadNumber as error:

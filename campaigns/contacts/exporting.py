@@ -1,12 +1,13 @@
 """Lists and rejected rows as tables that can be imported again."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from django.db.models import F, Func, TextField
 
 from campaigns.contacts.fields import DETAILS, OPTED_OUT, PHONE
 from campaigns.contacts.finding import is_opted_out
-from campaigns.contacts.layout import REJECTED_BECAUSE
+from campaigns.contacts.layout import IGNORED_MARK, REJECTED_BECAUSE
 from campaigns.models import ContactImport, ContactList
 from campaigns.reporting.tables import unguarded
 
@@ -29,7 +30,10 @@ def list_table(contact_list: ContactList) -> Table:
 
 
 def rejected_table(record: ContactImport) -> Table:
-    headers = record.layout.get("headers") or record.layout.get("keys", [])
+    keys, as_typed = record.layout.get("keys", []), record.layout.get("headers", [])
+    headers = [
+        key or IGNORED_MARK + name for key, name in zip_longest(keys, as_typed, fillvalue="")
+    ]
     found = record.rejected_rows.values_list("reason", "cells")
     rows = ([reason, *map(unguarded, cells)] for reason, cells in found.iterator())
     return [REJECTED_BECAUSE, *headers], rows

@@ -11,8 +11,8 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.contacts.encodings import CODE_PAGES
-from campaigns.contacts.fields import PHONE, RESERVED
-from campaigns.contacts.layout import IGNORE, MEANINGS
+from campaigns.contacts.fields import PHONE
+from campaigns.contacts.layout import IGNORE, MEANINGS, overruled
 from campaigns.contacts.numbers import country_choices, looks_like_number
 from campaigns.contacts.previewing import Column, Preview
 from campaigns.contacts.reading import SAMPLE_ROWS, check_file
@@ -72,7 +72,9 @@ class UploadForm(forms.Form):
         data = self.cleaned_data
         if self.errors:
             return
-        if bool(data["file"]) == bool(data["text"]):
+        if not (data["file"] or data["text"]):
+            raise forms.ValidationError(_("Choose a file, or paste some contacts."))
+        if data["file"] and data["text"]:
             raise forms.ValidationError(_("Choose a file or paste contacts, but not both."))
         if data["text"]:
             data["file"] = ContentFile(data["text"].encode("utf-8-sig"), str(_("Pasted text")))
@@ -121,12 +123,12 @@ class ReadingForm(forms.Form):
             del self.fields["accept_possible"]
         self.initial = {name: getattr(record, name) for name in self.fields}
         self.setting_names = list(self.fields)
-        meanings = [PHONE, IGNORE] if record.do_not_contact else list(MEANINGS)
         for position, column in enumerate(seen.columns, 1):
+            meanings = {PHONE, IGNORE, column.meaning} if record.do_not_contact else MEANINGS
             self.fields[f"column_{position}"] = forms.ChoiceField(
                 label=column.header or _("Column %d") % position,
                 required=False,
-                choices=[(meaning, MEANINGS[meaning]) for meaning in meanings],
+                choices=[choice for choice in MEANINGS.items() if choice[0] in meanings],
                 initial=column.meaning,
             )
 
@@ -147,10 +149,5 @@ class ReadingForm(forms.Form):
         if "sheet" in changes:  # what was said of one sheet does not hold for another
             return changes | {"columns": {}, "header_row": None}
         if chosen:
-            # A meaning that only one column can have moves to the one just chosen.
-            moved = set(chosen.values()) & set(RESERVED)
-            kept = {
-                n: meaning for n, meaning in self.record.columns.items() if meaning not in moved
-            }
-            changes["columns"] = kept | chosen
+            changes["columns"] = overruled(self.record.columns, chosen)
         return changes

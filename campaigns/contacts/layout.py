@@ -3,17 +3,28 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import takewhile
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from campaigns.contacts.fields import OPTED_OUT, PHONE, RESERVED, field_key, unused_key
-from campaigns.contacts.numbers import BadNumber, CountryNeeded, looks_like_number, read_number
+from campaigns.contacts.numbers import (
+    BadNumber,
+    CountryNeeded,
+    Number,
+    country_called,
+    looks_like_number,
+    read_number,
+)
 from campaigns.contacts.reading import MAX_COLUMNS, Row
 from campaigns.models import ContactImport
 from campaigns.reporting.tables import unguarded
+
+K = TypeVar("K")
 
 IGNORED = ""
 FIELD, IGNORE = "field", "ignore"
@@ -27,8 +38,8 @@ MEANINGS = {
     FIELD: gettext_lazy("Field"),
     IGNORE: gettext_lazy("Ignore"),
 }
-# The column that a download of rejected rows adds.
-REJECTED_BECAUSE = "rejected_because"
+# The column that a download of rejected rows adds, and how it marks those that were ignored.
+REJECTED_BECAUSE, IGNORED_MARK = "rejected_because", "ignored:"
 
 # Headers are matched by their letters alone, in lower case.
 MOBILE = "mobile?|mob|cell(?:ular)?|msisdn|gsm|matkapuhelin|kännykkä|farsími|handy|móvil|portable"
@@ -46,6 +57,10 @@ OTHER_HEADERS = {
     "time_zone": re.compile("timezone|tz|tidssone|tidszone?|aikavyöhyke|tímabelti"),
     OPTED_OUT: re.compile("opt(?:ed)?out"),
 }
+CALLING_CODE_HEADER = re.compile(
+    "(?:phone|mobile)?(?:country|calling|dial(?:l?ing)?)(?:code|prefix)"
+    "|land[es]?(?:kode?|nummer|númer)|maakoodi|maatunnus"
+)
 EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s.]+(?:\.[^@\s.]+)+")
 
 # Unless the headers decide, a column needs this many times the numbers of the next.
@@ -65,6 +80,19 @@ class Layout:
     def named_fields(self) -> list[str]:
         named = (key for key, header in zip(self.keys, self.headers, strict=False) if header)
         return [key for key in named if key not in (*RESERVED, IGNORED)]
+
+    def number_in(self, row: Row, record: ContactImport) -> Number:
+        column, codes = self._number_columns
+        # Read without the code beside it, a Danish number can be a stranger's Norwegian one.
+        own = "" if codes is None else country_called(row.cell(codes))
+        return read_number(
+            row.cell(column), own or record.region, accept_possible=record.is_lenient
+        )
+
+    @cached_property
+    def _number_columns(self) -> tuple[int, int | None]:
+        codes = (i for i, key in enumerate(self.keys) if _names_calling_codes(key))
+        return self.keys.index(PHONE), next(codes, None)
 
 
 def meaning_of(key: str) -> str:
@@ -89,6 +117,7 @@ def propose_layout(sample: list[Row], record: ContactImport) -> Layout:
     headers = [unguarded(cell) for cell in header.cells]
     width = max(len(row.cells) for row in sample)
     chosen = {_position(name, headers, width): meaning for name, meaning in record.columns.items()}
+    chosen = overruled(_own_meanings(headers), chosen)
     question = None
     try:
         _check_once_each(list(chosen.values()))
@@ -110,7 +139,7 @@ def propose_layout(sample: list[Row], record: ContactImport) -> Layout:
         else:
             keys.append(IGNORED if meaning == IGNORE else meaning)
     if record.do_not_contact:
-        keys = [key if key == PHONE else IGNORED for key in keys]
+        keys = [key if key == PHONE or _names_calling_codes(key) else IGNORED for key in keys]
     return Layout(header.number, headers, keys, question)
 
 
@@ -126,6 +155,25 @@ def _position(name: str, headers: list[str], width: int) -> int:
         if field_key(name) in names:
             return names.index(field_key(name))
     raise ValidationError(_("There is no column “%s”.") % name, "columns")
+
+
+def _own_meanings(headers: list[str]) -> dict[int, str]:
+    """Our own downloads have keys for headers, so what was once chosen is not detected anew."""
+    if headers[:2] != [PHONE, OPTED_OUT] and headers[:1] != [REJECTED_BECAUSE]:
+        return {}
+    meanings = {}
+    for index, header in enumerate(headers):
+        if header == REJECTED_BECAUSE or header.startswith(IGNORED_MARK):
+            meanings[index] = IGNORE
+        elif header and header == field_key(header) and header not in headers[:index]:
+            meanings[index] = meaning_of(header)
+    return meanings
+
+
+def overruled(earlier: dict[K, str], later: dict[K, str]) -> dict[K, str]:
+    """A meaning that only one column can have moves to the column that was given it last."""
+    moved = set(later.values()) & set(RESERVED)
+    return {column: meaning for column, meaning in earlier.items() if meaning not in moved} | later
 
 
 def _check_once_each(meanings: list[str]) -> None:
@@ -162,8 +210,6 @@ def _phone_column(
     record: ContactImport,
     taken: set[int],
 ) -> int:
-    if headers[:2] == [PHONE, OPTED_OUT] and 0 not in taken:  # one of our own exports
-        return 0
     cells = [(i, cell) for row in body for i, cell in enumerate(row.cells) if i not in taken]
     numbers = Counter(index for index, cell in cells if looks_like_number(cell))
     mobiles = Counter(index for index, cell in cells for _vote in range(_weight(cell, record)))
@@ -189,12 +235,14 @@ def _phone_column(
 
 
 def _meaning(header: str, cells: list[str]) -> str:
-    if header == REJECTED_BECAUSE:
-        return IGNORE
     if not header and any(cells) and all(EMAIL.fullmatch(cell) for cell in cells if cell):
         return "email"
     letters = _letters(header)
     return next((key for key, names in OTHER_HEADERS.items() if names.fullmatch(letters)), FIELD)
+
+
+def _names_calling_codes(key: str) -> bool:
+    return bool(CALLING_CODE_HEADER.fullmatch(_letters(key)))
 
 
 def _rank(header: str) -> int:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from campaigns.contacts import merging
 from campaigns.contacts.fields import OPTED_OUT, PHONE, RESERVED, is_time_zone, remember_keys
 from campaigns.contacts.layout import EMAIL, IGNORED, Layout, detect_layout
-from campaigns.contacts.numbers import BadNumber, CountryNeeded, read_number
+from campaigns.contacts.numbers import BadNumber, CountryNeeded
 from campaigns.contacts.reading import SAMPLE_ROWS, Row, Table, check_file, open_table
 from campaigns.models import ContactImport, ContactList, RejectedRow
 from campaigns.reporting.tables import unguarded
@@ -88,13 +88,10 @@ def _batches(rows: Iterator[Row]) -> Iterable[list[Row]]:
 def _stage(
     record: ContactImport, rows: list[Row], layout: Layout, tally: Tally, country_hint: str
 ) -> None:
-    phone_column = layout.keys.index(PHONE)
     entries, rejected = [], []
     for row in rows:
         try:
-            number = read_number(
-                row.cell(phone_column), record.region, accept_possible=record.accept_possible
-            )
+            number = layout.number_in(row, record)
         except BadNumber as error:
             reason = str(error)
             if isinstance(error, CountryNeeded):

@@ -96,6 +96,13 @@ def country_of(e164: str) -> str:
         return ""
 
 
+def country_called(code: str) -> str:
+    """The main country of a calling code such as `+45`, or "" if it is not one."""
+    digits = re.fullmatch(r"'?(?:\+|00)?([0-9]{1,3})", code)
+    region = phonenumbers.region_code_for_country_code(int(digits[1])) if digits else ""
+    return region if region in phonenumbers.SUPPORTED_REGIONS else ""
+
+
 def country_name(code: str) -> str:
     return _country_names().get(code, code)
 

@@ -13,9 +13,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from campaigns.contacts import workbooks
-from campaigns.contacts.fields import PHONE
 from campaigns.contacts.layout import Layout, meaning_of, propose_layout
-from campaigns.contacts.numbers import BadNumber, CountryNeeded, read_number
+from campaigns.contacts.numbers import BadNumber, CountryNeeded
 from campaigns.contacts.reading import SAMPLE_ROWS, Row, check_file, open_table
 from campaigns.models import ContactImport
 
@@ -80,19 +79,20 @@ def preview(record: ContactImport) -> Preview:
     header = Row(layout.header_row, layout.headers)
     keys = layout.keys[: max(len(row.cells) for row in sample)]
     seen.columns = [Column(header.cell(i), key, meaning_of(key)) for i, key in enumerate(keys)]
-    lines = [_line(row, seen.columns, record) for row in sample if row.number > header.number]
+    lines = [
+        _line(row, layout, seen.columns, record) for row in sample if row.number > header.number
+    ]
     seen.header_row, seen.rows = header.number, lines[:ROWS_SHOWN]
     seen.problem = _question(layout, lines, record)
     return seen
 
 
-def _line(row: Row, columns: list[Column], record: ContactImport) -> Line:
+def _line(row: Row, layout: Layout, columns: list[Column], record: ContactImport) -> Line:
     line = Line(row.number, [(column, row.cell(index)) for index, column in enumerate(columns)])
-    texts = [cell for column, cell in line.cells if column.key == PHONE]
-    if len(texts) != 1:
+    if layout.question:
         return line
     try:
-        number = read_number(texts[0], record.region, accept_possible=record.is_lenient)
+        number = layout.number_in(row, record)
     except BadNumber as error:
         return line._replace(rejection=error)
     return line._replace(phone=number.e164)

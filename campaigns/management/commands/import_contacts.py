@@ -100,7 +100,7 @@ class Command(BaseCommand):
 
 
 def _column(text: str) -> tuple[str, str]:
-    column, _, meaning = text.rpartition("=")
+    column, _, meaning = text.encode(errors="replace").decode().rpartition("=")
     if not column.strip() or meaning not in MEANINGS:
         raise ArgumentTypeError(f"“{text}” is not a column, “=” and one of: {', '.join(MEANINGS)}.")
     return column, meaning

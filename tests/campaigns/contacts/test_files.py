@@ -9,7 +9,7 @@ import xlwt
 from django.core.management import CommandError
 
 from campaigns.contacts import workbooks
-from campaigns.models import Contact, ContactImport, ContactList
+from campaigns.models import Contact, ContactImport, ContactList, Suppression
 
 ANNE, SOREN = "+4798765432", "+4745678901"
 PLAIN = "phone,name\n98765432,Anne\n45678901,Søren Ødegård\n"
@@ -186,6 +186,7 @@ def test_what_is_said_of_the_columns_overrules_what_is_detected(
     [
         ([], "Columns 1 and 2.*--column 2=phone"),
         (["--column=3=phone"], "no column “3”"),
+        (["--column=\udcff=phone"], "no column"),
         (["--column=1=fax"], "one of: phone, email"),
         (["--column=1=phone", "--column=2=phone"], "Only one column"),
         (["--header-row=7"], "Row 7 is empty"),
@@ -194,6 +195,15 @@ def test_what_is_said_of_the_columns_overrules_what_is_detected(
 def test_columns_that_are_not_settled_stop_the_import(import_file, flags, cause):
     with pytest.raises(CommandError, match=cause):
         import_file("45678901,98765432", *flags)
+
+
+def test_a_column_of_calling_codes_overrules_the_country(import_file):
+    content = "Country code,Mobile\n+45,40612345\n46,0701234567\n,98765432\n45,+4745678901\n"
+    phones = {"+4540612345", "+46701234567", ANNE, SOREN}
+    import_file(content)
+    assert set(stored()) == phones
+    import_file(content, "--do-not-contact", into="")
+    assert set(Suppression.objects.values_list("address", flat=True)) == phones
 
 
 def test_possible_numbers_are_found_and_imported_only_when_accepted(import_file):

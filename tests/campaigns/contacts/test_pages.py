@@ -37,13 +37,15 @@ def test_an_upload_shows_progress_and_then_its_rejected_rows(admin_client):
     assert ContactList.objects.get(name="Spring").contacts.get().phone == "+4798765432"
 
 
-def test_rejected_rows_can_be_fixed_and_uploaded_again(admin_client, import_file):
-    import_file("name,phone\nPer,4567890\n")
-    download = admin_client.get(
-        url("contactimport_download_rejected", ContactImport.objects.get().pk)
-    )
-    import_file(download.getvalue().replace(b",4567890", b",45678901"))
-    assert Contact.objects.get().fields == {"name": "Per"}
+def test_rejected_rows_can_be_fixed_and_uploaded_again_as_they_were_read(admin_client, import_file):
+    flags = ["--column=Work=phone", "--column=Note=ignore", "--column=Carrier=field"]
+    import_file("Mobile,Work,Note,Carrier\n98765432,4567890,x,Bring\n", *flags)
+    download = url("contactimport_download_rejected", ContactImport.objects.get().pk)
+    import_file(admin_client.get(download).getvalue().replace(b",4567890", b",45678901"))
+    contact = Contact.objects.values_list("phone", "fields").get()
+    assert contact == ("+4745678901", {"mobile": "98765432", "carrier": "Bring"})
+    unfixed = import_file(admin_client.get(download, {"format": "xlsx"}).getvalue())
+    assert unfixed["rejected"][0]["reason"].startswith("“4567890”")
 
 
 def test_a_failed_upload_says_why_and_makes_no_list(admin_client):
@@ -64,7 +66,7 @@ def test_the_preview_asks_which_column_and_each_meaning_can_be_changed(admin_cli
     data = {"start": "", "region": "NO", "column_1": "phone", "column_3": "operator"}
     assert "+4745678901" in admin_client.post(response.url, data, follow=True).text
     data |= {"column_2": "phone", "column_4": "ignore"}
-    assert "Nothing is imported yet" in admin_client.post(response.url, data, follow=True).text
+    assert "press the button again" in admin_client.post(response.url, data, follow=True).text
     result_of(admin_client, response)
     contact = Contact.objects.values_list("phone", "operator", "fields").get()
     assert contact == ("+4798765432", "Telia", {"a": "45678901"})
