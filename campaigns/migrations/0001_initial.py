@@ -65,6 +65,19 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Webhook',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=100, verbose_name='name')),
+                ('url', models.CharField(max_length=2000, verbose_name='address')),
+            ],
+            options={
+                'verbose_name': 'webhook',
+                'verbose_name_plural': 'webhooks',
+                'ordering': ['name'],
+            },
+        ),
+        migrations.CreateModel(
             name='Callback',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -220,19 +233,25 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('key', models.CharField(db_collation='C', max_length=64)),
-                ('address', models.CharField(db_collation='C', db_index=True, max_length=254, verbose_name='from')),
+                ('context', models.JSONField(default=dict)),
+                ('address', models.CharField(db_collation='C', max_length=254, verbose_name='from')),
                 ('to', models.CharField(default='', max_length=50, verbose_name='to')),
                 ('text', models.TextField(verbose_name='text')),
+                ('is_incomplete', models.BooleanField(default=False, verbose_name='a part never came')),
                 ('operator', models.CharField(default='', max_length=50, verbose_name='mobile operator')),
                 ('received_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='received')),
+                ('effect', models.CharField(choices=[('keyword', 'Keyword'), ('confirmed', 'Confirmed'), ('opted_out', 'Opted out'), ('opted_in', 'Subscribed again'), ('help', 'Asked for help')], default='', max_length=10, verbose_name='effect')),
+                ('is_doubtful', models.BooleanField(default=False, verbose_name='needs a look')),
+                ('read_at', models.DateTimeField(null=True, verbose_name='read')),
                 ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='providers.account', verbose_name='account')),
                 ('callback', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='inbound_messages', to='campaigns.callback')),
+                ('campaign', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='answers', to='campaigns.campaign', verbose_name='campaign')),
                 ('keyword', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='campaigns.keyword', verbose_name='keyword')),
             ],
             options={
                 'verbose_name': 'inbound message',
                 'verbose_name_plural': 'inbound messages',
-                'default_permissions': ('view',),
+                'default_permissions': ('view', 'change'),
             },
         ),
         migrations.CreateModel(
@@ -279,12 +298,18 @@ class Migration(migrations.Migration):
                 ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='messages', to='providers.account', verbose_name='account')),
                 ('campaign', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='messages', to='campaigns.campaign', verbose_name='campaign')),
                 ('contact', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='campaigns.contact')),
+                ('in_reply_to', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='replies', to='campaigns.inboundmessage')),
             ],
             options={
                 'verbose_name': 'message',
                 'verbose_name_plural': 'messages',
                 'default_permissions': ('view',),
             },
+        ),
+        migrations.AddField(
+            model_name='inboundmessage',
+            name='answers',
+            field=models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='answers', to='campaigns.message'),
         ),
         migrations.CreateModel(
             name='Poll',
@@ -454,10 +479,6 @@ class Migration(migrations.Migration):
             index=models.Index(condition=models.Q(('is_folded', False)), fields=['period'], name='deliverytally_unfolded'),
         ),
         migrations.AddConstraint(
-            model_name='inboundmessage',
-            constraint=models.UniqueConstraint(fields=('account', 'key'), name='received_once'),
-        ),
-        migrations.AddConstraint(
             model_name='membership',
             constraint=models.UniqueConstraint(fields=('contact_list', 'contact'), name='once_on_a_list'),
         ),
@@ -480,6 +501,22 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='message',
             constraint=models.UniqueConstraint(fields=('address', 'campaign'), name='once_in_a_campaign'),
+        ),
+        migrations.AddIndex(
+            model_name='inboundmessage',
+            index=models.Index(fields=['address', 'id'], name='inbound_by_address'),
+        ),
+        migrations.AddIndex(
+            model_name='inboundmessage',
+            index=models.Index(condition=models.Q(('read_at', None)), fields=['address'], name='inbound_unread'),
+        ),
+        migrations.AddIndex(
+            model_name='inboundmessage',
+            index=models.Index(condition=models.Q(('is_doubtful', True)), fields=['address'], name='inbound_doubtful'),
+        ),
+        migrations.AddConstraint(
+            model_name='inboundmessage',
+            constraint=models.UniqueConstraint(fields=('account', 'key'), name='received_once'),
         ),
         migrations.AddConstraint(
             model_name='poll',

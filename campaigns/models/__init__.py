@@ -2,11 +2,13 @@ from campaigns.models.campaigns import Campaign, Route
 from campaigns.models.consent import ConsentEvent, Suppression
 from campaigns.models.contacts import Contact, ContactList, Membership
 from campaigns.models.imports import ContactImport, RejectedRow
+from campaigns.models.inbound import InboundMessage
 from campaigns.models.keywords import Keyword
 from campaigns.models.messages import Exchange, Lane, Message, Report, Submission
 from campaigns.models.preferences import Preferences
-from campaigns.models.receiving import Callback, InboundMessage, Poll
+from campaigns.models.receiving import Callback, Poll
 from campaigns.models.tallies import DeliveryTally, Tally
+from campaigns.models.webhooks import Webhook
 
 __all__ = [
     "Callback",
@@ -30,4 +32,5 @@ __all__ = [
     "Submission",
     "Suppression",
     "Tally",
+    "Webhook",
 ]

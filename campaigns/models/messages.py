@@ -52,6 +52,14 @@ class Message(models.Model):
     contact = models.ForeignKey(
         Contact, models.DO_NOTHING, null=True, related_name="+", db_index=False, db_constraint=False
     )
+    in_reply_to = models.ForeignKey(
+        "InboundMessage",
+        models.DO_NOTHING,
+        null=True,
+        related_name="replies",
+        db_index=False,
+        db_constraint=False,
+    )
     # None once the person has been erased, which keeps the row unique within its campaign.
     address = models.CharField(_("to"), max_length=254, db_collation="C", null=True)  # noqa: DJ001
     country = models.CharField(_("country"), max_length=2, db_default="")

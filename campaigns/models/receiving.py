@@ -4,7 +4,6 @@ from django.db.models import Q
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.models.keywords import Keyword
 from providers import contract
 from providers.models import Account
 
@@ -63,36 +62,3 @@ class Poll(models.Model):
 
     def __str__(self) -> str:
         return self.get_kind_display()
-
-
-class InboundMessage(models.Model):
-    account = models.ForeignKey(
-        Account, models.PROTECT, verbose_name=_("account"), related_name="+", db_index=False
-    )
-    callback = models.ForeignKey(
-        Callback,
-        models.DO_NOTHING,
-        null=True,
-        related_name="inbound_messages",
-        db_index=False,
-        db_constraint=False,
-    )
-    # A digest of what identifies the message at the gateway, by which a repeat is recognised.
-    key = models.CharField(max_length=64, db_collation="C")
-    address = models.CharField(_("from"), max_length=254, db_collation="C", db_index=True)
-    to = models.CharField(_("to"), max_length=50, default="")
-    text = models.TextField(_("text"))
-    operator = models.CharField(_("mobile operator"), max_length=50, default="")
-    keyword = models.ForeignKey(
-        Keyword, models.SET_NULL, verbose_name=_("keyword"), null=True, related_name="+"
-    )
-    received_at = models.DateTimeField(_("received"), db_default=Now())
-
-    class Meta:
-        verbose_name = _("inbound message")
-        verbose_name_plural = _("inbound messages")
-        default_permissions = ("view",)
-        constraints = [models.UniqueConstraint(fields=["account", "key"], name="received_once")]
-
-    def __str__(self) -> str:
-        return str(_("Message from %(address)s") % {"address": self.address})

@@ -5,7 +5,7 @@ from django.db import transaction
 
 from campaigns.contacts.consent import suppressions_of
 from campaigns.contacts.numbers import country_of
-from campaigns.models import Contact, Message
+from campaigns.models import Contact, InboundMessage, Message
 from campaigns.queues import wake
 from campaigns.reporting.explanations import of_message
 from campaigns.sending import audience
@@ -16,7 +16,12 @@ from providers.models import Account
 
 
 def send(
-    account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
+    account: Account,
+    address: str,
+    sender: str,
+    text: Template | str,
+    kind: Message.Kind,
+    in_reply_to: InboundMessage | None = None,
 ) -> Message:
     """Queue one message, ahead of every campaign. One that cannot go is logged as skipped."""
     contacts = Contact.objects.filter(phone=address)
@@ -30,6 +35,7 @@ def send(
         country=recipient.country,
         contact=contacts.first(),
         sender=sender,
+        in_reply_to=in_reply_to,
     )
     try:
         message.text = plan(recipient, sender, text, [Outlet.of(account)], kind).message.text
@@ -41,12 +47,21 @@ def send(
     return message
 
 
+def reply(inbound: InboundMessage, text: Template | str, kind: Message.Kind) -> Message:
+    """Answer from the number that was texted."""
+    sender = inbound.to or inbound.account.sender
+    return send(inbound.account, inbound.address, sender, text, kind, inbound)
+
+
+def require_queued(message: Message) -> Message:
+    """For a sender who is there to be told why a message cannot go. Use it in a transaction."""
+    if message.status == Message.Status.SKIPPED:
+        raise ValidationError(message.detail or str(of_message(message).text))
+    return message
+
+
 @transaction.atomic
 def send_or_raise(
     account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
 ) -> Message:
-    """For a sender who is there to be told why a message cannot go."""
-    message = send(account, address, sender, text, kind)
-    if message.status == Message.Status.SKIPPED:
-        raise ValidationError(message.detail or str(of_message(message).text))
-    return message
+    return require_queued(send(account, address, sender, text, kind))

@@ -1,0 +1,72 @@
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.models.campaigns import Campaign
+from campaigns.models.keywords import Keyword
+from campaigns.models.messages import Message
+from campaigns.models.receiving import Callback
+from providers.models import Account
+
+
+class InboundMessage(models.Model):
+    class Effect(models.TextChoices):
+        KEYWORD = "keyword", _("Keyword")
+        CONFIRMED = "confirmed", _("Confirmed")
+        OPTED_OUT = "opted_out", _("Opted out")
+        OPTED_IN = "opted_in", _("Subscribed again")
+        HELP = "help", _("Asked for help")
+
+    account = models.ForeignKey(
+        Account, models.PROTECT, verbose_name=_("account"), related_name="+", db_index=False
+    )
+    callback = models.ForeignKey(
+        Callback,
+        models.DO_NOTHING,
+        null=True,
+        related_name="inbound_messages",
+        db_index=False,
+        db_constraint=False,
+    )
+    # A digest of what identifies the message at the gateway, by which a repeat is recognised.
+    key = models.CharField(max_length=64, db_collation="C")
+    # What the gateway wants back with a reply, such as its id for this message.
+    context = models.JSONField(default=dict)
+    address = models.CharField(_("from"), max_length=254, db_collation="C")
+    to = models.CharField(_("to"), max_length=50, default="")
+    text = models.TextField(_("text"))
+    is_incomplete = models.BooleanField(_("a part never came"), default=False)
+    operator = models.CharField(_("mobile operator"), max_length=50, default="")
+    received_at = models.DateTimeField(_("received"), db_default=Now())
+
+    # The message that it answers: certainly, with a reply number, and otherwise probably.
+    answers = models.ForeignKey(
+        Message, models.DO_NOTHING, null=True, related_name="answers", db_constraint=False
+    )
+    campaign = models.ForeignKey(
+        Campaign, models.SET_NULL, verbose_name=_("campaign"), null=True, related_name="answers"
+    )
+    keyword = models.ForeignKey(
+        Keyword, models.SET_NULL, verbose_name=_("keyword"), null=True, related_name="+"
+    )
+    effect = models.CharField(_("effect"), max_length=10, choices=Effect, default="")
+    # It may be an opt-out, and an operator has not yet decided.
+    is_doubtful = models.BooleanField(_("needs a look"), default=False)
+    read_at = models.DateTimeField(_("read"), null=True)
+
+    class Meta:
+        verbose_name = _("inbound message")
+        verbose_name_plural = _("inbound messages")
+        default_permissions = ("view", "change")
+        constraints = [models.UniqueConstraint(fields=["account", "key"], name="received_once")]
+        indexes = [
+            models.Index(fields=["address", "id"], name="inbound_by_address"),
+            models.Index(fields=["address"], condition=Q(read_at=None), name="inbound_unread"),
+            models.Index(
+                fields=["address"], condition=Q(is_doubtful=True), name="inbound_doubtful"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(_("Message from %(address)s") % {"address": self.address})
