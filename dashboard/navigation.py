@@ -56,6 +56,7 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
             "admin:providers_account_codes",
             "campaigns.view_message",
         ),
+        listing(_("Webhooks"), "webhook", "campaigns.webhook"),
         listing(_("Unmatched reports"), "link_off", "campaigns.report"),
         listing(_("Unreadable callbacks"), "broken_image", "campaigns.callback"),
         Link(

@@ -58,6 +58,14 @@ def _seed(simulators: dict[str, Simulator]) -> None:
             word="JOIN",
             reply=_("Welcome, {{name|friend}}! Text STOP to leave."),
             join_list=sample,
+            store_field="name",
+        )
+        Keyword.objects.create(
+            account=account,
+            word="VOTE",
+            choices=_("Red, Green, Blue"),
+            reply=_("Thanks! Your vote is counted."),
+            hint=_("Text VOTE and then Red, Green or Blue."),
         )
 
 

@@ -12,4 +12,5 @@ from campaigns.admin import (  # noqa: F401
     messages,
     preferences,
     suppressions,
+    webhooks,
 )

@@ -1,10 +1,98 @@
-from django.contrib import admin
+from typing import Any
 
-from campaigns.admin.base import Admin
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.text import Truncator
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.admin.base import FORM, Admin, badge, list_url, page, posted
+from campaigns.keywords import votes
+from campaigns.keywords.default_replies import DefaultRepliesForm
+from campaigns.keywords.forms import KeywordForm
+from campaigns.keywords.matching import is_active
 from campaigns.models import Keyword
+
+USUAL = [
+    (None, {"fields": ["account", "word", "reply", "join_list"]}),
+]
+# Folded away until they are in use.
+EXTRAS = {
+    _("Ask for confirmation"): ["question"],
+    _("Take off a list"): ["leave_list"],
+    _("Count a vote, or save what they write"): ["choices", "store_field", "hint"],
+    _("Forward to another system"): ["webhook"],
+    _("Spellings, second word and short code"): ["aliases", "second_word", "short_code"],
+    _("Active dates"): ["starts_at", "ends_at"],
+}
 
 
 @admin.register(Keyword)
 class KeywordAdmin(Admin):
-    list_display = ["word", "account", "reply", "join_list"]
-    list_select_related = ["account", "join_list"]
+    form = KeywordForm
+    list_display = ["name", "account", "short_code", "what_it_does", "status"]
+    list_select_related = ["account", "join_list", "leave_list", "webhook"]
+    list_filter = ["account"]
+    search_fields = ["word", "aliases", "second_word"]
+    list_before_template = "smsdesk/keywords/above_list.html"
+    change_form_before_template = "smsdesk/keywords/results.html"
+
+    def get_fieldsets(self, request: HttpRequest, obj: Keyword | None = None) -> list[Any]:
+        def classes(names: list[str]) -> list[str]:
+            return [] if obj and any(getattr(obj, name) for name in names) else ["collapse"]
+
+        extras = ((title, {"fields": f, "classes": classes(f)}) for title, f in EXTRAS.items())
+        return [*USUAL, *extras]
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if keyword := context["original"]:
+            context["results"] = results = votes.results(keyword)
+            context["total"] = sum(result.votes for result in results)
+        response: HttpResponse = super().render_change_form(request, context, *args, **kwargs)
+        return response
+
+    @page("default-replies/", "campaigns.change_keyword", FORM)
+    def default_replies(self, request: HttpRequest) -> HttpResponse:
+        form = DefaultRepliesForm(posted(request))
+        if form.is_valid():
+            form.save()
+            messages.success(request, _("The default replies were saved."))
+            return redirect(list_url(Keyword))
+        intro = _(
+            "What each account answers to a text that matches no keyword. Leave a box empty to "
+            "send nothing. The text still shows as unread in the inbox."
+        )
+        if not form.fields:
+            intro = _("Each account can have a default reply. Add an account first.")
+        title = _("Default replies")
+        return self.render_form(request, form, title=title, intro=intro, button=_("Save"))
+
+    @admin.display(description=_("keyword"), ordering="word")
+    def name(self, keyword: Keyword) -> str:
+        return str(keyword)
+
+    @admin.display(description=_("what it does"))
+    def what_it_does(self, keyword: Keyword) -> str:
+        steps = (
+            (_("Asks “%s”"), keyword.question),
+            (_("Adds to %s"), keyword.join_list),
+            (_("Takes off %s"), keyword.leave_list),
+            (_("Saves the field %s"), keyword.store_field),
+            (_("Counts votes for %s"), keyword.choices),
+            (_("Forwards to %s"), keyword.webhook),
+            (_("Replies “%s”"), keyword.reply),
+        )
+        done = [step % Truncator(value).chars(40) for step, value in steps if value]
+        return " · ".join(done) or str(_("Only labels the text in the inbox"))
+
+    @admin.display(description=_("status"))
+    def status(self, keyword: Keyword) -> str:
+        now = timezone.now()
+        if is_active(keyword, now):
+            return badge("running", _("Active"))
+        if keyword.starts_at and now < keyword.starts_at:
+            return badge("scheduled", _("Not started"))
+        return badge("ended", _("Ended"))

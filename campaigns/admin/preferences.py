@@ -2,13 +2,37 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.base import Admin
+from campaigns.keywords.forms import PreferencesForm
 from campaigns.models import Preferences
 
 
 @admin.register(Preferences)
 class PreferencesAdmin(Admin):
+    form = PreferencesForm
+    fieldsets = [
+        (
+            _("Answers to STOP, START and HELP"),
+            {
+                "fields": [*PreferencesForm.replies, "reply_cap"],
+                "description": _(
+                    "An empty box sends the standard answer: in Norwegian, Swedish or Danish to "
+                    "those countries' numbers, and otherwise in English."
+                ),
+            },
+        ),
+        (
+            _("Words"),
+            {
+                "fields": PreferencesForm.word_lists,
+                "description": _("With commas between. Capitals do not matter."),
+            },
+        ),
+        (_("How long things are kept"), {"fields": ["log_days", "text_days", "rejected_row_days"]}),
+    ]
+
     def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         response: HttpResponse = self.change_view(request, "1")
         return response

@@ -1,10 +1,12 @@
 """Suppressing, lifting, joining and leaving, always with a line in the consent history."""
 
 from collections.abc import Iterable
+from datetime import datetime
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
+from django.db.models.functions import Now
 
 from campaigns.models import ConsentEvent, Contact, ContactList, Membership, Suppression
 from campaigns.models.consent import Source
@@ -14,25 +16,35 @@ Kind = Suppression.Kind
 
 @transaction.atomic
 def suppress(
-    address: str, kind: Kind, source: Source, note: str = "", user: User | None = None
+    address: str,
+    kind: Kind,
+    source: Source,
+    note: str = "",
+    user: User | None = None,
+    at: datetime | None = None,
 ) -> bool:
-    """Return whether this changed anything."""
+    """Return whether this changed anything. `at` is for a wish that we learn of late."""
     _, created = Suppression.objects.get_or_create(
         address=address, kind=kind, defaults={"source": source, "note": note}
     )
     if created:
-        _remember(ConsentEvent.Action.SUPPRESSED, address, kind, source, note, user)
+        _remember(ConsentEvent.Action.SUPPRESSED, address, kind, source, note, user, at)
     return created
 
 
 @transaction.atomic
 def lift(
-    address: str, kind: Kind, source: Source, note: str = "", user: User | None = None
+    address: str,
+    kind: Kind,
+    source: Source,
+    note: str = "",
+    user: User | None = None,
+    at: datetime | None = None,
 ) -> bool:
-    """Return whether this changed anything."""
+    """Return whether this changed anything. `at` is for a wish that we learn of late."""
     deleted, _ = Suppression.objects.filter(address=address, kind=kind).delete()
     if deleted:
-        _remember(ConsentEvent.Action.LIFTED, address, kind, source, note, user)
+        _remember(ConsentEvent.Action.LIFTED, address, kind, source, note, user, at)
     return bool(deleted)
 
 
@@ -77,8 +89,20 @@ def suppressions_of(addresses: Iterable[str]) -> dict[str, set[str]]:
 
 
 def _remember(
-    action: str, address: str, kind: str, source: Source, note: str, user: User | None
+    action: str,
+    address: str,
+    kind: str,
+    source: Source,
+    note: str,
+    user: User | None,
+    at: datetime | None = None,
 ) -> None:
     ConsentEvent.objects.create(
-        address=address, action=action, kind=kind, source=source, note=note, user=user
+        address=address,
+        action=action,
+        kind=kind,
+        source=source,
+        note=note,
+        user=user,
+        at=at or Now(),
     )

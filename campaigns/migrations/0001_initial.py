@@ -6,6 +6,8 @@ import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.datetime
 import django.db.models.functions.text
+import django.utils.timezone
+import uuid
 from django.conf import settings
 from django.db import migrations, models
 
@@ -68,13 +70,17 @@ class Migration(migrations.Migration):
             name='Webhook',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=100, verbose_name='name')),
-                ('url', models.CharField(max_length=2000, verbose_name='address')),
+                ('name', models.CharField(max_length=100, unique=True, verbose_name='name')),
+                ('url', models.CharField(max_length=2000, verbose_name='URL')),
+                ('is_paused', models.BooleanField(default=False, verbose_name='paused')),
+                ('sealed_secret', models.TextField(editable=False)),
+                ('rests_until', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), editable=False)),
             ],
             options={
                 'verbose_name': 'webhook',
                 'verbose_name_plural': 'webhooks',
                 'ordering': ['name'],
+                'permissions': [('manage_webhook_secret', "Can see and replace a webhook's secret")],
             },
         ),
         migrations.CreateModel(
@@ -164,6 +170,7 @@ class Migration(migrations.Migration):
                 ('weekdays', django.contrib.postgres.fields.ArrayField(base_field=models.PositiveSmallIntegerField(validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(7)]), blank=True, default=list, size=None)),
                 ('pace', models.PositiveIntegerField(blank=True, help_text='Spreads the campaign out, so that answers do not all come at once.', null=True, validators=[django.core.validators.MinValueValidator(1)], verbose_name='messages an hour')),
                 ('resends', models.PositiveSmallIntegerField(blank=True, default=0, help_text='Such as a phone that is switched off. Each is paid for, and waits an hour.', validators=[django.core.validators.MaxValueValidator(3)], verbose_name='resends after a temporary failure')),
+                ('options', models.JSONField(blank=True, default=dict)),
                 ('pause_reason', models.TextField(default='', editable=False)),
                 ('attempts_judged', models.PositiveIntegerField(default=0, editable=False)),
                 ('failures_judged', models.PositiveIntegerField(default=0, editable=False)),
@@ -180,6 +187,19 @@ class Migration(migrations.Migration):
                 'verbose_name_plural': 'campaigns',
                 'ordering': ['-id'],
                 'permissions': [('send_campaign', 'Can send campaigns and messages')],
+            },
+        ),
+        migrations.CreateModel(
+            name='DefaultReply',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('text', models.TextField()),
+                ('account', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='providers.account')),
+            ],
+            options={
+                'verbose_name': 'default reply',
+                'verbose_name_plural': 'default replies',
+                'default_permissions': (),
             },
         ),
         migrations.CreateModel(
@@ -214,18 +234,55 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='InboundPart',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(db_collation='C', max_length=64)),
+                ('address', models.CharField(db_collation='C', db_index=True, max_length=254, verbose_name='from')),
+                ('to', models.CharField(max_length=50, verbose_name='to')),
+                ('group', models.PositiveIntegerField()),
+                ('total', models.PositiveSmallIntegerField()),
+                ('number', models.PositiveSmallIntegerField()),
+                ('text', models.TextField(verbose_name='text')),
+                ('operator', models.CharField(max_length=50)),
+                ('context', models.JSONField()),
+                ('at', models.DateTimeField(null=True)),
+                ('reply_number', models.TextField()),
+                ('received_at', models.DateTimeField(verbose_name='received')),
+                ('is_joined', models.BooleanField(default=False)),
+                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='providers.account')),
+                ('callback', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='campaigns.callback')),
+            ],
+            options={
+                'verbose_name': 'part of an inbound message',
+                'verbose_name_plural': 'parts of inbound messages',
+                'default_permissions': (),
+            },
+        ),
+        migrations.CreateModel(
             name='Keyword',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('word', models.CharField(max_length=50, verbose_name='word')),
-                ('reply', models.TextField(blank=True, max_length=1000, verbose_name='reply')),
+                ('word', models.CharField(help_text='What people start their text with, like JOIN. Capitals do not matter.', max_length=50, verbose_name='word')),
+                ('aliases', models.CharField(blank=True, help_text='Words that do the same, with commas between: JION, SUBSCRIBE.', max_length=500, verbose_name='other spellings')),
+                ('second_word', models.CharField(blank=True, help_text='With SPORT here, the keyword NEWS is only for texts that start NEWS SPORT.', max_length=50, verbose_name='second word')),
+                ('short_code', models.CharField(blank=True, help_text="Only texts to this number. Leave empty for all of the account's numbers.", max_length=20, verbose_name='short code')),
+                ('starts_at', models.DateTimeField(blank=True, null=True, verbose_name='active from')),
+                ('ends_at', models.DateTimeField(blank=True, null=True, verbose_name='active until')),
+                ('reply', models.TextField(blank=True, help_text="{{name|friend}} becomes the sender's name, or “friend” if you have none.", max_length=1000, verbose_name='reply')),
+                ('question', models.TextField(blank=True, help_text='Like “Reply YES to join”. The keyword then does nothing more until the sender answers YES, within a day.', max_length=1000, verbose_name='ask first')),
+                ('store_field', models.CharField(blank=True, help_text="With “name” here, the text JOIN Kari saves Kari as the sender's name.", max_length=50, verbose_name='save the rest of the text in the field')),
+                ('choices', models.CharField(blank=True, help_text='With commas between: Red, Green, Blue. People text the keyword and their choice. Each number has one vote, and its latest counts.', max_length=1000, verbose_name='choices to vote for')),
+                ('hint', models.TextField(blank=True, help_text='Like “Text VOTE and then Red, Green or Blue”.', max_length=1000, verbose_name='reply when the rest is missing or wrong')),
                 ('account', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='keywords', to='providers.account', verbose_name='account')),
                 ('join_list', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='campaigns.contactlist', verbose_name='add the sender to')),
+                ('leave_list', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='campaigns.contactlist', verbose_name='take the sender off')),
+                ('webhook', models.ForeignKey(blank=True, help_text='Pass each text on to another system.', null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='keywords', to='campaigns.webhook', verbose_name='forward to')),
             ],
             options={
                 'verbose_name': 'keyword',
                 'verbose_name_plural': 'keywords',
-                'ordering': ['word'],
+                'ordering': ['word', 'second_word'],
             },
         ),
         migrations.CreateModel(
@@ -333,6 +390,15 @@ class Migration(migrations.Migration):
                 ('log_days', models.PositiveSmallIntegerField(default=14, help_text='Requests, replies and callbacks. Messages and their statuses stay.', validators=[django.core.validators.MinValueValidator(1)], verbose_name='days to keep the wire log')),
                 ('text_days', models.PositiveSmallIntegerField(blank=True, help_text='Older texts, sent and received, are removed for good within an hour. Numbers, statuses and totals stay. Leave empty to keep all texts.', null=True, validators=[django.core.validators.MinValueValidator(1)], verbose_name='days to keep message texts')),
                 ('rejected_row_days', models.PositiveSmallIntegerField(default=90, help_text='The rows that an import could not use.', validators=[django.core.validators.MinValueValidator(1)], verbose_name='days to keep rejected rows')),
+                ('stop_words', models.TextField(default='STOP, STOPP, STOPPA, STOPALL, PLEASE STOP, UNSUBSCRIBE, OPT OUT, OPT-OUT, OPTOUT, AVMELD, MELD AV, AFMELD, FRAMELD, AVREGISTRERA, AVANMÄL', help_text='At the start of a text. Further in, they flag it for a look in the inbox.', verbose_name='words that opt out')),
+                ('lone_stop_words', models.TextField(blank=True, default='END, QUIT, CANCEL, REVOKE, SLUTT, SLUT, SLUTA, AVSLUTT, AVSLUTA, AFSLUT', help_text='CANCEL opts out, while “Cancel my booking” is flagged for a look.', verbose_name='words that opt out only on their own')),
+                ('start_words', models.TextField(default='START, UNSTOP, STARTA', verbose_name='words that opt in again')),
+                ('help_words', models.TextField(blank=True, default='HELP, HJELP, HJÄLP, HJÆLP', verbose_name='words that ask for help')),
+                ('yes_words', models.TextField(default='YES, Y, JA, OK', help_text='The answers to a keyword that asks first.', verbose_name='words that confirm')),
+                ('stop_reply', models.TextField(blank=True, max_length=1000, verbose_name='answer to STOP')),
+                ('start_reply', models.TextField(blank=True, max_length=1000, verbose_name='answer to START')),
+                ('help_reply', models.TextField(blank=True, max_length=1000, verbose_name='answer to HELP')),
+                ('reply_cap', models.PositiveSmallIntegerField(default=20, help_text='Keeps two machines from answering each other at your cost. STOP still works.', validators=[django.core.validators.MinValueValidator(1)], verbose_name='most automatic replies to one number in 24 hours')),
             ],
             options={
                 'verbose_name': 'preferences',
@@ -379,6 +445,7 @@ class Migration(migrations.Migration):
                 ('expected_reports', models.PositiveSmallIntegerField(db_default=1)),
                 ('reference', models.CharField(db_collation='C', max_length=30)),
                 ('gateway_id', models.CharField(db_collation='C', db_default='', max_length=200)),
+                ('reply_number', models.CharField(db_default='', max_length=20)),
                 ('outcome', models.CharField(choices=[('accepted', 'Accepted'), ('refused', 'Refused'), ('not_sent', 'Not sent'), ('unknown', 'Unknown')], db_default='', max_length=10)),
                 ('code_table', models.CharField(db_default='', max_length=20)),
                 ('code', models.CharField(db_default='', max_length=40)),
@@ -454,6 +521,56 @@ class Migration(migrations.Migration):
                 'default_permissions': (),
             },
         ),
+        migrations.CreateModel(
+            name='Vote',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('address', models.CharField(db_collation='C', max_length=254)),
+                ('choice', models.TextField()),
+                ('at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('keyword', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='votes', to='campaigns.keyword')),
+            ],
+            options={
+                'verbose_name': 'vote',
+                'verbose_name_plural': 'votes',
+                'default_permissions': (),
+            },
+        ),
+        migrations.CreateModel(
+            name='WebhookDelivery',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.UUIDField(default=uuid.uuid4)),
+                ('event', models.CharField(choices=[('inbound.forwarded', 'Forwarded message'), ('webhook.test', 'Test')], max_length=40, verbose_name='event')),
+                ('address', models.CharField(db_collation='C', default='', max_length=254, verbose_name='number')),
+                ('body', models.TextField()),
+                ('status', models.CharField(choices=[('queued', 'Queued'), ('delivered', 'Delivered'), ('failed', 'Failed')], default='queued', max_length=10, verbose_name='status')),
+                ('tries', models.PositiveIntegerField(default=0, verbose_name='attempts')),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='created')),
+                ('due_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                ('webhook', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='deliveries', to='campaigns.webhook', verbose_name='webhook')),
+            ],
+            options={
+                'verbose_name': 'webhook delivery',
+                'verbose_name_plural': 'webhook deliveries',
+                'default_permissions': ('view',),
+            },
+        ),
+        migrations.CreateModel(
+            name='WebhookAttempt',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField()),
+                ('milliseconds', models.PositiveIntegerField()),
+                ('http_status', models.PositiveSmallIntegerField(null=True)),
+                ('detail', models.TextField(default='')),
+                ('delivery', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='attempts', to='campaigns.webhookdelivery')),
+            ],
+            options={
+                'ordering': ['id'],
+                'default_permissions': (),
+            },
+        ),
         migrations.AddIndex(
             model_name='callback',
             index=models.Index(condition=models.Q(('applied_at', None)), fields=['kind', 'id'], name='callback_new'),
@@ -477,6 +594,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='deliverytally',
             index=models.Index(condition=models.Q(('is_folded', False)), fields=['period'], name='deliverytally_unfolded'),
+        ),
+        migrations.AddConstraint(
+            model_name='inboundpart',
+            constraint=models.UniqueConstraint(fields=('account', 'key'), name='part_once'),
         ),
         migrations.AddConstraint(
             model_name='membership',
@@ -545,5 +666,17 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='tally',
             index=models.Index(condition=models.Q(('is_folded', False)), fields=['period'], name='tally_unfolded'),
+        ),
+        migrations.AddConstraint(
+            model_name='vote',
+            constraint=models.UniqueConstraint(fields=('address', 'keyword'), name='one_vote'),
+        ),
+        migrations.AddIndex(
+            model_name='webhookdelivery',
+            index=models.Index(condition=models.Q(('status', 'queued')), fields=['webhook', 'due_at', 'id'], name='webhook_delivery_due'),
+        ),
+        migrations.AddIndex(
+            model_name='webhookdelivery',
+            index=models.Index(fields=['address'], name='webhook_delivery_by_address'),
         ),
     ]

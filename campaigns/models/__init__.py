@@ -3,12 +3,12 @@ from campaigns.models.consent import ConsentEvent, Suppression
 from campaigns.models.contacts import Contact, ContactList, Membership
 from campaigns.models.imports import ContactImport, RejectedRow
 from campaigns.models.inbound import InboundMessage
-from campaigns.models.keywords import Keyword
+from campaigns.models.keywords import DefaultReply, Keyword, Vote
 from campaigns.models.messages import Exchange, Lane, Message, Report, Submission
 from campaigns.models.preferences import Preferences
-from campaigns.models.receiving import Callback, Poll
+from campaigns.models.receiving import Callback, InboundPart, Poll
 from campaigns.models.tallies import DeliveryTally, Tally
-from campaigns.models.webhooks import Webhook
+from campaigns.models.webhooks import Webhook, WebhookAttempt, WebhookDelivery
 
 __all__ = [
     "Callback",
@@ -17,9 +17,11 @@ __all__ = [
     "Contact",
     "ContactImport",
     "ContactList",
+    "DefaultReply",
     "DeliveryTally",
     "Exchange",
     "InboundMessage",
+    "InboundPart",
     "Keyword",
     "Lane",
     "Membership",
@@ -32,5 +34,8 @@ __all__ = [
     "Submission",
     "Suppression",
     "Tally",
+    "Vote",
     "Webhook",
+    "WebhookAttempt",
+    "WebhookDelivery",
 ]

@@ -2,6 +2,8 @@ from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from campaigns.keywords import defaults
+
 
 class Preferences(models.Model):
     """The installation's one row of choices that an administrator makes in the browser."""
@@ -27,6 +29,36 @@ class Preferences(models.Model):
         default=90,
         validators=[MinValueValidator(1)],
         help_text=_("The rows that an import could not use."),
+    )
+
+    stop_words = models.TextField(
+        _("words that opt out"),
+        default=defaults.STOP_WORDS,
+        help_text=_("At the start of a text. Further in, they flag it for a look in the inbox."),
+    )
+    lone_stop_words = models.TextField(
+        _("words that opt out only on their own"),
+        default=defaults.LONE_STOP_WORDS,
+        blank=True,
+        help_text=_("CANCEL opts out, while “Cancel my booking” is flagged for a look."),
+    )
+    start_words = models.TextField(_("words that opt in again"), default=defaults.START_WORDS)
+    help_words = models.TextField(
+        _("words that ask for help"), default=defaults.HELP_WORDS, blank=True
+    )
+    yes_words = models.TextField(
+        _("words that confirm"),
+        default=defaults.YES_WORDS,
+        help_text=_("The answers to a keyword that asks first."),
+    )
+    stop_reply = models.TextField(_("answer to STOP"), max_length=1000, blank=True)
+    start_reply = models.TextField(_("answer to START"), max_length=1000, blank=True)
+    help_reply = models.TextField(_("answer to HELP"), max_length=1000, blank=True)
+    reply_cap = models.PositiveSmallIntegerField(
+        _("most automatic replies to one number in 24 hours"),
+        default=20,
+        validators=[MinValueValidator(1)],
+        help_text=_("Keeps two machines from answering each other at your cost. STOP still works."),
     )
 
     class Meta:

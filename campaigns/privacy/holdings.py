@@ -23,12 +23,15 @@ from campaigns.models import (
     ContactImport,
     Exchange,
     InboundMessage,
+    InboundPart,
     Membership,
     Message,
     RejectedRow,
     Report,
     Submission,
     Suppression,
+    Vote,
+    WebhookDelivery,
 )
 from campaigns.privacy.person import Person
 from campaigns.reporting.story import callback_text
@@ -106,7 +109,11 @@ def callbacks(person: Person) -> QuerySet[Callback]:
 
 
 def _callback_ids(person: Person) -> set[int]:
-    sources = (_reports(person), InboundMessage.objects.filter(address=person.address))
+    sources = (
+        _reports(person),
+        by_address(InboundMessage)(person),
+        by_address(InboundPart)(person),
+    )
     return {pk for rows in sources for pk in rows.values_list("callback", flat=True) if pk}
 
 
@@ -216,6 +223,15 @@ HOLDINGS = [
         by_address(InboundMessage),
         columns("received_at", "account__name", "to", "text", "operator", "keyword__word"),
     ),
+    Holding(
+        "inbound_parts", by_address(InboundPart), columns("received_at", "to", "text", "operator")
+    ),
+    Holding(
+        "webhook_deliveries",
+        by_address(WebhookDelivery),
+        columns("created_at", "webhook__name", "event", "status", "body"),
+    ),
+    Holding("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
     Holding(
         "rejected_rows",
         lambda person: RejectedRow.objects.filter(naming(person, "cells", "reason")),

@@ -6,10 +6,19 @@ from django.contrib.admin.models import CHANGE, LogEntry
 from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
 from django.core.management import CommandError, call_command
+from django.utils import timezone
 
 from campaigns import retention
 from campaigns.contacts import consent
-from campaigns.models import Contact, ContactImport, Exchange, Message, RejectedRow
+from campaigns.models import (
+    Contact,
+    ContactImport,
+    Exchange,
+    InboundPart,
+    Message,
+    RejectedRow,
+    Webhook,
+)
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
 from campaigns.reporting import figures
@@ -48,6 +57,20 @@ def history(desk, account, admin_user):
     for _ in range(2):
         desk.text_in(account, KARI, "Zebrafish", msgid="repeated")
     desk.text_in(account, OLA, "Walrus")
+    hook = Webhook.objects.create(name="CRM", url="http://127.0.0.1:9/", is_paused=True)
+    account.keywords.create(word="VOTE", choices="Red, Blue", webhook=hook)
+    InboundPart.objects.create(
+        account=account,
+        address=KARI,
+        text="Zebrafish",
+        group=1,
+        total=2,
+        number=1,
+        context={},
+        received_at=timezone.now(),
+        is_joined=True,
+    )
+    desk.text_in(account, KARI, "vote red")
     desk.text_in(account, KARI, "STOP Quokka")
     desk.draft(account, [OLA], conditions=[{"field": "phone", "test": "is_not", "value": KARI}])
     LogEntry.objects.log_actions(admin_user.pk, Contact.objects.all(), CHANGE)
@@ -79,7 +102,7 @@ def test_erasure_leaves_nothing_in_any_column_or_file_but_the_opt_out(desk, acco
     found = run("erase_person", "406 12 345", "--yes")
 
     assert traces(*HERS) == {"campaigns_suppression.address"}
-    assert (found["uploads"], found["messages"]) == (2, 2)
+    assert (found["uploads"], found["messages"]) == (2, 3)
     assert figures.progress(history) == totals
     assert statuses(history) == {"delivered": 2}
     assert statuses(desk.send(account, [KARI])) == {"skipped": 1}

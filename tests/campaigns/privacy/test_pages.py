@@ -29,7 +29,7 @@ def test_a_contacts_page_has_lists_consent_and_the_conversation(desk, account, a
     assert "A text from the person" in page
     assert page.index("Question") < page.rindex("STOP &lt;b&gt;now")
     latest = conversation(KARI, limit=1)
-    assert ([line.is_ours for line in latest.lines], latest.has_earlier) == ([False], True)
+    assert ([line.is_ours for line in latest.lines], latest.has_earlier) == ([True], True)
 
 
 def test_a_number_that_is_no_contact_is_shown_exported_and_erased(desk, account, admin_client):

@@ -1,0 +1,108 @@
+"""Doing what a keyword says. `begin` and `confirm` return whether all of it could be done."""
+
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+
+from campaigns.contacts import consent
+from campaigns.contacts.fields import remember_keys
+from campaigns.contacts.numbers import country_of
+from campaigns.keywords.matching import is_active, rest_of
+from campaigns.keywords.votes import choice_in
+from campaigns.models import Contact, InboundMessage, Keyword, Message
+from campaigns.models.consent import Source
+from campaigns.receiving.automatic import answer, is_phone
+from campaigns.webhooks.events import forward
+
+Effect = InboundMessage.Effect
+
+TIME_TO_CONFIRM = timedelta(hours=24)
+LONGEST_EMAIL = 254
+
+
+def begin(keyword: Keyword, inbound: InboundMessage) -> bool:
+    inbound.keyword = keyword
+    if not _is_understood(keyword, inbound.text):
+        if keyword.hint:
+            answer(inbound, keyword.hint)
+        return False
+    inbound.effect = Effect.KEYWORD
+    if keyword.question:
+        return answer(inbound, keyword.question)
+    return _carry_out(keyword, inbound, inbound)
+
+
+def awaiting_yes(inbound: InboundMessage) -> InboundMessage | None:
+    """The sender's latest text to have been answered with a question that is still open."""
+    earlier = InboundMessage.objects.filter(
+        address=inbound.address,
+        account=inbound.account,
+        received_at__gt=inbound.received_at - TIME_TO_CONFIRM,
+    )
+    asking = earlier.filter(effect=Effect.KEYWORD, keyword__question__gt="")
+    request = asking.order_by("pk").last()
+    if not (request and request.keyword and is_active(request.keyword, inbound.received_at)):
+        return None
+    closing = earlier.filter(pk__gt=request.pk, effect__in=[Effect.CONFIRMED, Effect.OPTED_OUT])
+    asked = request.replies.filter(address=inbound.address).exclude(status=Message.Status.SKIPPED)
+    return request if asked.exists() and not closing.exists() else None
+
+
+def confirm(request: InboundMessage, yes: InboundMessage) -> bool:
+    assert request.keyword
+    yes.keyword, yes.effect = request.keyword, Effect.CONFIRMED
+    return _carry_out(request.keyword, request, yes)
+
+
+def _is_understood(keyword: Keyword, text: str) -> bool:
+    if keyword.choices:
+        return choice_in(keyword, text) is not None
+    only_stores = keyword.store_field and not (keyword.join_list or keyword.leave_list)
+    return not only_stores or bool(_value(keyword, text))
+
+
+def _carry_out(keyword: Keyword, request: InboundMessage, latest: InboundMessage) -> bool:
+    if keyword.webhook:
+        forward(keyword.webhook, request)
+    if not is_phone(request.address):
+        return False
+    _change_contact(keyword, request)
+    if choice := choice_in(keyword, request.text):
+        keyword.votes.update_or_create(
+            address=request.address, defaults={"choice": choice, "at": request.received_at}
+        )
+    return not keyword.reply or answer(latest, keyword.reply)
+
+
+def _change_contact(keyword: Keyword, inbound: InboundMessage) -> None:
+    value = _value(keyword, inbound.text)
+    if keyword.join_list or value:
+        details = {"country": country_of(inbound.address), "operator": inbound.operator}
+        Contact.objects.get_or_create(phone=inbound.address, defaults=details)
+    contacts = Contact.objects.filter(phone=inbound.address)
+    contact = (contacts.select_for_update(no_key=True) if value else contacts).first()
+    if contact is None:
+        return
+    if keyword.leave_list:
+        consent.leave(contact, keyword.leave_list, Source.INBOUND)
+    if keyword.join_list:
+        consent.join(contact, keyword.join_list, Source.INBOUND)
+    if value and keyword.store_field == "email":
+        contacts.update(email=value)
+    elif value:
+        contacts.update(fields=contact.fields | {keyword.store_field: value})
+        for each in contact.lists.exclude(field_keys__contains=[keyword.store_field]):
+            remember_keys(each, [keyword.store_field])
+
+
+def _value(keyword: Keyword, text: str) -> str:
+    """What there is to store, if anything."""
+    value = rest_of(keyword, text) if keyword.store_field else ""
+    if keyword.store_field == "email":
+        try:
+            validate_email(value)
+        except ValidationError:
+            return ""
+        return value if len(value) <= LONGEST_EMAIL else ""
+    return value
