@@ -17,6 +17,7 @@ from campaigns.models import (
     RejectedRow,
     Report,
     Suppression,
+    WebhookDelivery,
 )
 from campaigns.models.consent import Source
 from campaigns.privacy.erasing import erase_late_reports
@@ -41,12 +42,16 @@ def _expire_logs(cutoff: datetime) -> None:
     _delete(Exchange.objects.filter(at__lt=cutoff))
     _delete(Callback.objects.filter(received_at__lt=cutoff, applied_at__isnull=False))
     _delete(Report.objects.filter(submission=None, received_at__lt=cutoff))
+    deliveries = WebhookDelivery.objects.filter(created_at__lt=cutoff)
+    _delete(deliveries.exclude(status=WebhookDelivery.Status.QUEUED))
 
 
 def _expire_texts(cutoff: datetime) -> None:
     old = Message.objects.filter(created_at__lt=cutoff).exclude(sent_at__gte=cutoff)
     _blank(old.exclude(status__in=[Message.Status.QUEUED, Message.Status.SENDING]), "text")
     _blank(InboundMessage.objects.filter(received_at__lt=cutoff), "text")
+    # Even those that a paused webhook still has queued.
+    _delete(WebhookDelivery.objects.filter(created_at__lt=cutoff))
     # These notes quote the person's text.
     quoting = ConsentEvent.objects.filter(source=Source.INBOUND).exclude(kind="")
     _blank(quoting.filter(at__lt=cutoff), "note")

@@ -12,10 +12,11 @@ from campaigns import heartbeat, retention, sql
 from campaigns.contacts.importing import discard_old_drafts, wake_stalled_imports
 from campaigns.models import Callback
 from campaigns.queues import wake
-from campaigns.receiving import callbacks, polling, reports
+from campaigns.receiving import callbacks, parts, polling, reports
 from campaigns.receiving.settling import stop_expecting_reports
 from campaigns.reporting.folding import fold_tallies
 from campaigns.sending import lanes, lifecycle
+from campaigns.webhooks.delivering import wake_deliveries
 from providers.contract import Kind
 
 logger = logging.getLogger(__name__)
@@ -51,6 +52,8 @@ DUTIES: list[tuple[Callable[[], None], int]] = [
     (fold_tallies, 5),
     (stop_expecting_reports, 30),
     (polling.wake_polls, 3),
+    (parts.wake_overdue, 10),
+    (wake_deliveries, 2),
     (wake_stalled_imports, 5),
     (discard_old_drafts, 3600),
     (match_older_reports, 300),

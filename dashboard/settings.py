@@ -36,6 +36,9 @@ ALLOWED_HOSTS = config.allowed_hosts(_served)
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
 
+# Non-public networks that webhooks may reach.
+ALLOWED_NETWORKS = config.allowed_networks()
+
 DEFAULT_REGION = config.default_region()
 TIME_ZONE = config.time_zone()
 FORMAT_MODULE_PATH = "dashboard.formats"

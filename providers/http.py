@@ -1,4 +1,4 @@
-"""One HTTP exchange with a gateway, bounded in time and size. The only user of httpx.
+"""One HTTP exchange, bounded in time and size. The only user of httpx.
 
 This uses httpx's transport and not its client, which would keep one account's cookies for the
 next and log whole URLs, passwords included. A transport never follows a redirect or retries.
@@ -10,7 +10,8 @@ import threading
 import time
 import urllib.request
 import weakref
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from functools import cache, lru_cache
 from typing import Any
 
@@ -44,6 +45,11 @@ class NoReply(Failure):
 
 class TimedOut(NoReply):
     """The request may have arrived, and the time for a reply ran out."""
+
+
+class TooLong(NoReply):
+    def __init__(self, max_bytes: int) -> None:
+        super().__init__(f"The reply is longer than {max_bytes} bytes.")
 
 
 class _Line:
@@ -90,47 +96,83 @@ _thread = _PerThread()
 def send(request: Request, timeout: float) -> Reply:
     """Make a request and read its reply within `timeout` seconds, or raise a `Failure`."""
     line = _thread.line
-    line.deadline = time.monotonic() + timeout
-    # Connecting gets half, so that a slow connection is not sent a request with no time left.
-    timeouts = httpx.Timeout(timeout, connect=timeout / 2).as_dict()
-    try:
-        outgoing = httpx.Request(
-            request.method,
-            request.url,
-            content=request.body,
-            headers={**_HEADERS, **request.headers},
-            extensions={"timeout": timeouts, "trace": line.trace},
-        )
-        # httpx lets a host like "a..b" through, and the socket's error would look like a fault.
-        outgoing.url.raw_host.decode().encode("idna")
-    except (httpx.InvalidURL, ValueError) as error:
-        raise BadAddress(str(error)) from error
+    outgoing = _outgoing(request, line, timeout)
     try:
         transport = line.transport(proxy_for(outgoing.url.scheme, outgoing.url.host))
     except (httpx.InvalidURL, ValueError, ImportError, OSError) as error:
         # The error's own text is left out, as a proxy's URL can hold a password.
         raise NotConnected("This server's proxy or certificate settings are unusable.") from error
+    with _failures(timeout), closing(transport.handle_request(outgoing)) as response:
+        reply = _read(response, MAX_REPLY_BYTES)
+    if len(reply.body) > MAX_REPLY_BYTES:
+        raise TooLong(MAX_REPLY_BYTES)
+    return reply
+
+
+def send_to(address: str, request: Request, timeout: float, max_bytes: int) -> tuple[Reply, str]:
+    """Like `send`, but straight to an IP address. Gives the reply and its `Location`.
+
+    Reading stops once the body is longer than `max_bytes`. A proxy would look the name up again,
+    and a kept connection may have been verified for another name, so neither is used.
+    """
+    outgoing = _outgoing(request, _Line(), timeout)
+    outgoing.extensions["sni_hostname"] = outgoing.url.raw_host.decode()
+    outgoing.url = outgoing.url.copy_with(host=address)
     try:
-        with closing(transport.handle_request(outgoing)) as response:
-            content_type = response.headers.get("Content-Type", "")
-            return Reply(response.status_code, _read(response), content_type)
+        transport = httpx.HTTPTransport(verify=_tls())
+    except OSError as error:
+        raise NotConnected("This server's certificate settings are unusable.") from error
+    with _failures(timeout), transport, closing(transport.handle_request(outgoing)) as response:
+        return _read(response, max_bytes), response.headers.get("Location", "")
+
+
+def parse(url: str) -> httpx.URL:
+    try:
+        parsed = httpx.URL(url)
+        # httpx lets a host like "a..b" through, and the socket's error would look like a fault.
+        parsed.raw_host.decode().encode("idna")
+    except (httpx.InvalidURL, ValueError) as error:
+        raise BadAddress(str(error)) from error
+    return parsed
+
+
+def _outgoing(request: Request, line: _Line, timeout: float) -> httpx.Request:
+    line.deadline = time.monotonic() + timeout
+    # Connecting gets half, so that a slow connection is not sent a request with no time left.
+    timeouts = httpx.Timeout(timeout, connect=timeout / 2).as_dict()
+    try:
+        return httpx.Request(
+            request.method,
+            parse(request.url),
+            content=request.body,
+            headers={**_HEADERS, **request.headers},
+            extensions={"timeout": timeouts, "trace": line.trace},
+        )
+    except (httpx.InvalidURL, ValueError) as error:
+        raise BadAddress(str(error)) from error
+
+
+@contextmanager
+def _failures(timeout: float) -> Iterator[None]:
+    try:
+        yield
     except httpx.UnsupportedProtocol as error:
         raise BadAddress(str(error)) from error
     except (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.ProxyError) as error:
         raise NotConnected(str(error)) from error
     except httpx.TimeoutException as error:
-        raise TimedOut(f"No whole reply within {timeout:g} seconds.") from error
+        raise TimedOut(f"No whole reply within {round(timeout, 1):g} seconds.") from error
     except httpx.HTTPError as error:
         raise NoReply(str(error)) from error
 
 
-def _read(response: httpx.Response) -> bytes:
+def _read(response: httpx.Response, max_bytes: int) -> Reply:
     body = bytearray()
     for chunk in response.iter_raw():
         body += chunk
-        if len(body) > MAX_REPLY_BYTES:
-            raise NoReply(f"The reply is longer than {MAX_REPLY_BYTES} bytes.")
-    return bytes(body)
+        if len(body) > max_bytes:
+            break
+    return Reply(response.status_code, bytes(body), response.headers.get("Content-Type", ""))
 
 
 @lru_cache(maxsize=256)

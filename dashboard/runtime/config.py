@@ -1,5 +1,6 @@
 """What an installation may change, read from the environment or `.env` and checked."""
 
+import ipaddress
 import os
 import zoneinfo
 from contextlib import suppress
@@ -125,6 +126,19 @@ def default_region() -> str:
                 f"DEFAULT_REGION “{region}” is unknown. Use a two-letter country code like NO."
             )
     return region
+
+
+def allowed_networks() -> list[str]:
+    networks = value("ALLOWED_NETWORKS").replace(",", " ").split()
+    for network in networks:
+        try:
+            ipaddress.ip_network(network)
+        except ValueError:
+            raise StartupError(
+                f"ALLOWED_NETWORKS has “{network}”, which is not an IP address or a network. "
+                "Write them like 10.0.0.5, 192.168.1.0/24."
+            ) from None
+    return networks
 
 
 def _is_zone(name: str) -> bool:

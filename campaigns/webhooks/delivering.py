@@ -1,0 +1,107 @@
+"""Working through the deliveries that are due, in bounded turns."""
+
+import time
+from collections import Counter
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models.functions import Now
+
+from campaigns.models import Webhook, WebhookAttempt, WebhookDelivery
+from campaigns.queues import wake
+from campaigns.webhooks.posting import post
+
+Status = WebhookDelivery.Status
+
+# The wait after each failed attempt. The one after the last of these is final.
+BACK_OFF = [timedelta(seconds=s) for s in (10, 60, 300, 1800, 2 * 3600, 6 * 3600, 16 * 3600)]
+# No request starts later in a turn, so other jobs wait at most this and one time-out.
+TURN_SECONDS = 3
+AT_ONCE, AT_ONCE_PER_WEBHOOK = 32, 4
+# When a delivery is due again if its worker dies.
+CLAIM = timedelta(seconds=60)
+REST = timedelta(seconds=10)
+DOWN_OR_BUSY = (None, 429, 502, 503, 504)
+
+
+def wake_worker() -> None:
+    wake("tasks", take_turn)
+
+
+def wake_deliveries() -> None:
+    if _ready().exists():
+        wake_worker()
+
+
+def retry(deliveries: QuerySet[WebhookDelivery]) -> int:
+    """Make the next attempt now. A delivery that had failed gets one more."""
+    undelivered = deliveries.exclude(status=Status.DELIVERED)
+    Webhook.objects.filter(pk__in=undelivered.values("webhook")).update(rests_until=Now())
+    count = undelivered.update(status=Status.QUEUED, due_at=Now())
+    wake_worker()
+    return count
+
+
+def take_turn() -> None:
+    """A job. Requests run side by side, so a slow webhook fills only its own places."""
+    ends = time.monotonic() + TURN_SECONDS
+    flying: dict[Future[WebhookAttempt], int] = {}
+    with ThreadPoolExecutor(AT_ONCE, "webhook") as pool:
+        while True:
+            if is_open := time.monotonic() < ends:
+                for delivery in _claim(Counter(flying.values())):
+                    flying[pool.submit(post, delivery)] = delivery.webhook_id
+            if not flying:
+                break
+            for done in wait(flying, 0.5 if is_open else None, FIRST_COMPLETED).done:
+                del flying[done]
+                _record(done.result())
+    wake_deliveries()
+
+
+def _due() -> QuerySet[WebhookDelivery]:
+    return WebhookDelivery.objects.filter(status=Status.QUEUED, due_at__lte=Now())
+
+
+def _ready() -> QuerySet[Webhook]:
+    has_work = Exists(_due().filter(webhook=OuterRef("pk")))
+    return Webhook.objects.filter(has_work, is_paused=False, rests_until__lte=Now())
+
+
+@transaction.atomic
+def _claim(flying: Counter[int]) -> list[WebhookDelivery]:
+    claimed: list[WebhookDelivery] = []
+    # In random order, as there may be more webhooks than places.
+    for webhook in _ready().order_by("?"):
+        room = min(
+            AT_ONCE_PER_WEBHOOK - flying[webhook.pk], AT_ONCE - flying.total() - len(claimed)
+        )
+        due = _due().filter(webhook=webhook).order_by("due_at", "id")
+        for delivery in due.select_for_update(skip_locked=True)[:room]:
+            delivery.webhook = webhook
+            delivery.tries += 1
+            claimed.append(delivery)
+    rows = WebhookDelivery.objects.filter(pk__in=[delivery.pk for delivery in claimed])
+    rows.update(tries=F("tries") + 1, due_at=Now() + CLAIM)
+    return claimed
+
+
+def _record(attempt: WebhookAttempt) -> None:
+    delivery = attempt.delivery
+    if attempt.http_status in DOWN_OR_BUSY:
+        Webhook.objects.filter(pk=delivery.webhook_id).update(rests_until=Now() + REST)
+    row = WebhookDelivery.objects.filter(pk=delivery.pk)
+    with transaction.atomic():
+        if not row.select_for_update().exists():
+            return  # Erased meanwhile.
+        attempt.save()
+        # A failure decides nothing once another attempt has begun or succeeded.
+        latest = row.filter(tries=delivery.tries, status=Status.QUEUED)
+        if attempt.has_succeeded:
+            row.update(status=Status.DELIVERED)
+        elif delivery.tries > len(BACK_OFF) or delivery.event == WebhookDelivery.Event.TEST:
+            latest.update(status=Status.FAILED)
+        else:
+            latest.update(due_at=Now() + BACK_OFF[delivery.tries - 1])
