@@ -15,10 +15,11 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from providers.codes import CodeTable, Delivery, Outcome, Reason
+from providers.sms.headers import Part
 from providers.sms.text import Split
 
 if TYPE_CHECKING:
-    from providers.forms import SettingsForm
+    from providers.forms import OptionsForm, SettingsForm
     from providers.limits import Limits
     from providers.simulation import Simulator
 
@@ -63,6 +64,9 @@ class Outgoing:
     sender: str
     text: str
     operator: str = ""  # the recipient's mobile operator, where known
+    # The campaign's values for this provider's `options_form`. Any of them may be absent.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    in_reply_to: Mapping[str, str] = field(default_factory=dict)  # an `Inbound.context`
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,6 +115,7 @@ class Result:
     code: str = ""
     gateway_id: str = ""
     detail: str = ""  # the gateway's own words, if any
+    reply_number: str = ""  # a number of its own that the gateway gave this message, for answers
 
 
 class Kind(TextChoices):
@@ -158,6 +163,12 @@ class Inbound:
     text: str  # whole, with any keyword that the gateway split off put back in front
     operator: str = ""
     at: datetime | None = None
+    # What the gateway may want back with a reply. It returns as `Outgoing.in_reply_to`.
+    context: Mapping[str, str] = field(default_factory=dict)
+    reply_number: str = ""  # as `Result.reply_number` gave it, if this was sent to one
+    # Where the gateway passes on a long text piece by piece. `campaigns` joins them.
+    part: Part | None = None
+    is_incomplete: bool = False  # joined, though a part never came
 
 
 Event = Report | Inbound
@@ -216,6 +227,7 @@ class Provider(ABC):
     key: ClassVar[str]
     name: ClassVar[str]
     settings_form: ClassVar[type["SettingsForm"]]
+    options_form: ClassVar[type["OptionsForm"] | None] = None
     interfaces: ClassVar[Mapping[str, Interface]]  # the first is the default
     codes: ClassVar[Mapping[str, CodeTable]]
     # What can be fetched in place of waiting for callbacks. Each gives accounts a setting.
@@ -232,6 +244,10 @@ class Provider(ABC):
     def is_authentic(self, config: Config, callback: Callback) -> bool:
         """Whether a callback that came to the right URL also has any credentials it needs."""
         return True
+
+    def without_secrets(self, callback: Callback) -> Callback:
+        """An authentic callback as it may be stored: as readable, but with no password in it."""
+        return callback
 
     def kind_of(self, callback: Callback) -> Kind:
         """What a callback holds, for a gateway that sends both kinds to one URL. Never raises."""

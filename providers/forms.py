@@ -1,4 +1,4 @@
-"""The settings that every account has. A provider subclasses the form to add its own."""
+"""The forms that a provider subclasses: an account's settings and a campaign's options."""
 
 from typing import Any, ClassVar
 from urllib.parse import urlsplit
@@ -41,6 +41,18 @@ class AddressField(forms.CharField):
             raise forms.ValidationError(
                 _("Leave the user name, the password and anything after ? or # out of the address.")
             )
+
+
+class OptionsForm(forms.Form):
+    """What a campaign may ask of one gateway. No field is required, and values must fit JSON."""
+
+    def chosen(self) -> dict[str, Any]:
+        """The cleaned values that ask for something."""
+        return {
+            name: value
+            for name, value in self.cleaned_data.items()
+            if value is not False and value not in self.fields[name].empty_values
+        }
 
 
 class SettingsForm(forms.Form):

@@ -16,7 +16,7 @@ from campaigns.admin.widgets import styled
 from campaigns.models import Campaign
 from campaigns.reporting import figures
 from campaigns.reporting.explanations import explanation
-from campaigns.sending import backlog, control, preflight
+from campaigns.sending import backlog, control, options, preflight
 from campaigns.sending.audience import Audience, field_keys
 
 VIEW, CHANGE, SEND = (f"campaigns.{verb}_campaign" for verb in ("view", "change", "send"))
@@ -54,6 +54,7 @@ class CampaignAdmin(Admin):
             request,
             "smsdesk/campaigns/report.html",
             audience=Audience.of(campaign),
+            options=options.described(campaign),
             **_report(campaign),
         )
 
@@ -94,6 +95,7 @@ class CampaignAdmin(Admin):
             original=campaign,
             campaign=campaign,
             audience=Audience.of(campaign),
+            options=options.described(campaign),
             **context,
         )
 

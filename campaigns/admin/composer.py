@@ -10,9 +10,11 @@ from django_stubs_ext import StrOrPromise
 from campaigns.admin.audience import AudienceForm
 from campaigns.admin.fields import TextField
 from campaigns.admin.timing import TimingForm
+from campaigns.admin.widgets import styled
 from campaigns.models import Campaign
 from campaigns.sending import audience
 from campaigns.sending.placeholders import Template
+from providers.forms import OptionsForm
 from providers.models import Account
 
 ACCOUNT_FIELDS = ("account", "fallback", "second_fallback")
@@ -29,6 +31,17 @@ class Section(NamedTuple):
     title: StrOrPromise
     fields: list[forms.BoundField]
     is_open: bool
+
+
+class Offer(NamedTuple):
+    """One gateway's options."""
+
+    gateway: str
+    form: OptionsForm
+    account_ids: list[str]
+
+    def is_in_use(self) -> bool:
+        return any(field.errors or field.value() not in UNUSED for field in self.form)
 
 
 class CampaignForm(TimingForm, AudienceForm):
@@ -57,6 +70,21 @@ class CampaignForm(TimingForm, AudienceForm):
         self.initial.update(zip(ACCOUNT_FIELDS, accounts, strict=False))
         if accounts and not self.instance.sender:
             self.initial["sender"] = accounts[0].sender
+        self.offers: dict[str, Offer] = {}
+        for account in Account.objects.all():
+            provider = account.provider
+            if provider.options_form:
+                form = provider.options_form(
+                    self.data if self.is_bound else None,
+                    prefix=provider.key,
+                    initial=self.instance.options.get(provider.key),
+                )
+                offer = self.offers.setdefault(provider.key, Offer(provider.name, styled(form), []))
+                offer.account_ids.append(str(account.pk))
+
+    def chosen_offers(self) -> list[Offer]:
+        chosen = {str(self[name].value()) for name in ACCOUNT_FIELDS}
+        return [offer for offer in self.offers.values() if chosen.intersection(offer.account_ids)]
 
     def sections(self) -> list[Section]:
         """The choices that most campaigns do without. One that is in use starts open."""
@@ -81,6 +109,15 @@ class CampaignForm(TimingForm, AudienceForm):
             template = Template(text)
             template.check(audience.field_keys(lists, template.keys))
         return text
+
+    def clean(self) -> None:
+        super().clean()
+        self.instance.options = {}
+        for offer in self.chosen_offers():
+            if not offer.form.is_valid():
+                self.add_error(None, _("Correct the options for %s below.") % offer.gateway)
+            elif values := offer.form.chosen():
+                self.instance.options[offer.form.prefix] = values
 
     @transaction.atomic
     def save(self, commit: bool = True) -> Campaign:

@@ -78,6 +78,8 @@ class Campaign(models.Model):
         validators=[MaxValueValidator(3)],
         help_text=_("Such as a phone that is switched off. Each is paid for, and waits an hour."),
     )
+    # By provider key, what has been chosen in that provider's options form.
+    options = models.JSONField(default=dict, blank=True)
 
     pause_reason = models.TextField(default="", editable=False)
     # The counts at which the stretch of messages began that is being watched for failures.

@@ -150,6 +150,7 @@ class Submission(models.Model):
     expected_reports = models.PositiveSmallIntegerField(db_default=1)
     reference = models.CharField(max_length=30, db_collation="C")
     gateway_id = models.CharField(max_length=200, db_collation="C", db_default="")
+    reply_number = models.CharField(max_length=20, db_default="")
     outcome = models.CharField(max_length=10, choices=Outcome, db_default="")
     code_table = models.CharField(max_length=20, db_default="")
     code = models.CharField(max_length=40, db_default="")

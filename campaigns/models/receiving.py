@@ -9,7 +9,7 @@ from providers.models import Account
 
 
 class Callback(models.Model):
-    """A request from a gateway, stored as it came before it is acknowledged."""
+    """A request from a gateway, stored as it came but for passwords, before it is acknowledged."""
 
     account = models.ForeignKey(
         Account, models.PROTECT, verbose_name=_("account"), related_name="+", db_index=False
@@ -44,6 +44,42 @@ class Callback(models.Model):
             body=bytes(self.body),
             content_type=self.content_type,
         )
+
+
+class InboundPart(models.Model):
+    """A piece of a long inbound text. It outlives the joining, so that a repeat is recognised."""
+
+    account = models.ForeignKey(Account, models.CASCADE, related_name="+", db_index=False)
+    callback = models.ForeignKey(
+        Callback,
+        models.DO_NOTHING,
+        null=True,
+        related_name="+",
+        db_index=False,
+        db_constraint=False,
+    )
+    key = models.CharField(max_length=64, db_collation="C")  # a digest, as for a whole message
+    address = models.CharField(_("from"), max_length=254, db_collation="C", db_index=True)
+    to = models.CharField(_("to"), max_length=50)
+    group = models.PositiveIntegerField()
+    total = models.PositiveSmallIntegerField()
+    number = models.PositiveSmallIntegerField()
+    text = models.TextField(_("text"))
+    operator = models.CharField(max_length=50)
+    context = models.JSONField()
+    at = models.DateTimeField(null=True)  # the gateway's own time
+    reply_number = models.TextField()
+    received_at = models.DateTimeField(_("received"))
+    is_joined = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name = _("part of an inbound message")
+        verbose_name_plural = _("parts of inbound messages")
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["account", "key"], name="part_once")]
+
+    def __str__(self) -> str:
+        return f"{self.number}/{self.total}"
 
 
 class Poll(models.Model):

@@ -11,7 +11,7 @@ from rq.timeouts import JobTimeoutException
 
 from campaigns.models import Callback
 from campaigns.queues import QueueName, wake
-from campaigns.receiving.inbound import receive
+from campaigns.receiving import parts
 from campaigns.receiving.reports import Arrival, apply_reports
 from providers.contract import Config, Kind, Report, Unreadable
 from providers.models import Account
@@ -75,7 +75,7 @@ def _apply(callbacks: Sequence[Callback]) -> None:
                 report = replace(event, detail=redact(event.detail, config.secrets))
                 arrivals.append(Arrival(report, account.pk, callback.received_at, callback.pk))
             else:
-                receive(account, event, callback.received_at, callback.pk)
+                parts.take(account, event, callback.received_at, callback.pk)
     apply_reports(arrivals)
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from campaigns.models import Message, Poll, Submission
 from campaigns.queues import wake
-from campaigns.receiving.inbound import receive
+from campaigns.receiving import parts
 from campaigns.receiving.reports import Arrival, apply_reports
 from campaigns.sending.throttle import Throttle
 from providers.asking import Problem, asking
@@ -65,7 +65,7 @@ def _fetch_inbound(state: Poll, config: Config) -> bool:
     with transaction.atomic():
         for event in polled.events:
             if isinstance(event, Inbound):
-                receive(state.account, event, timezone.now())
+                parts.take(state.account, event, timezone.now())
         state.cursor = polled.cursor or state.cursor
         state.save(update_fields=["cursor"])
     return has_moved

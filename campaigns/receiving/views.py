@@ -48,7 +48,7 @@ def _store(request: HttpRequest, account_id: int, secret: str, kind: contract.Ki
     if not provider.is_authentic(account.config(), received):
         return _refusal(403, "Wrong credentials.")
     received = replace(received, kind=provider.kind_of(received))
-    Callback.objects.create(account=account, **asdict(received))
+    Callback.objects.create(account=account, **asdict(provider.without_secrets(received)))
     wake_for(received.kind)
     reply = provider.acknowledge(received)
     return HttpResponse(reply.body, status=reply.status, content_type=reply.content_type)

@@ -26,6 +26,7 @@ PAUSED_WAIT = timedelta(minutes=10)
 
 QUEUED = """
     SELECT m.id, m.kind, m.sender, m.text, m.attempt, m.retries, m.reason, c.id IS NOT NULL,
+           {context},
            m.address, m.country, coalesce(c.fields, '{{}}'), coalesce(c.email, ''),
            coalesce(c.operator, ''), coalesce(c.time_zone, ''),
            ARRAY(SELECT kind FROM campaigns_suppression WHERE address = m.address)
@@ -35,11 +36,16 @@ QUEUED = """
         ORDER BY campaign_id, due_at, id LIMIT %(limit)s FOR NO KEY UPDATE SKIP LOCKED
     ) m LEFT JOIN campaigns_contact c ON c.id = m.contact_id
 """
-QUEUED_SINGLES = QUEUED.format(source="campaign_id IS NULL")
+QUEUED_SINGLES = QUEUED.format(
+    source="campaign_id IS NULL",
+    context="""(SELECT context FROM campaigns_inboundmessage
+                WHERE id = m.in_reply_to_id AND account_id = m.account_id)""",
+)
 QUEUED_IN_CAMPAIGN = QUEUED.format(
     source="""campaign_id = %(campaign)s
         AND (SELECT status = 'running' AND coalesce(deadline > now(), true)
-             FROM campaigns_campaign WHERE id = %(campaign)s)"""
+             FROM campaigns_campaign WHERE id = %(campaign)s)""",
+    context="NULL",
 )
 CLAIM = """
     WITH claimed AS (
@@ -115,6 +121,7 @@ class Row(NamedTuple):
     retries: int
     reason: str
     has_contact: bool
+    context: str | None  # as JSON, of the inbound message that this replies to
 
 
 @transaction.atomic(savepoint=False)
@@ -160,16 +167,18 @@ def _lock_queued(source: Source, limit: int) -> list[tuple[Row, Recipient]]:
     else:
         rows = sql.query(QUEUED_SINGLES, params)
     return [
-        (Row(*row[:8]), Recipient(row[8], row[9], json.loads(row[10]), *row[11:])) for row in rows
+        (Row(*row[:9]), Recipient(row[9], row[10], json.loads(row[11]), *row[12:])) for row in rows
     ]
 
 
 def _plan(source: Source, row: Row, recipient: Recipient) -> Plan:
     if not (source.campaign and source.template):
-        return plan(recipient, row.sender, row.text, source.outlets, row.kind)
+        context = json.loads(row.context or "{}")
+        return plan(recipient, row.sender, row.text, source.outlets, row.kind, in_reply_to=context)
     if not row.has_contact:
         raise LeftOut(Reason.CONTACT_DELETED)
-    return plan(recipient, source.campaign.sender, source.template, _in_order(source, row))
+    campaign, outlets = source.campaign, _in_order(source, row)
+    return plan(recipient, campaign.sender, source.template, outlets, options=campaign.options)
 
 
 def _zones(source: Source, recipient: Recipient) -> Zones:

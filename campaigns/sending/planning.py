@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -12,6 +13,8 @@ from campaigns.sending.placeholders import MissingField, Template
 from providers.codes import Reason
 from providers.contract import CannotCarry, Config, Interface, Layout, Outgoing
 from providers.models import Account
+
+NOTHING: Mapping[str, Any] = MappingProxyType({})
 
 
 class Recipient(NamedTuple):
@@ -77,13 +80,15 @@ def plan(
     text: Template | str,
     outlets: Sequence[Outlet],
     kind: str = Message.Kind.CAMPAIGN,
+    *,
+    options: Mapping[str, Mapping[str, Any]] = NOTHING,
+    in_reply_to: Mapping[str, str] = NOTHING,
 ) -> Plan:
     """Choose the first healthy account that can carry the message, or else one to wait for."""
     if recipient.suppressions and kind != Message.Kind.CONFIRMATION:
         _check_consent(recipient.suppressions)
     if isinstance(text, Template):
         text = _personalise(text, recipient)
-    message = Outgoing(recipient.address, sender, text, recipient.operator)
 
     waiting: Plan | None = None
     refusal: CannotCarry | None = None
@@ -91,6 +96,8 @@ def plan(
         countries = outlet.account.countries
         if countries and recipient.country not in countries:
             continue
+        own = options.get(outlet.account.provider_key, NOTHING)
+        message = Outgoing(recipient.address, sender, text, recipient.operator, own, in_reply_to)
         try:
             option = Plan(outlet, message, outlet.interface.lay_out(outlet.config, message))
         except CannotCarry as error:

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from campaigns.models import Campaign
-from campaigns.sending import audience
+from campaigns.sending import audience, options
 from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, outlets_of, plan
 from providers.codes import Reason
@@ -35,6 +35,7 @@ def check(campaign: Campaign) -> None:
     campaign.check_times()
     if not campaign.accounts():
         raise ValidationError(_("Choose an account to send by."))
+    options.check(campaign)
     audience.Audience.of(campaign).check()
     template = Template(campaign.text)
     template.check(audience.field_keys(campaign.lists.all(), template.keys))
@@ -46,7 +47,7 @@ def run(campaign: Campaign) -> Preflight:
     result = Preflight()
     for recipient in audience.recipients(audience.contacts_of(campaign)):
         try:
-            planned = plan(recipient, campaign.sender, template, outlets)
+            planned = plan(recipient, campaign.sender, template, outlets, options=campaign.options)
         except LeftOut as left_out:
             result.left_out[left_out.reason.value] += 1
             result.details.setdefault(left_out.reason.value, left_out.detail)

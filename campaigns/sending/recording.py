@@ -30,10 +30,10 @@ LOG = """
 RECORD_SUBMISSIONS = """
     UPDATE campaigns_submission s
     SET outcome = v.outcome, gateway_id = v.gateway_id, code_table = v.code_table, code = v.code,
-        detail = v.detail, exchange_id = v.exchange
+        detail = v.detail, exchange_id = v.exchange, reply_number = v.reply_number
     FROM json_to_recordset(%s) v (
         reference text, outcome text, gateway_id text, code_table text, code text, detail text,
-        exchange text
+        exchange text, reply_number text
     )
     WHERE s.reference = v.reference
 """
@@ -44,11 +44,12 @@ RECORD_MESSAGES = """
     SET status = v.status, reason = coalesce(v.reason, ''), due_at = v.due_at,
         code_table = coalesce(v.code_table, ''), code = coalesce(v.code, ''),
         detail = coalesce(v.detail, ''), retries = coalesce(v.retries, m.retries),
+        sender = coalesce(v.sender, m.sender),
         sent_at = CASE WHEN v.status = 'sent' THEN now() ELSE m.sent_at END,
         finished_at = CASE WHEN v.status = 'failed' THEN now() END
     FROM json_to_recordset(%s) v (
         id bigint, attempt int, status text, reason text, code_table text, code text,
-        detail text, retries int, due_at timestamptz
+        detail text, retries int, due_at timestamptz, sender text
     )
     WHERE m.id = v.id AND m.attempt = v.attempt AND m.status IN ('sending', 'unknown')
 """
@@ -87,6 +88,8 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
             change = {"status": Status.QUEUED, "due_at": timezone.now()}
         elif (problem := _worst(results)) is None:
             change, accepted = sent, True
+            if number := results[0].reply_number:
+                change = sent | {"sender": number[:20]}
         else:
             code = explain(account.provider, problem.table, problem.code)
             change = _after_problem(claim, results, problem, code)
@@ -120,6 +123,7 @@ def _record_submissions(answers: Sequence[Answered]) -> None:
                 "code_table": result.table,
                 "code": result.code[:40],
                 "detail": result.detail,
+                "reply_number": result.reply_number[:20],
                 "exchange": exchanges.get(submission.reference),
             }
             for submission, result in zip(claim.submissions, [*results, *untried], strict=True)

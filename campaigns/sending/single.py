@@ -10,7 +10,7 @@ from campaigns.queues import wake
 from campaigns.reporting.explanations import of_message
 from campaigns.sending import audience
 from campaigns.sending.placeholders import Template
-from campaigns.sending.planning import LeftOut, Outlet, Recipient, plan
+from campaigns.sending.planning import LeftOut, Outlet, Plan, Recipient, plan
 from campaigns.sending.turns import take_turn
 from providers.models import Account
 
@@ -24,21 +24,18 @@ def send(
     in_reply_to: InboundMessage | None = None,
 ) -> Message:
     """Queue one message, ahead of every campaign. One that cannot go is logged as skipped."""
-    contacts = Contact.objects.filter(phone=address)
-    recipient = next(audience.recipients(contacts), None) or Recipient(
-        address, country_of(address), suppressions=suppressions_of([address]).get(address, ())
-    )
+    recipient = _recipient(address)
     message = Message(
         kind=kind,
         account=account,
         address=address,
         country=recipient.country,
-        contact=contacts.first(),
+        contact=Contact.objects.filter(phone=address).first(),
         sender=sender,
         in_reply_to=in_reply_to,
     )
     try:
-        message.text = plan(recipient, sender, text, [Outlet.of(account)], kind).message.text
+        message.text = _plan(account, recipient, sender, text, kind, in_reply_to).message.text
     except LeftOut as left_out:
         message.status, message.due_at = Message.Status.SKIPPED, None
         message.reason, message.detail = left_out.reason, left_out.detail
@@ -49,8 +46,13 @@ def send(
 
 def reply(inbound: InboundMessage, text: Template | str, kind: Message.Kind) -> Message:
     """Answer from the number that was texted."""
-    sender = inbound.to or inbound.account.sender
-    return send(inbound.account, inbound.address, sender, text, kind, inbound)
+    return send(inbound.account, inbound.address, _texted(inbound), text, kind, inbound)
+
+
+def plan_reply(inbound: InboundMessage, text: Template | str) -> Plan:
+    """What an operator's `reply` would send. Raises `LeftOut`."""
+    recipient, kind = _recipient(inbound.address), Message.Kind.REPLY
+    return _plan(inbound.account, recipient, _texted(inbound), text, kind, inbound)
 
 
 def require_queued(message: Message) -> Message:
@@ -65,3 +67,26 @@ def send_or_raise(
     account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
 ) -> Message:
     return require_queued(send(account, address, sender, text, kind))
+
+
+def _texted(inbound: InboundMessage) -> str:
+    return inbound.to or inbound.account.sender
+
+
+def _recipient(address: str) -> Recipient:
+    return next(audience.recipients(Contact.objects.filter(phone=address)), None) or Recipient(
+        address, country_of(address), suppressions=suppressions_of([address]).get(address, ())
+    )
+
+
+def _plan(
+    account: Account,
+    recipient: Recipient,
+    sender: str,
+    text: Template | str,
+    kind: Message.Kind,
+    inbound: InboundMessage | None,
+) -> Plan:
+    # What one account's gateway wants back means nothing to another.
+    context = inbound.context if inbound and inbound.account_id == account.pk else {}
+    return plan(recipient, sender, text, [Outlet.of(account)], kind, in_reply_to=context)

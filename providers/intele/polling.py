@@ -17,7 +17,16 @@ from providers.contract import (
     Request,
     Unreadable,
 )
-from providers.intele.callbacks import first, part_id, report, sender_of
+from providers.intele.callbacks import (
+    context_of,
+    decoded,
+    first,
+    part_id,
+    part_of,
+    report,
+    sender_of,
+    sub_number,
+)
 from providers.intele.settings import host
 
 # IIS takes a query of 2,048 bytes by default, and a part's id is up to 48 once it is escaped.
@@ -96,13 +105,17 @@ def _message(element: etree._Element) -> Inbound:
     key = first(fields, "id")
     if not re.fullmatch("[0-9]{1,19}", key):
         raise Unreadable("An inbound message has no numeric id.")
+    number = sub_number(first(fields, "subnumber"))
     return Inbound(
         key=key,
         # Originator is a number, and so 0 when the sender is a name.
         sender=sender_of(first(fields, "originatoraddress", "originator")),
         to=first(fields, "destinationnumber", "destination"),
-        text=fields.get("userdata", ""),
+        text=decoded(fields.get("userdata", "")),
         at=wire.local_time(first(fields, "timestamp")),
+        context=context_of(key, number),
+        reply_number=number,
+        part=part_of(first(fields, "userdataheader")),
     )
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from providers.contract import Awaited, Callback, Config, Event, Kind, Polled, Provider, Report
 from providers.intele import callbacks, polling
 from providers.intele.codes import BLACKLIST, REPORT, SUBMIT, TEST
+from providers.intele.options import InteleOptions
 from providers.intele.sending import Http, Rest, Soap, service
 from providers.intele.settings import InteleSettings
 
@@ -17,6 +18,7 @@ class Intele(Provider):
     key = "intele"
     name = "Intele"
     settings_form = InteleSettings
+    options_form = InteleOptions
     interfaces = {"http": Http(), "soap": Soap(), "rest": Rest()}
     codes = {"submit": SUBMIT, "report": REPORT, "test": TEST, "blacklist": BLACKLIST}
     polls = (Kind.REPORT, Kind.INBOUND)

@@ -24,8 +24,9 @@ from providers.contract import (
     Submission,
     Unreadable,
 )
-from providers.intele.callbacks import REPORT_QUERY, first
+from providers.intele.callbacks import REPORT_QUERY, first, sub_number
 from providers.intele.codes import SUBMIT
+from providers.intele.options import check_new_sub_number, sub_number_data
 from providers.intele.settings import host
 from providers.limits import Limits, SenderRules, lay_out
 from providers.sms.text import Encoding, concatenation_header
@@ -34,6 +35,8 @@ from providers.transport_codes import TABLE
 _TEXT, _BINARY, _LONG_TEXT = "00", "10", "11"
 _BEYOND_LATIN_1 = re.compile(r"[^\x00-\xff]")
 _ABOUT_THE_LOGIN = re.compile("password|user ?name|credential|authenticat|unauthori[sz]ed", re.I)
+# The guide has both names. REST gives an object, and the others a list of pairs.
+_SUB_NUMBER = re.compile(r"subnum(?:ref|ber)\W+(\w+)", re.IGNORECASE)
 
 _LEFT_OUT = Result(Outcome.UNKNOWN, TABLE, "unreadable", detail="The reply had no status for it.")
 
@@ -50,7 +53,10 @@ class _Intele(Interface):
     )
 
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
-        layout = lay_out(self.limits, message)
+        dialogue = sub_number_data(message)
+        layout = lay_out(self.limits, replace(message, sender="") if dialogue else message)
+        if "keyword" in dialogue:
+            check_new_sub_number(config, message, layout)
         if len(wire.without_plus(message.to)) == 8:
             raise CannotCarry(
                 Reason.UNSUPPORTED,
@@ -84,7 +90,7 @@ class Http(_Intele):
         fields = _only(wire.read_xml(reply.body), "status")
         error, code = first(fields, "error"), first(fields, "error_code")
         if error == "0" and code in ("", "0"):
-            return [_result("0")]
+            return [_result("0", extra=first(fields, "extra_info", "exstra_info"))]
         if error != "0" and wire.is_code(error) and code != "0":
             return [_result(code or "-1", first(fields, "error_message", "message"))]
         raise Unreadable(f"error is {error!r} and error_code is {code!r}.")
@@ -108,7 +114,8 @@ class Soap(_Intele):
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
         fields = _only(soap.body(reply.body), "SendSMSResult")
-        return [_result(first(fields, "statuscode"), first(fields, "statusdescription"))]
+        code, words = first(fields, "statuscode"), first(fields, "statusdescription")
+        return [_result(code, words, extra=first(fields, "extrainfo"))]
 
 
 class Rest(_Intele):
@@ -163,7 +170,7 @@ def _fields(config: Config, submission: Submission) -> dict[str, str | int]:
     message, split = submission.message, submission.layout.split
     fields: dict[str, str | int] = {
         "Gateway": config.settings["gateway"],
-        "OriginatorAddress": message.sender.strip(),
+        "OriginatorAddress": "" if sub_number_data(message) else message.sender.strip(),
         "DestinationAddress": wire.without_plus(message.to),
         "Price": 0,
         # Plain text is cut at 160 without a word.
@@ -181,10 +188,11 @@ def _fields(config: Config, submission: Submission) -> dict[str, str | int]:
 
 
 def _custom_data(submission: Submission) -> dict[str, str]:
+    data = sub_number_data(submission.message)
     if submission.layout.split.encoding is Encoding.UCS2:
-        return {"dcs": "8"}
+        return data | {"dcs": "8"}
     # Intele's default, Latin-1, lacks the euro sign and the Greek capitals of the GSM alphabet.
-    return {"encoding": "utf-8"} if _BEYOND_LATIN_1.search(submission.message.text) else {}
+    return data | {"encoding": "utf-8"} if _BEYOND_LATIN_1.search(submission.message.text) else data
 
 
 def _only(root: etree._Element, name: str) -> dict[str, str]:
@@ -211,7 +219,10 @@ def _results_by_id(submissions: Sequence[Submission], items: list[object]) -> li
         raise Unreadable("The reply's statuses do not match the messages that were sent.")
     results = {
         reference: _result(
-            code, str(status.get("statusdescription", "")), str(status.get("transactionid", ""))
+            code,
+            str(status.get("statusdescription", "")),
+            str(status.get("transactionid", "")),
+            str(status.get("extrainfo", "")),
         )
         for reference, status in zip(ids, statuses, strict=True)
         if wire.is_code(code := str(status.get("statuscode", "")))
@@ -219,11 +230,13 @@ def _results_by_id(submissions: Sequence[Submission], items: list[object]) -> li
     return [results.get(reference, _LEFT_OUT) for reference in references]
 
 
-def _result(code: str, words: str = "", gateway_id: str = "") -> Result:
+def _result(code: str, words: str = "", gateway_id: str = "", extra: str = "") -> Result:
     if not wire.is_code(code):
         raise Unreadable(f"The status code is {code[:40]!r}.")
     if code == "0":
-        return Result(Outcome.ACCEPTED, "submit", code, gateway_id)
+        found = _SUB_NUMBER.search(extra)
+        number = sub_number(found[1]) if found else ""
+        return Result(Outcome.ACCEPTED, "submit", code, gateway_id, reply_number=number)
     listed = SUBMIT.codes.get(code)
     outcome = Outcome(listed.outcome) if listed else Outcome.REFUSED
     return Result(outcome, "submit", code, detail=words)

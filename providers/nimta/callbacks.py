@@ -3,8 +3,10 @@
 Either of an account's URLs takes all of them, so the content decides what a callback is.
 """
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from django.utils.crypto import constant_time_compare
 from lxml import etree
@@ -13,6 +15,7 @@ from providers import soap, wire
 from providers.codes import Delivery
 from providers.contract import Callback, Config, Event, Inbound, Kind, Reply, Report, Unreadable
 from providers.nimta import statuses
+from providers.redaction import MASK
 
 # By operation: what it brings, the element that lists them, and their medium.
 _OPERATIONS = {
@@ -28,6 +31,12 @@ _OPERATORS = {
     **dict.fromkeys(("3", "dk.telia"), "238-20"),
     **dict.fromkeys(("6", "dk.hi3g"), "238-06"),
 }
+# Found without parsing, as a damaged call is stored too. Literal text outside it is passed over.
+_LITERAL = rb"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)"
+_PASSWORD = re.compile(
+    rb"%b|(<(?:[\w.-]+:)?password(?:\s[^<>]*)?(?<!/)>)(?:%b|[^<]+)*" % (_LITERAL, _LITERAL),
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 def parse(callback: Callback) -> list[Event]:
@@ -68,6 +77,13 @@ def is_authentic(config: Config, callback: Callback) -> bool:
     return bool(password) and all(matches)
 
 
+def without_password(callback: Callback) -> Callback:
+    if not _is_soap(callback):
+        return callback
+    body = _PASSWORD.sub(lambda m: m[1] + MASK.encode() if m[1] else m[0], callback.body)
+    return replace(callback, body=body)
+
+
 def acknowledge(callback: Callback) -> Reply:
     if _is_soap(callback):
         return soap.empty_response(callback.body)
@@ -97,6 +113,7 @@ def _query_inbound(fields: Mapping[str, str], text: str) -> Inbound:
         to=fields.get("appnr", ""),
         text=_whole_text(fields.get("keyword", ""), text),
         operator=_OPERATORS.get(fields.get("smsc", "").lower(), ""),
+        context={"id": fields["sessionid"]},
     )
 
 
@@ -135,6 +152,7 @@ def _soap_inbound(item: etree._Element, medium: str) -> Inbound:
         text=_whole_text(fields.get("keyword", ""), text),
         operator=_OPERATORS.get(fields.get("operatorcode", ""), ""),
         at=wire.local_time(fields.get("received", "")),
+        context={"id": fields["messageid"]},
     )
 
 

@@ -48,6 +48,9 @@ class Nimta(Provider):
     def is_authentic(self, config: Config, callback: Callback) -> bool:
         return callbacks.is_authentic(config, callback)
 
+    def without_secrets(self, callback: Callback) -> Callback:
+        return callbacks.without_password(callback)
+
     def kind_of(self, callback: Callback) -> Kind:
         return callbacks.kind_of(callback)
 

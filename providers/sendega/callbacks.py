@@ -59,6 +59,7 @@ def _inbound(fields: dict[str, str], text: str) -> Inbound:
         to=fields.get("shortcode", ""),
         text=text or fields.get("keyword", ""),
         operator=_operator(fields.get("mcc", ""), fields.get("mnc", "")),
+        context={"id": fields["msgid"]},
     )
 
 

@@ -92,8 +92,10 @@ def _inbound(fields: Fields) -> Inbound:
         or _first(fields, "route.keyword", "keyword")
     )
     key = _first(fields, "messageid", "id")
+    context = {"id": key} if key else {}
     if not key:
         if not timestamp:
             raise Unreadable("The inbound message has neither messageId nor timestamp.")
         key = hashlib.sha256("\0".join((sender, to, timestamp, text)).encode()).hexdigest()
-    return Inbound(key, sender, to, text, _first(fields, "operator"), wire.local_time(timestamp))
+    operator, at = _first(fields, "operator"), wire.local_time(timestamp)
+    return Inbound(key, sender, to, text, operator, at, context)

@@ -122,7 +122,9 @@ def test_a_callback_without_its_essentials_is_unreadable(kind, query):
     ids=["guide", "other-names", "ucs-2"],
 )
 def test_an_inbound_message_is_read_in_each_of_its_forms(query):
-    assert event(Kind.INBOUND, query) == Inbound("123456", "+4712345678", "1933", "Test på")
+    assert event(Kind.INBOUND, query) == Inbound(
+        "123456", "+4712345678", "1933", "Test på", context={"id": "123456"}
+    )
 
 
 def test_inbound_messages_without_an_id_are_told_apart_by_their_time():
@@ -198,8 +200,8 @@ def test_the_inbox_is_read_oldest_first_and_its_highest_id_is_the_cursor():
     at = datetime(2016, 1, 6, 12, 50, 28, 833000, tzinfo=UTC)
     assert polling.read_inbox(read_xml(INBOX), "7") == Polled(
         [
-            Inbound("99", "Bank", "1933", "Hi"),
-            Inbound("100", "+4712345678", "1933", "Svar på 5", at=at),
+            Inbound("99", "Bank", "1933", "Hi", context={"id": "99"}),
+            Inbound("100", "+4712345678", "1933", "Svar på 5", at=at, context={"id": "100"}),
         ],
         cursor="100",
     )

@@ -108,7 +108,14 @@ def test_the_specifications_inbound_message_is_read_and_gets_its_exact_answer():
         b"&sessionid=4512345678:20100507151010&appnr=1204"
     )
     assert events(callback) == [
-        Inbound("4512345678:20100507151010", "+4512345678", "1204", "news tilmeld", "238-01")
+        Inbound(
+            "4512345678:20100507151010",
+            "+4512345678",
+            "1204",
+            "news tilmeld",
+            "238-01",
+            context={"id": "4512345678:20100507151010"},
+        )
     ]
     assert NIMTA.acknowledge(callback) == Reply(200, b"cmd=asynch-no-trace", "text/plain")
 
@@ -130,7 +137,9 @@ def test_a_keyword_that_was_split_off_is_put_back(fields, text):
 def test_a_soap_inbound_message_is_read_and_acknowledged_in_its_namespace(operation, key):
     callback = call(operation, f"<messages>{SMS}</messages>")
     at = datetime(2015, 1, 23, 11, tzinfo=UTC)
-    assert events(callback) == [Inbound(f"{key}:55", "+4512345678", "", "News stop", "238-02", at)]
+    assert events(callback) == [
+        Inbound(f"{key}:55", "+4512345678", "", "News stop", "238-02", at, {"id": "55"})
+    ]
     answer = NIMTA.acknowledge(callback).body.decode()
     assert f"{operation}Response" in answer
     assert '"urn:theirs"' in answer

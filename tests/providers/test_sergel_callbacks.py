@@ -74,13 +74,15 @@ def test_a_report_without_a_part_covers_the_whole_message(code, delivery):
 )
 def test_an_inbound_message_reads_the_same_in_every_format(body):
     assert events(Kind.INBOUND, body) == [
-        Inbound("m+1", "+4712345678", "2333", "Join på 🐳", "no.telenor", AT)
+        Inbound("m+1", "+4712345678", "2333", "Join på 🐳", "no.telenor", AT, {"id": "m+1"})
     ]
 
 
 def test_a_keyword_stands_in_for_a_missing_text():
     body = b'{"messageId": 1, "source": 4712345678, "content": null, "route": {"keyword": "STOP"}}'
-    assert events(Kind.INBOUND, body) == [Inbound("1", "+4712345678", "", "STOP")]
+    assert events(Kind.INBOUND, body) == [
+        Inbound("1", "+4712345678", "", "STOP", context={"id": "1"})
+    ]
 
 
 def test_an_inbound_message_without_an_id_is_known_by_its_content_and_time():

@@ -42,11 +42,13 @@ def read_http(request: WireRequest) -> Order:
 
     def reply(codes: list[str]) -> WireReply:
         (code,) = codes
+        extra = _extra(fields, "subnumber")
         error, words, code = (0, "", "") if code == "0" else (1, _words(code), code)
         document = (
             '<?xml version="1.0" encoding="iso-8859-1" ?><root><status><message/>'
             f"<error>{error}</error><error_message>{escape(words)}</error_message>"
-            f"<error_code>{escape(code)}</error_code></status></root>"
+            f"<error_code>{escape(code)}</error_code>"
+            f"<extra_info>{extra}</extra_info></status></root>"
         )
         return WireReply(200, document.encode("latin-1"), "text/xml; charset=iso-8859-1")
 
@@ -61,7 +63,8 @@ def read_soap(request: WireRequest) -> Order:
 
     def reply(codes: list[str]) -> WireReply:
         (code,) = codes
-        result = {"StatusCode": code, "StatusDescription": _words(code), "ExtraInfo": ""}
+        extra = _extra(fields, "subnumref")
+        result = {"StatusCode": code, "StatusDescription": _words(code), "ExtraInfo": extra}
         return PUSH.response("SendSMS", {"SendSMSResult": result})
 
     return Order((header.get("customerid", ""), header.get("password", "")), [fields], reply)
@@ -88,7 +91,7 @@ def read_rest(request: WireRequest) -> Order:
                 "StatusDescription": _words(code),
                 "MessageId": fields.get("messageid", ""),
                 "TransactionId": fields.get("systemid", ""),
-                "ExtraInfo": {},
+                "ExtraInfo": {"subnumref": fields["issued"]} if "issued" in fields else {},
             }
             for fields, code in zip(messages, codes, strict=True)
         ]
@@ -107,6 +110,10 @@ def _rest_message(message: dict[str, Any]) -> Fields:
 
 def _flat(values: Mapping[str, Any]) -> Fields:
     return {name.lower(): str(value) for name, value in values.items() if value is not None}
+
+
+def _extra(fields: Fields, name: str) -> str:
+    return f"{name}={fields['issued']}" if "issued" in fields else ""
 
 
 def _words(code: str) -> str:

@@ -27,6 +27,7 @@ _READERS = {
 }
 _SERVICES = {"/pushsms/script.asmx": PUSH, "/fetch/inboxv2.asmx": INBOX}
 _GATEWAYS = ("99700999", "1933", "2233", "1980", "72323", "73232")
+_SUB_NUMBER = re.compile("1933[0-9]{9}")
 _LONGEST_QUERY = 2048  # the default of IIS
 _NUMBER = re.compile("[1-9][0-9]{7,14}")
 _SENDER = re.compile(r"\+?[0-9]{1,15}|[a-zA-Z0-9 %&+.,-]{0,11}")
@@ -86,9 +87,10 @@ class InteleSimulator(Simulator):
         ids = (quote(each, safe="[]") for each in _part_ids(message))
         return [Call("GET", url.replace("[$MSGID]", each)) for each in ids]
 
-    def store_inbound(self, sender: str, text: str, to: str = "") -> int:
+    def store_inbound(self, sender: str, text: str, to: str = "", header: str = "") -> int:
         """Put a message from a phone in the inbox without forwarding it, and give its id."""
         sender, to = sender.removeprefix("+"), to or self.short_code
+        to, sub_number = _route(to)
         with self._lock:
             message_id = next(self._ids)
             message = {
@@ -96,7 +98,9 @@ class InteleSimulator(Simulator):
                 "Timestamp": datetime.now(_OSLO).strftime("%Y-%m-%dT%H:%M:%S.%f")[:-3],
                 "Destination": to.removeprefix("+"),
                 "Originator": sender if sender.isdecimal() else 0,
+                "UserdataHeader": header,
                 "Userdata": text,
+                "SubNumber": sub_number,
                 "DestinationNumber": to,
                 "OriginatorAddress": sender,
             }
@@ -105,8 +109,9 @@ class InteleSimulator(Simulator):
 
     def inbound(self, sender: str, text: str, to: str) -> Call:
         keyword, subkeyword, *_ = [*text.upper().split(), "", ""]
+        gateway, sub_number = _route(to)
         fields = {
-            "gateway": to,
+            "gateway": gateway,
             "operator_id": 1,
             "msg_header": "",
             "msg_type": "text",
@@ -120,6 +125,8 @@ class InteleSimulator(Simulator):
             "msg_timestamp": datetime.now(_OSLO).strftime("%Y.%m.%d %H:%M:%S"),
             "message": text,
         }
+        if sub_number:
+            fields["subnumref"] = sub_number
         try:
             query = urlencode(fields, encoding="latin-1", errors="strict", quote_via=quote)
         except UnicodeEncodeError:
@@ -142,6 +149,7 @@ class InteleSimulator(Simulator):
     def _objection(self, fields: Fields) -> str | None:
         kind, data = fields.get("messagetype") or "00", fields.get("userdata", "")
         header = fields.get("userdataheader", "")
+        dialogue = fields.get("subnumref", "")
         checks = {
             "6": fields.get("gateway"),
             "22": fields.get("gateway") in (*_GATEWAYS, self.short_code),
@@ -156,12 +164,20 @@ class InteleSimulator(Simulator):
             and (not header or int(header[:2], 16) * 2 == len(header) - 2),
             "11": data and (kind != "10" or (_HEX.fullmatch(data) and len(header + data) <= 280)),
             "36": fields.get("dcs", "0") == ("8" if kind == "10" else "0"),
+            "42": not dialogue or fields.get("gateway") == "1933",
+            "40": dialogue != "true" or fields.get("keyword"),
+            "41": dialogue in ("", "true") or _SUB_NUMBER.fullmatch(dialogue),
         }
         return next((code for code, passed in checks.items() if not passed), None)
 
     def _take(self, fields: Fields) -> str:
-        number, text = fields["destinationaddress"], _as_shown(fields)
         fields["systemid"] = str(next(self._ids))
+        if sub_number := fields.get("subnumref"):
+            if sub_number == "true":
+                sub_number = fields["issued"] = f"1933{fields['systemid'][-9:]}"
+            fields["originatoraddress"] = sub_number
+            fields["userdata"] = fields["userdata"].replace("[$SUBNUMREF]", sub_number)
+        number, text = fields["destinationaddress"], _as_shown(fields)
         message = Received(
             to=f"+47{number}" if len(number) == 8 else f"+{number}",
             sender=fields.get("originatoraddress") or fields["gateway"],
@@ -230,6 +246,11 @@ class InteleSimulator(Simulator):
                 ]
             result = {"Status": "Success", "StatusDescription": "", "Messages": {"Message": found}}
         return INBOX.response(call.operation, {f"{call.operation}Result": result})
+
+
+def _route(to: str) -> tuple[str, str]:
+    """The gateway number that a text to this number reaches, and any sub-number."""
+    return ("1933", to) if _SUB_NUMBER.fullmatch(to) else (to, "")
 
 
 def _as_shown(fields: Fields) -> str:
