@@ -24,12 +24,21 @@ class Conversation(NamedTuple):
     lines: list[Line]  # oldest first
     has_earlier: bool
 
+    @property
+    def latest_inbound(self) -> Message | InboundMessage | None:
+        return next((line.message for line in reversed(self.lines) if not line.is_ours), None)
+
+    def state(self) -> list[tuple[int, str]]:
+        """Changes when a line is added, or when a message of ours moves on."""
+        return [(line.message.pk, getattr(line.message, "status", "")) for line in self.lines]
+
 
 def conversation(address: str, limit: int = LATEST) -> Conversation:
     """The latest lines, for the template `smsdesk/people/conversation.html`."""
     ours = Message.objects.filter(address=address).select_related("campaign")
     sent = ours.annotate(at=Coalesce("sent_at", "created_at")).order_by("-at", "-id")
-    received = InboundMessage.objects.filter(address=address).order_by("-received_at", "-id")
+    theirs = InboundMessage.objects.filter(address=address).order_by("-received_at", "-id")
+    received = theirs.prefetch_related("account", "campaign", "keyword")
     lines = [
         *(Line(each.at, each) for each in sent[: limit + 1]),
         *(Line(each.received_at, each) for each in received[: limit + 1]),

@@ -63,6 +63,8 @@ class Behaviour:
     realistic: bool = False
     # By E.164 number: its fate, or the gateway's own report code.
     fates: dict[str, Fate | str] = field(default_factory=dict)
+    # Numbers that someone texts from on the sandbox phone, and that make up no replies.
+    in_hand: set[str] = field(default_factory=set)
 
     _fault: Fault | str | None = field(default=None, init=False)
     _times: int | None = field(default=None, init=False)
@@ -97,4 +99,6 @@ class Behaviour:
         return Fate.DELIVERED
 
     def reply_from(self, number: str) -> str | None:
-        return _REPLIES.get(int(number) % _DIVISOR) if self.realistic else None
+        if not self.realistic or number in self.in_hand:
+            return None
+        return _REPLIES.get(int(number) % _DIVISOR)

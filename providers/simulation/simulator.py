@@ -45,6 +45,16 @@ class Received:
     at: float = field(default_factory=time.time)
 
 
+@dataclass(frozen=True, slots=True)
+class Texted:
+    """A message from a phone."""
+
+    sender: str
+    text: str
+    to: str
+    at: float
+
+
 class Simulator(ABC):
     """A gateway on loopback. A subclass supplies the codes and the abstract wire formats."""
 
@@ -62,6 +72,7 @@ class Simulator(ABC):
         self.peak_concurrency = 0
         self._in_flight = 0
         self._record: deque[Received] = deque()
+        self._texted: deque[Texted] = deque(maxlen=REALISTIC_RECORD)
         self._held: list[Call] = []
         self._replied: dict[str, float] = {}
         self._lock = threading.Lock()
@@ -124,6 +135,11 @@ class Simulator(ABC):
         with self._lock:
             return list(self._record)
 
+    @property
+    def texted(self) -> list[Texted]:
+        with self._lock:
+            return list(self._texted)
+
     def connect(self, report_url: str = "", inbound_url: str = "") -> None:
         """Set what a customer would in the gateway's control panel."""
         self.report_url = report_url or self.report_url
@@ -133,7 +149,7 @@ class Simulator(ABC):
         """Text from a phone, and say whether that was acknowledged at once. If not, it repeats."""
         if not _is_local(self.inbound_url):
             raise RuntimeError("First connect() an inbound URL that is plain http on loopback.")
-        return self._courier.send_now(self.inbound(sender, text, to or self.short_code))
+        return self._courier.send_now(self._from_phone(sender, text, to or self.short_code))
 
     def release_reports(self) -> None:
         """Send the reports that were held, and hold no more."""
@@ -177,7 +193,13 @@ class Simulator(ABC):
             if number in self._replied or not _is_local(self.inbound_url):
                 return
             self._replied[number] = now
-        self._courier.send_later(self.inbound(number, text, self.short_code), delay)
+        self._courier.send_later(self._from_phone(number, text, self.short_code), delay)
+
+    def _from_phone(self, sender: str, text: str, to: str) -> Call:
+        call = self.inbound(sender, text, to)
+        with self._lock:
+            self._texted.append(Texted(sender, text, to, time.time()))
+        return call
 
     def _on_loopback(self, url: str) -> str:
         """A simulator never calls out: for a public address it uses the connected one's host."""

@@ -4,16 +4,15 @@ from providers import registry
 from providers.simulation import Fate
 from tests.browser.steps import go_to, log_in, press
 from tests.support.desk import ANNE, KARI, OLA
-from tests.support.installation import Installation, eventually
+from tests.support.installation import eventually
 
 CONTACTS = "Name,Mobile\nKari,406 12 345\nBjørn,+47 912 34 567\nAnne,47123456\nNobody,n/a\n"
 
 
-def test_an_operator_sends_a_campaign_and_watches_the_reports_arrive(page):
-    with Installation() as installation, registry.get("sendega").simulator() as gateway:
+def test_an_operator_sends_a_campaign_and_watches_the_reports_arrive(page, installation):
+    with registry.get("sendega").simulator() as gateway:
         gateway.behaviour.hold_reports = True
         gateway.behaviour.fates[ANNE] = Fate.UNKNOWN_NUMBER
-        installation.start("--sandbox")
         log_in(page, installation)
 
         page.goto(f"{installation.url}/admin/providers/account/add/")

@@ -1,10 +1,12 @@
+from contextlib import closing
 from typing import Any
 
 from django.db import connection
 
 from campaigns import heartbeat
 from campaigns.management import base
-from dashboard import sandbox
+from dashboard import phone, sandbox
+from providers.simulation.phone import Switchboard
 
 
 class Command(base.Command):
@@ -12,8 +14,9 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         stop = base.stop_signal()
-        with sandbox.running():
+        with sandbox.running() as simulators, closing(Switchboard(simulators)) as switchboard:
             connection.close()
             while not stop.is_set():
+                phone.announce(switchboard)
                 heartbeat.beat("simulators")
                 stop.wait(3)

@@ -1,0 +1,68 @@
+"""The inbox's filters and its reply box."""
+
+from django import forms
+from django.db.models import BigIntegerField, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.admin.fields import TextField
+from campaigns.admin.search import by_number_or_text
+from campaigns.models import Campaign, InboundMessage, Keyword
+from providers.models import Account
+
+SHOWN = {"unread": {"read_at": None}, "doubtful": {"is_doubtful": True}}
+
+
+class IdField(forms.IntegerField):
+    widget = forms.HiddenInput
+
+    def __init__(self, *, required: bool = True) -> None:
+        super().__init__(min_value=0, max_value=BigIntegerField.MAX_BIGINT, required=required)
+
+
+class KeywordField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, obj: Keyword) -> str:
+        return f"{obj} · {obj.account}"
+
+
+class FilterForm(forms.Form):
+    q = forms.CharField(
+        label=_("Search"),
+        required=False,
+        widget=forms.SearchInput(attrs={"placeholder": _("A number, or words in the text")}),
+    )
+    show = forms.ChoiceField(
+        label=_("Show"),
+        required=False,
+        choices=[("", _("Everything")), ("unread", _("Unread")), ("doubtful", _("Needs a look"))],
+    )
+    account = forms.ModelChoiceField(
+        Account.objects.all(), label=_("Account"), required=False, empty_label=_("Any")
+    )
+    keyword = KeywordField(
+        Keyword.objects.select_related("account"),
+        label=_("Keyword"),
+        required=False,
+        empty_label=_("Any"),
+    )
+    campaign = forms.ModelChoiceField(
+        Campaign.objects.only("name"), required=False, label=_("Campaign"), widget=forms.HiddenInput
+    )
+    before = IdField(required=False)
+
+    def messages(self) -> QuerySet[InboundMessage]:
+        """None at all if a filter is wrong, lest an export hold more than was asked for."""
+        if not self.is_valid():
+            return InboundMessage.objects.none()
+        data = self.cleaned_data
+        chosen = {name: data[name] for name in ("account", "keyword", "campaign") if data[name]}
+        rows = InboundMessage.objects.filter(**chosen, **SHOWN.get(data["show"], {}))
+        return by_number_or_text(rows, data["q"], "text")
+
+
+class ReplyForm(forms.Form):
+    text = TextField(
+        label=_("Reply"),
+        widget=forms.Textarea(attrs={"rows": 3}),
+        error_messages={"required": _("Write a reply first.")},
+    )
+    after = IdField()

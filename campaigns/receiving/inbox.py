@@ -1,0 +1,67 @@
+"""Inbound messages as conversations by number, and what has been read of them."""
+
+from typing import NamedTuple
+
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Now
+
+from campaigns.models import Contact, InboundMessage
+
+Messages = QuerySet[InboundMessage]
+
+PAGE_SIZE = 50
+MOST_COUNTED = 100
+
+
+class Entry(NamedTuple):
+    message: InboundMessage  # the number's latest among those asked for
+    name: str
+    unread: int
+    doubt: InboundMessage | None
+
+
+class Page(NamedTuple):
+    entries: list[Entry]
+    older_than: int | None  # where the next page starts, if there is one
+
+
+def page(messages: Messages, before: int | None = None) -> Page:
+    """One entry for each number, newest first. Nothing is grouped or counted beyond the page."""
+    latest = messages.filter(address=OuterRef("address")).order_by("-id").values("id")[:1]
+    heads = messages.filter(id=Subquery(latest)).order_by("-id")
+    if before:
+        heads = heads.filter(id__lt=before)
+    found = list(heads.prefetch_related("account", "campaign", "keyword")[: PAGE_SIZE + 1])
+    shown = found[:PAGE_SIZE]
+
+    addresses = [each.address for each in shown]
+    theirs = InboundMessage.objects.filter(address__in=addresses)
+    names = names_of(addresses)
+    unread = dict(theirs.filter(read_at=None).values_list("address").annotate(Count("id")))
+    doubtful = theirs.filter(is_doubtful=True).order_by("address", "-id").distinct("address")
+    doubts = {each.address: each for each in doubtful}
+    entries = [
+        Entry(each, names.get(address) or "", unread.get(address, 0), doubts.get(address))
+        for each, address in zip(shown, addresses, strict=True)
+    ]
+    return Page(entries, shown[-1].pk if len(found) > PAGE_SIZE else None)
+
+
+def names_of(addresses: list[str]) -> dict[str, str]:
+    contacts = Contact.objects.filter(phone__in=addresses).values_list("phone", "fields")
+    return {phone: fields.get("name") or fields.get("first_name", "") for phone, fields in contacts}
+
+
+def unread_count() -> int:
+    """Conversations with something unread, up to `MOST_COUNTED`."""
+    unread = InboundMessage.objects.filter(read_at=None).order_by("address")
+    return unread.values("address").distinct()[:MOST_COUNTED].count()
+
+
+def mark_read(messages: Messages, up_to: int) -> int:
+    """`up_to` is the newest id that the operator can have seen. What came since stays unread."""
+    return messages.filter(read_at=None, id__lte=up_to).update(read_at=Now())
+
+
+def mark_unread(message: InboundMessage) -> None:
+    InboundMessage.objects.filter(pk=message.pk).update(read_at=None)

@@ -1,0 +1,112 @@
+"""The sandbox phone: a page that shows what a number has received, and texts back."""
+
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import admin
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.utils.http import urlencode
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_http_methods
+from redis import RedisError
+
+from campaigns import heartbeat
+from campaigns.admin.base import FORM, posted, require
+from campaigns.admin.fields import TextField
+from campaigns.admin.polling import polled, version
+from campaigns.admin.widgets import styled
+from campaigns.contacts.numbers import search_form
+from campaigns.queues import redis
+from dashboard.sandbox import SAMPLE_PREFIX
+from providers import registry
+from providers.models import Account
+from providers.simulation.phone import Phone, Switchboard, Unreachable
+
+LINE_KEY = "smsdesk:switchboard"
+USUAL_NUMBER = f"{SAMPLE_PREFIX}000"
+NOT_RUNNING = _("The simulators are not answering. Wait a moment, or start the sandbox again.")
+
+
+class ChoiceForm(forms.Form):
+    number = forms.CharField(label=_("This phone's number"), max_length=30)
+    account = forms.ModelChoiceField(
+        Account.objects.filter(is_sandbox=True), label=_("Text through"), empty_label=None
+    )
+
+    def clean_number(self) -> str:
+        if number := search_form(self.cleaned_data["number"]):
+            return number
+        raise forms.ValidationError(_("Write a number like %s.") % USUAL_NUMBER)
+
+
+class TextForm(forms.Form):
+    text = TextField(
+        label=_("Text"),
+        max_length=1000,
+        widget=forms.Textarea(attrs={"rows": 2, "autofocus": True}),
+        error_messages={"required": _("Write a text first.")},
+    )
+    to = forms.RegexField(
+        r"^\+?[0-9]{1,19}\Z",
+        label=_("To"),
+        required=False,
+        strip=True,
+        help_text=_("Leave empty for the account's short code."),
+        error_messages={"invalid": _("Write the number in digits.")},
+    )
+
+
+def announce(switchboard: Switchboard) -> None:
+    """Tell the web processes where the simulators are. Repeat it as often as a heartbeat."""
+    with suppress(RedisError):
+        redis().set(LINE_KEY, switchboard.line, ex=heartbeat.EXPIRY)
+
+
+@require_http_methods(FORM)
+def phone(request: HttpRequest) -> HttpResponse:
+    if not settings.SANDBOX:
+        raise Http404
+    require(request, "campaigns.change_inboundmessage")
+    first = Account.objects.filter(is_sandbox=True).values_list("pk", flat=True).first()
+    choice = ChoiceForm({"number": USUAL_NUMBER, "account": first} | request.GET.dict())
+    form = TextForm(posted(request), initial={"to": request.GET.get("to")})
+    context: dict[str, Any] = {"title": _("Sandbox phone"), "form": styled(form)}
+    if choice.is_valid():
+        number, account = choice.cleaned_data["number"], choice.cleaned_data["account"]
+        if form.is_valid():
+            try:
+                _phone(number).send(account.provider_key, **form.cleaned_data)
+            except Unreachable:
+                form.add_error(None, NOT_RUNNING)
+            else:
+                kept = {"number": number, "account": account.pk, "to": form.cleaned_data["to"]}
+                return redirect(f"{request.path}?{urlencode(kept)}")
+        context |= _screen(number) | {"account": account}
+        if "seen" in request.GET:
+            return polled(request, "smsdesk/sandbox/screen.html", context)
+    context |= admin.site.each_context(request) | {"choice": styled(choice)}
+    return TemplateResponse(request, "smsdesk/sandbox/phone.html", context)
+
+
+def _phone(number: str) -> Phone:
+    with suppress(RedisError):
+        if line := redis().get(LINE_KEY):
+            return Phone(line.decode(), number)
+    raise Unreachable
+
+
+def _screen(number: str) -> dict[str, Any]:
+    try:
+        texts = _phone(number).texts()
+    except Unreachable:
+        return {"number": number, "problem": NOT_RUNNING, "version": version()}
+    lines = [
+        (each, datetime.fromtimestamp(each.at, UTC), registry.get(each.gateway).name)
+        for each in texts
+    ]
+    return {"number": number, "lines": lines, "version": version(texts)}
