@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models.functions import Now
 
 from campaigns import retention
-from campaigns.models import Webhook, WebhookAttempt, WebhookDelivery
+from campaigns.models import Preferences, Webhook, WebhookAttempt, WebhookDelivery
 from campaigns.webhooks import delivering, events
 from campaigns.webhooks.posting import signature
 from dashboard.runtime import StartupError, config
@@ -83,7 +83,8 @@ def test_what_cannot_be_sent_says_why(webhook, endpoint, settings, setting, valu
     assert (deliveries.get().status, endpoint.requests) == ("failed", [])
 
 
-def test_a_slow_webhook_holds_up_no_other_and_rests_when_busy(webhook, endpoint):
+def test_a_slow_webhook_holds_up_no_other_and_rests_when_busy(webhook, endpoint, monkeypatch):
+    monkeypatch.setattr(delivering, "TURN_SECONDS", 60)
     other = Webhook.objects.create(name="Other", url=f"{endpoint.url}/other")
     served, others_done = [], threading.Event()
 
@@ -127,13 +128,16 @@ def test_paused_and_claimed_deliveries_wait_and_an_erased_one_is_let_go(webhook,
     assert not WebhookAttempt.objects.exists()
 
 
-def test_finished_deliveries_expire_with_the_wire_log(webhook):
+def test_finished_deliveries_expire_with_the_wire_log_and_all_with_the_texts(webhook):
     events.send_test(webhook)
     delivering.take_turn()
     queued = events.send_test(webhook)
     deliveries.update(created_at=Now() - timedelta(days=15))
     retention.expire()
     assert list(deliveries.all()) == [queued]
+    Preferences.objects.update_or_create(pk=Preferences.load().pk, defaults={"text_days": 10})
+    retention.expire()
+    assert not deliveries.exists()
 
 
 def test_the_allowed_networks_are_checked_at_start_up(monkeypatch):
