@@ -1,11 +1,15 @@
 """The sidebar, by the operator's tasks. Each link shows to those who may open it."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
+
+from campaigns.receiving.inbox import unread_count
 
 
 class Link(NamedTuple):
@@ -13,6 +17,8 @@ class Link(NamedTuple):
     icon: str
     url_name: str
     permission: str = ""
+    count: Callable[[], int] | None = None
+    is_for_sandbox: bool = False
 
 
 def listing(title: StrOrPromise, icon: str, model: str) -> Link:
@@ -28,8 +34,15 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
         listing(_("Message log"), "receipt_long", "campaigns.message"),
     ],
     _("Receive"): [
-        listing(_("Inbox"), "inbox", "campaigns.inboundmessage"),
+        listing(_("Inbox"), "inbox", "campaigns.inboundmessage")._replace(count=unread_count),
         listing(_("Keywords"), "tag", "campaigns.keyword"),
+        Link(
+            _("Sandbox phone"),
+            "smartphone",
+            "sandbox_phone",
+            "campaigns.change_inboundmessage",
+            is_for_sandbox=True,
+        ),
     ],
     _("People"): [
         Link(
@@ -74,10 +87,19 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     groups = []
     for title, links in GROUPS.items():
         items = [
-            {"title": link.title, "icon": link.icon, "link": reverse(link.url_name)}
+            _item(link)
             for link in links
-            if not link.permission or request.user.has_perm(link.permission)
+            if (not link.permission or request.user.has_perm(link.permission))
+            and (settings.SANDBOX or not link.is_for_sandbox)
         ]
         if items:
             groups.append({"title": title, "items": items})
     return groups
+
+
+def _item(link: Link) -> dict[str, Any]:
+    item = {"title": link.title, "icon": link.icon, "link": reverse(link.url_name)}
+    if link.count and (count := link.count()):
+        # Unfold would try to import a badge that is text, so the label goes beside it.
+        return item | {"badge": count, "badge_callback": "99+" if count > 99 else count}
+    return item

@@ -34,6 +34,7 @@ class KeywordAdmin(Admin):
     list_display = ["name", "account", "short_code", "what_it_does", "status"]
     list_select_related = ["account", "join_list", "leave_list", "webhook"]
     list_filter = ["account"]
+    ordering = ["word", "second_word", "account__name"]
     search_fields = ["word", "aliases", "second_word"]
     list_before_template = "smsdesk/keywords/above_list.html"
     change_form_before_template = "smsdesk/keywords/results.html"

@@ -221,7 +221,16 @@ HOLDINGS = [
     Holding(
         "inbound_messages",
         by_address(InboundMessage),
-        columns("received_at", "account__name", "to", "text", "operator", "keyword__word"),
+        columns(
+            "received_at",
+            "account__name",
+            "to",
+            "text",
+            "operator",
+            "keyword__word",
+            "effect",
+            "campaign__name",
+        ),
     ),
     Holding(
         "inbound_parts", by_address(InboundPart), columns("received_at", "to", "text", "operator")

@@ -8,11 +8,9 @@ from django.utils import timezone
 from campaigns.contacts import consent
 from campaigns.contacts.numbers import country_of
 from campaigns.keywords.defaults import ANSWERS
-from campaigns.keywords.matching import Reading
 from campaigns.models import ConsentEvent, InboundMessage, Message, Preferences, Suppression
 from campaigns.models.consent import Source
 from campaigns.receiving.automatic import STOPS_PAST_THE_CAP, answer
-from providers.models import Account
 
 Action = ConsentEvent.Action
 Effect = InboundMessage.Effect
@@ -29,26 +27,9 @@ def obey(inbound: InboundMessage, wish: Effect, preferences: Preferences) -> boo
     if wish == Effect.OPTED_IN:
         consent.lift(inbound.address, OPTED_OUT, Source.INBOUND, inbound.text)
         answer(inbound, preferences.start_reply or usual["start"])
-    elif consent.suppress(
-        inbound.address, OPTED_OUT, Source.INBOUND, inbound.text
-    ) or _was_obeyed_early(inbound):
+    elif consent.suppress(inbound.address, OPTED_OUT, Source.INBOUND, inbound.text):
         answer(inbound, preferences.stop_reply or usual["stop"], CONFIRMATION, STOPS_PAST_THE_CAP)
     return True
-
-
-def obey_early(account: Account, address: str, text: str) -> None:
-    """For the first part of a long text. A STOP in it is confirmed when the whole has come."""
-    reading = Reading(text, list(account.keywords.all()), Preferences.load())
-    if reading.wish == Effect.OPTED_OUT:
-        consent.suppress(address, OPTED_OUT, Source.INBOUND, text)
-
-
-def _was_obeyed_early(inbound: InboundMessage) -> bool:
-    opt_out = consent.opt_outs().filter(address=inbound.address, source=Source.INBOUND).first()
-    if not (opt_out and opt_out.note and inbound.text.startswith(opt_out.note)):
-        return False
-    stops = InboundMessage.objects.filter(address=inbound.address, effect=Effect.OPTED_OUT)
-    return not stops.filter(text__startswith=opt_out.note).exists()
 
 
 def obey_late(inbound: InboundMessage, wish: Effect | None) -> bool:

@@ -63,16 +63,6 @@ def test_stop_is_confirmed_once_and_start_undoes_it(text):
     assert replies() == [NORWEGIAN["stop"], NORWEGIAN["help"], NORWEGIAN["start"]]
 
 
-def test_a_stop_in_a_first_part_counts_at_once_and_is_confirmed_once(account, text):
-    opting.obey_early(account, OLA, "Do not stop")
-    opting.obey_early(account, KARI, "STOP. I have")
-    assert (consent.opt_outs().get().address, replies()) == (KARI, [])
-
-    for _ in range(2):
-        text("STOP. I have had enough")
-    assert replies() == [NORWEGIAN["stop"]]
-
-
 def test_edited_words_and_answers_are_used(text):
     Preferences(pk=1, stop_words="STOP, Arrêt", stop_reply="Adieu").save()
     text("ARRÊT")

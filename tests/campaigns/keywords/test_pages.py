@@ -2,6 +2,7 @@ from django.forms import model_to_dict
 from django.urls import reverse
 
 from campaigns.models import DefaultReply, Preferences
+from dashboard.navigation import sidebar
 
 
 def errors_of(response):
@@ -59,3 +60,16 @@ def test_a_vote_shows_its_results(admin_client, account, text):
     page = admin_client.get(reverse("admin:campaigns_keyword_change", args=[poll.pk])).text
     results = page.partition('id="results"')[2].partition("</section>")[0]
     assert all(each in results for each in ("1 vote", "&lt;Red&gt;", "width: 100%"))
+
+
+def test_the_sidebar_counts_only_what_is_left_to_read(admin_user, rf, text):
+    def inbox():
+        request = rf.get("/")
+        request.user = admin_user
+        items = (item for group in sidebar(request) for item in group["items"])
+        return next(item for item in items if item["title"] == "Inbox")
+
+    text("STOP")
+    assert "badge" not in inbox()
+    text("Hello")
+    assert inbox()["badge"] == 1
