@@ -17,7 +17,7 @@ class Link(NamedTuple):
     icon: str
     url_name: str
     permission: str = ""
-    count: Callable[[], int] | None = None
+    badge: Callable[[], int] | None = None
     is_for_sandbox: bool = False
 
 
@@ -34,7 +34,7 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
         listing(_("Message log"), "receipt_long", "campaigns.message"),
     ],
     _("Receive"): [
-        listing(_("Inbox"), "inbox", "campaigns.inboundmessage")._replace(count=unread_count),
+        listing(_("Inbox"), "inbox", "campaigns.inboundmessage")._replace(badge=unread_count),
         listing(_("Keywords"), "tag", "campaigns.keyword"),
         Link(
             _("Sandbox phone"),
@@ -99,7 +99,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
 
 def _item(link: Link) -> dict[str, Any]:
     item = {"title": link.title, "icon": link.icon, "link": reverse(link.url_name)}
-    if link.count and (count := link.count()):
+    if link.badge and (count := link.badge()):
         # Unfold would try to import a badge that is text, so the label goes beside it.
         return item | {"badge": count, "badge_callback": "99+" if count > 99 else count}
     return item
