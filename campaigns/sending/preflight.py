@@ -23,6 +23,11 @@ class Preflight:
     sample_to: str = ""
     sample_text: str = ""
 
+    @property
+    def left_out_count(self) -> int:
+        # A template would take `left_out.total` for a key, and a Counter answers 0 to any.
+        return self.left_out.total()
+
     def require_recipients(self) -> None:
         if self.recipients:
             return

@@ -77,7 +77,7 @@ def test_the_preflight_says_why_there_can_be_no_reply_number(idle_desk, gateway,
     account = idle_desk.account("intele", gateway=gateway)
     result = preflight.run(idle_desk.draft(account, [to], text, options=ASK))
 
-    assert result.recipients == 0
+    assert (result.recipients, result.left_out_count) == (0, 1)
     assert why in result.details["unsupported"]
 
 

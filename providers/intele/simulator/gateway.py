@@ -60,6 +60,10 @@ class InteleSimulator(Simulator):
         self._statuses: OrderedDict[str, _Status] = OrderedDict()
         self._inbox: deque[dict[str, Any]] = deque(maxlen=REALISTIC_RECORD)
 
+    def account_settings(self, interface: str | None = None) -> dict[str, str]:
+        # The one gateway number that has sub-numbers.
+        return super().account_settings(interface) | {"gateway": "1933"}
+
     def is_submission(self, request: WireRequest) -> bool:
         return request.path.lower() in _READERS and request.query.lower() != b"wsdl"
 
