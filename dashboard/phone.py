@@ -10,6 +10,7 @@ from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
+from django.utils.encoding import force_str
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods
@@ -96,7 +97,7 @@ def phone(request: HttpRequest) -> HttpResponse:
 def _phone(number: str) -> Phone:
     with suppress(RedisError):
         if line := redis().get(LINE_KEY):
-            return Phone(line.decode(), number)
+            return Phone(force_str(line), number)
     raise Unreachable
 
 

@@ -1,15 +1,15 @@
 """The inbox's filters and its reply box."""
 
 from django import forms
-from django.db.models import BigIntegerField, QuerySet
+from django.db.models import BigIntegerField, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.fields import TextField
-from campaigns.admin.search import by_number_or_text
 from campaigns.models import Campaign, InboundMessage, Keyword
+from campaigns.receiving import inbox
 from providers.models import Account
 
-SHOWN = {"unread": {"read_at": None}, "doubtful": {"is_doubtful": True}}
+SHOWN = {"": Q(), "unread": Q(read_at=None), "doubtful": Q(is_doubtful=True)}
 
 
 class IdField(forms.IntegerField):
@@ -55,8 +55,8 @@ class FilterForm(forms.Form):
             return InboundMessage.objects.none()
         data = self.cleaned_data
         chosen = {name: data[name] for name in ("account", "keyword", "campaign") if data[name]}
-        rows = InboundMessage.objects.filter(**chosen, **SHOWN.get(data["show"], {}))
-        return by_number_or_text(rows, data["q"], "text")
+        rows = InboundMessage.objects.filter(SHOWN[data["show"]], **chosen)
+        return inbox.search(rows, data["q"]) if data["q"] else rows
 
 
 class ReplyForm(forms.Form):

@@ -28,9 +28,9 @@ class Conversation(NamedTuple):
     def latest_inbound(self) -> Message | InboundMessage | None:
         return next((line.message for line in reversed(self.lines) if not line.is_ours), None)
 
-    def state(self) -> list[tuple[int, str]]:
-        """Changes when a line is added, or when a message of ours moves on."""
-        return [(line.message.pk, getattr(line.message, "status", "")) for line in self.lines]
+    def state(self) -> list[tuple[int, str, str]]:
+        """Changes when a line is added, a late part comes or a message of ours moves on."""
+        return [(each.pk, each.text, getattr(each, "status", "")) for _, each in self.lines]
 
 
 def conversation(address: str, limit: int = LATEST) -> Conversation:

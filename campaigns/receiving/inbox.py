@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Now
 
+from campaigns.contacts.numbers import search_form
 from campaigns.models import Contact, InboundMessage
 
 Messages = QuerySet[InboundMessage]
@@ -45,6 +46,14 @@ def page(messages: Messages, before: int | None = None) -> Page:
         for each, address in zip(shown, addresses, strict=True)
     ]
     return Page(entries, shown[-1].pk if len(found) > PAGE_SIZE else None)
+
+
+def search(messages: Messages, term: str) -> Messages:
+    """A sender's whole number finds only their texts. Anything else may be a part of either."""
+    senders = InboundMessage.objects.filter(address__in=[term, search_form(term) or term])
+    if sender := senders.values_list("address", flat=True).order_by("address").first():
+        return messages.filter(address=sender)
+    return messages.filter(Q(text__icontains=term) | Q(address__contains=term))
 
 
 def names_of(addresses: list[str]) -> dict[str, str]:

@@ -49,6 +49,7 @@ def test_each_number_is_listed_once_by_its_latest_match(desk, account, admin_cli
     assert [address for address, _ in listed(admin_client)] == [KARI, ANNE, OLA]
     assert listed(admin_client, show="unread") == [(KARI, "<b>Blåbær")]
     assert listed(admin_client, q="BLÅ") == listed(admin_client, q="406 12 345")
+    assert listed(admin_client, q="612345") == [(KARI, "<b>Blåbær")]
     assert listed(admin_client, keyword=keyword.pk) == [(KARI, "JOIN")]
     assert listed(admin_client, campaign=campaign.pk) == [(ANNE, "Yes please")]
     assert listed(admin_client, show="doubtful") == [(OLA, ola.text)]
