@@ -59,6 +59,7 @@ class Reason(TextChoices):
     RECIPIENT_BARRED = "recipient_barred", _("Recipient is barred")
     OPTED_OUT = "opted_out", _("Opted out")
     SUPPRESSED = "suppressed", _("Number is suppressed")
+    NO_MARKETING = "no_marketing", _("Refuses direct marketing")
     EXPIRED = "expired", _("Expired before it was delivered")
     # Charging the recipient
     PREMIUM_BARRED = "premium_barred", _("Recipient cannot get premium messages")

@@ -5,7 +5,7 @@ A provider is plain code with no ORM access. It builds requests and reads replie
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -15,6 +15,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from providers.codes import CodeTable, Delivery, Outcome, Reason
+from providers.content import Binary, Capability, Content, InboundFile, MediaRules, Price
+from providers.sms.binary import part_of
 from providers.sms.headers import Part
 from providers.sms.text import Split
 
@@ -60,13 +62,24 @@ class Config:
 class Outgoing:
     """One message for one recipient, after personalisation."""
 
-    to: str  # E.164, with its plus sign
+    to: str  # E.164, with its plus sign. For `Email`, an e-mail address
     sender: str
     text: str
     operator: str = ""  # the recipient's mobile operator, where known
     # The campaign's values for this provider's `options_form`. Any of them may be absent.
     options: Mapping[str, Any] = field(default_factory=dict)
     in_reply_to: Mapping[str, str] = field(default_factory=dict)  # an `Inbound.context`
+    content: Content | None = None  # None for a plain text
+    price: Price | None = None
+    send_at: datetime | None = None  # for the gateway to hold it until
+
+    def needs(self) -> list[Capability]:
+        wanted = [
+            self.content and self.content.capability,
+            self.price and Capability.PREMIUM,
+            self.send_at and Capability.SCHEDULING,
+        ]
+        return [each for each in wanted if each]
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +91,12 @@ class Layout:
     separately: bool = False
     # Whether the gateway splits the text and then reports on each of its parts.
     reports_each_part: bool = False
+    binary: Binary | None = None  # all of what goes in place of the text
+    count: int | None = None  # of parts, where those of `split` are not what is sent
+
+    @property
+    def parts(self) -> int:
+        return self.count or len(self.split.parts)
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,8 +106,19 @@ class Submission:
     reference: str  # ours: unguessable, alphanumeric, at most 30 characters
     message: Outgoing
     layout: Layout
-    part: int = 0  # index into `layout.split.parts`, when they go separately
+    part: int = 0  # from 0, when the parts go separately
     group: int = 0  # 0-255, shared by the parts of one message, for its concatenation header
+
+    @property
+    def binary(self) -> Binary | None:
+        """This submission's share of `layout.binary`, with the header that it needs."""
+        whole = self.layout.binary
+        return part_of(whole, self.group, self.part) if whole and self.layout.separately else whole
+
+    @property
+    def price(self) -> Price | None:
+        """A long message is charged once, with its first part."""
+        return None if self.part else self.message.price
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,6 +199,8 @@ class Inbound:
     # Where the gateway passes on a long text piece by piece. `campaigns` joins them.
     part: Part | None = None
     is_incomplete: bool = False  # joined, though a part never came
+    subject: str = ""  # of an MMS
+    files: Sequence[InboundFile] = ()
 
 
 Event = Report | Inbound
@@ -187,6 +219,23 @@ class Awaited:
     to: str
     sent_at: datetime
     parts: int = 1  # more where the gateway reports on each part
+    content_kind: str = ""  # the capability of its content, or empty for a plain text
+
+
+@dataclass(frozen=True, slots=True)
+class LookedUp:
+    """What a gateway knows of a number. What it does not say is empty, or None."""
+
+    operator: str = ""  # as `Outgoing.operator` takes it for this gateway
+    network: str = ""  # its name, for people
+    mcc: str = ""  # mobile country code
+    mnc: str = ""
+    is_reachable: bool | None = None
+    is_barred: bool | None = None  # from all messages
+    is_premium_barred: bool | None = None
+    refuses_marketing: bool | None = None
+    details: Mapping[str, str] = field(default_factory=dict)  # the rest, such as name and address
+    problem: str = ""  # why this one number has no answer, for an operator
 
 
 @dataclass(frozen=True, slots=True)
@@ -201,10 +250,24 @@ class Interface(ABC):
     label: ClassVar[StrOrPromise]
     limits: ClassVar["Limits"]
     batch_size: ClassVar[int] = 1  # submissions in one request
+    capabilities: ClassVar[frozenset[Capability]] = frozenset()
+    media: ClassVar[Mapping[Capability, MediaRules]] = {}  # for MMS and e-mail
+
+    def carry(self, config: Config, message: Outgoing) -> Layout:
+        """`lay_out`, for a message that may need what this interface does not offer."""
+        for capability in message.needs():
+            if capability not in self.capabilities:
+                problem = _("This account does not offer “%s”.") % capability.label
+                raise CannotCarry(Reason.UNSUPPORTED, problem)
+        return self.lay_out(config, message)
 
     @abstractmethod
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
         """Say how a message would go, or raise `CannotCarry`. Never touches the network."""
+
+    def batch_key(self, message: Outgoing) -> Hashable:
+        """Only messages with equal keys share a request."""
+        return None
 
     @abstractmethod
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request: ...
@@ -232,6 +295,7 @@ class Provider(ABC):
     codes: ClassVar[Mapping[str, CodeTable]]
     # What can be fetched in place of waiting for callbacks. Each gives accounts a setting.
     polls: ClassVar[tuple[Kind, ...]] = ()
+    lookups: ClassVar[Mapping[str, StrOrPromise]] = {}  # each look-up service's key and title
 
     @abstractmethod
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
@@ -272,6 +336,18 @@ class Provider(ABC):
 
     def poll_inbound(self, config: Config, cursor: str) -> Polled:
         """Fetch inbound messages after a cursor, which is empty the first time."""
+        raise NotImplementedError
+
+    def look_up(self, config: Config, service: str, number: str) -> LookedUp:
+        """Ask one of `lookups` about an E.164 number. `Declined` means that no number will do."""
+        raise NotImplementedError
+
+    def withdraw(self, config: Config, submission: Awaited) -> None:
+        """Take back what the gateway holds for later. `Declined` means that it is too late."""
+        raise NotImplementedError
+
+    def refund(self, config: Config, submission: Awaited) -> Result:
+        """Give a charge back. The `billing` of the result's code says whether that is done."""
         raise NotImplementedError
 
     def simulator(self) -> "Simulator | None":

@@ -1,14 +1,17 @@
 """What an interface can carry, stated as data, and the one check of a message against it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from django.template.defaultfilters import filesizeformat
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from providers.codes import Reason
+from providers.content import Attachment, Binary, MediaRules, VCard, WapPush
 from providers.contract import CannotCarry, Layout, Outgoing
+from providers.sms import binary, vcard, wap
 from providers.sms.text import (
     GSM_BASIC,
     STANDARD_SIZES,
@@ -48,15 +51,12 @@ class Limits:
     separately: tuple[Encoding, ...] = ()
     # The encodings whose long texts the gateway splits, and then reports on part by part.
     reports_each_part: tuple[Encoding, ...] = ()
+    binary_parts: int = 0  # which we cut ourselves
 
 
 def lay_out(limits: Limits, message: Outgoing) -> Layout:
     """Say how a message would go within these limits, or raise `CannotCarry`."""
-    if not _RECIPIENT.fullmatch(message.to):
-        raise CannotCarry(
-            Reason.INVALID_NUMBER, _("The recipient is not a phone number with a country code.")
-        )
-    _check_sender(limits, message.sender)
+    check_addresses(limits, message)
     text = _split(limits, message.text)
     is_long = len(text.parts) > 1
     return Layout(
@@ -64,6 +64,73 @@ def lay_out(limits: Limits, message: Outgoing) -> Layout:
         separately=is_long and text.encoding in limits.separately,
         reports_each_part=is_long and text.encoding in limits.reports_each_part,
     )
+
+
+def lay_out_binary(limits: Limits, message: Outgoing) -> Layout:
+    """As `lay_out`, for binary content, or a WAP push or contact card that we encode ourselves."""
+    check_addresses(limits, message)
+    match message.content:
+        case WapPush(url):
+            check_printable(message.text + url)
+            whole = wap.service_indication(url, message.text)
+        case VCard() as card:
+            whole = vcard.as_binary(card)
+        case Binary() as whole:
+            pass
+        case _:
+            raise TypeError(message.content)
+    count = binary.count_parts(whole)
+    if not 1 <= count <= limits.binary_parts:
+        raise CannotCarry(
+            Reason.TOO_LONG,
+            _("Its %(size)d bytes do not fit in the parts that this gateway takes: %(most)d.")
+            % {"size": len(whole.header + whole.data), "most": limits.binary_parts},
+        )
+    return Layout(split(""), separately=count > 1, binary=whole, count=count)
+
+
+def as_one(message: Outgoing) -> Layout:
+    """For what is billed as one thing however long its text is, such as an MMS."""
+    check_printable(message.text)
+    return Layout(split(message.text), count=1)
+
+
+def check_media(rules: MediaRules, attachments: Sequence[Attachment], more: int = 0) -> None:
+    """`more` is the size of whatever else counts towards the limit."""
+    for each in attachments:
+        if rules.content_types is not None and each.content_type not in rules.content_types:
+            raise CannotCarry(
+                Reason.INVALID_CONTENT,
+                _("This gateway does not take files like %(name)s. It takes: %(types)s.")
+                % {"name": each.name, "types": ", ".join(sorted(rules.content_types))},
+            )
+    size = more + sum(each.size for each in attachments)
+    if size > rules.size:
+        raise CannotCarry(
+            Reason.TOO_LONG,
+            _("The files come to %(size)s, and this gateway takes at most %(most)s.")
+            % {"size": filesizeformat(size), "most": filesizeformat(rules.size)},
+        )
+
+
+def check_addresses(limits: Limits, message: Outgoing) -> None:
+    if not _RECIPIENT.fullmatch(message.to):
+        raise CannotCarry(
+            Reason.INVALID_NUMBER, _("The recipient is not a phone number with a country code.")
+        )
+    _check_sender(limits, message.sender)
+
+
+def check_printable(text: str) -> None:
+    if unprintable := _UNPRINTABLE.findall(text):
+        raise CannotCarry(
+            Reason.INVALID_CONTENT,
+            _(
+                "The text has invisible or damaged characters that phones cannot show: %s. "
+                "Retype the text, or the contact's field that they came from."
+            )
+            % _listed(unprintable),
+        )
 
 
 def _check_sender(limits: Limits, sender: str) -> None:
@@ -89,15 +156,7 @@ def _check_sender(limits: Limits, sender: str) -> None:
 def _split(limits: Limits, text: str) -> Split:
     if not text.strip():
         raise CannotCarry(Reason.INVALID_CONTENT, _("The text is empty."))
-    if unprintable := _UNPRINTABLE.findall(text):
-        raise CannotCarry(
-            Reason.INVALID_CONTENT,
-            _(
-                "The text has invisible or damaged characters that phones cannot show: %s. "
-                "Retype the text, or the contact's field that they came from."
-            )
-            % _listed(unprintable),
-        )
+    check_printable(text)
     result = split(text, limits.sizes, force_unicode=not _fits(text, limits.charset))
     is_gsm = result.encoding is Encoding.GSM
     most = limits.gsm_parts if is_gsm else limits.unicode_parts

@@ -1,15 +1,19 @@
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from django.conf import settings as django_settings
 from django.contrib.postgres.fields import ArrayField
+from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from providers import registry
+from providers.content import Capability
 from providers.contract import Config, Interface, Kind, Provider
 from providers.forms import SettingsForm
 from providers.sealing import SealedWithAnotherKey, seal, unseal
@@ -17,6 +21,17 @@ from providers.sealing import SealedWithAnotherKey, seal, unseal
 
 def new_callback_secret() -> str:
     return get_random_string(32)
+
+
+def price_field(label: StrOrPromise) -> "models.DecimalField[Decimal | None, Decimal | None]":
+    return models.DecimalField(
+        label,
+        max_digits=8,
+        decimal_places=4,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+    )
 
 
 class Account(models.Model):
@@ -41,6 +56,14 @@ class Account(models.Model):
         blank=True,
         help_text=_("Send only to these countries. Leave empty to send everywhere."),
     )
+    currency = models.CharField(_("currency"), max_length=3, blank=True)
+    price = price_field(_("price of an SMS part"))
+    # By country, the price of an SMS part where it differs, as text.
+    country_prices = models.JSONField(default=dict, blank=True)
+    mms_price = price_field(_("price of an MMS"))
+    email_price = price_field(_("price of an e-mail"))
+    # Where callbacks may come from, in CIDR notation. Empty for anywhere.
+    callback_networks = ArrayField(models.CharField(max_length=49), default=list, blank=True)
     is_sandbox = models.BooleanField(_("sandbox"), default=False, editable=False)
     paused_at = models.DateTimeField(null=True, editable=False)
     pause_reason = models.TextField(default="", editable=False)
@@ -68,6 +91,15 @@ class Account(models.Model):
     @property
     def interface(self) -> Interface:
         return self.provider.interfaces[self.settings["interface"]]
+
+    def price_in(self, country: str, content_kind: str = "") -> Decimal | None:
+        """What the gateway bills for one part, if an administrator has said."""
+        if content_kind == Capability.MMS:
+            return self.mms_price
+        if content_kind == Capability.EMAIL:
+            return self.email_price
+        own = self.country_prices.get(country)
+        return self.price if own is None else Decimal(own)
 
     def callback_url(self, kind: Kind) -> str:
         return f"{django_settings.PUBLIC_URL}/callbacks/{self.pk}/{self.callback_secret}/{kind}"

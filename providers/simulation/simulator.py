@@ -43,6 +43,10 @@ class Received:
     reference: str
     gateway_id: str
     at: float = field(default_factory=time.time)
+    content_kind: str = ""  # the value of a capability, or empty for a plain text
+    price: str = ""  # like "15.00 NOK"
+    # Whatever else the gateway understood, such as a link, a header or an MMS's file names.
+    details: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

@@ -47,8 +47,8 @@ def make_config(provider, settings, site="http://127.0.0.1:8000"):
 def make_submissions(provider, config, text="Hello", to=NUMBER, sender="Shop", reference=None):
     """The submissions of one message: one, or one for each part where they go separately."""
     message = Outgoing(to, sender, text)
-    layout = provider.interfaces[config.interface].lay_out(config, message)
-    count = len(layout.split.parts) if layout.separately else 1
+    layout = provider.interfaces[config.interface].carry(config, message)
+    count = layout.parts if layout.separately else 1
     return [
         Submission(reference or secrets.token_hex(12), message, layout, part, group=7)
         for part in range(count)
