@@ -8,6 +8,7 @@ import django.db.models.functions.datetime
 import django.db.models.functions.text
 import django.utils.timezone
 import uuid
+from decimal import Decimal
 from django.conf import settings
 from django.db import migrations, models
 
@@ -22,6 +23,40 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name='Message',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('campaign', 'Campaign'), ('single', 'Single message'), ('test', 'Test'), ('reply', 'Reply'), ('automatic', 'Automatic reply'), ('confirmation', 'Answer to STOP or HELP')], db_default='campaign', max_length=12, verbose_name='kind')),
+                ('address', models.CharField(db_collation='C', max_length=254, null=True, verbose_name='to')),
+                ('country', models.CharField(db_default='', max_length=2, verbose_name='country')),
+                ('sender', models.CharField(db_default='', max_length=20, verbose_name='sender')),
+                ('text', models.TextField(db_default='', verbose_name='text')),
+                ('parts', models.PositiveSmallIntegerField(db_default=0, verbose_name='parts')),
+                ('content_kind', models.CharField(db_default='', max_length=12)),
+                ('extras', models.JSONField(null=True)),
+                ('cost', models.DecimalField(db_default=0, decimal_places=4, max_digits=12, verbose_name='cost')),
+                ('status', models.CharField(choices=[('queued', 'Queued'), ('sending', 'Sending'), ('sent', 'Sent'), ('delivered', 'Delivered'), ('failed', 'Failed'), ('unknown', 'Unknown'), ('skipped', 'Skipped'), ('cancelled', 'Cancelled')], db_default='queued', max_length=10, verbose_name='status')),
+                ('reason', models.CharField(choices=[('ok', 'No problem'), ('in_transit', 'On its way'), ('invalid_number', 'Not a valid number'), ('unknown_subscriber', 'Number not in use'), ('phone_unreachable', 'Phone off or out of coverage'), ('phone_problem', 'The phone could not take the message'), ('recipient_barred', 'Recipient is barred'), ('opted_out', 'Opted out'), ('suppressed', 'Number is suppressed'), ('no_marketing', 'Refuses direct marketing'), ('expired', 'Expired before it was delivered'), ('premium_barred', 'Recipient cannot get premium messages'), ('recipient_funds', 'Recipient is out of credit or at a spending limit'), ('billing_failed', 'The recipient could not be charged'), ('invalid_price', 'Price not accepted'), ('invalid_sender', 'Sender not accepted'), ('invalid_content', 'Content not accepted'), ('too_long', 'Too long for the gateway'), ('unsupported', 'The gateway cannot carry this'), ('invalid_request', 'The gateway did not accept the request'), ('filtered', 'Blocked by a filter'), ('duplicate', 'Blocked as a repeat'), ('missing_field', 'A field in the text has no value'), ('credentials', 'Wrong user name or password'), ('no_credit', 'The account is out of credit'), ('account_blocked', 'The account is closed or lacks access'), ('account_settings', "The account's settings are wrong"), ('throttled', 'Sending too fast'), ('no_route', 'No route to this number'), ('operator_rejected', 'Rejected by the mobile operator'), ('operator_error', 'Fault at the mobile operator'), ('gateway_error', 'Fault at the gateway'), ('gateway_unreachable', 'The gateway could not be reached'), ('no_answer', 'No clear answer from the gateway'), ('interrupted', 'Sending was interrupted'), ('incomplete', 'Only some parts went out'), ('no_report', 'No delivery report came'), ('cancelled', 'Cancelled'), ('deadline', 'The deadline passed'), ('contact_deleted', 'The contact was deleted'), ('other', 'Other cause')], db_default='', max_length=20, verbose_name='reason')),
+                ('code_table', models.CharField(db_default='', max_length=20)),
+                ('code', models.CharField(db_default='', max_length=40, verbose_name='code')),
+                ('detail', models.TextField(db_default='', verbose_name='detail')),
+                ('billing', models.CharField(choices=[('pending', 'Pending'), ('billed', 'Billed'), ('failed', 'Not billed'), ('refunded', 'Refunded')], db_default='', max_length=10, verbose_name='billing')),
+                ('attempt', models.PositiveSmallIntegerField(db_default=0)),
+                ('retries', models.PositiveSmallIntegerField(db_default=0)),
+                ('resends', models.PositiveSmallIntegerField(db_default=0)),
+                ('due_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), null=True)),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='created')),
+                ('sent_at', models.DateTimeField(null=True, verbose_name='sent')),
+                ('finished_at', models.DateTimeField(null=True, verbose_name='finished')),
+                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='messages', to='providers.account', verbose_name='account')),
+            ],
+            options={
+                'verbose_name': 'message',
+                'verbose_name_plural': 'messages',
+                'default_permissions': ('view',),
+            },
+        ),
         migrations.CreateModel(
             name='Contact',
             fields=[
@@ -51,6 +86,29 @@ class Migration(migrations.Migration):
                 'verbose_name': 'list',
                 'verbose_name_plural': 'lists',
                 'ordering': ['name'],
+            },
+        ),
+        migrations.CreateModel(
+            name='InboundMessage',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(db_collation='C', max_length=64)),
+                ('context', models.JSONField(default=dict)),
+                ('address', models.CharField(db_collation='C', max_length=254, verbose_name='from')),
+                ('to', models.CharField(default='', max_length=50, verbose_name='to')),
+                ('text', models.TextField(verbose_name='text')),
+                ('is_incomplete', models.BooleanField(default=False, verbose_name='a part never came')),
+                ('operator', models.CharField(default='', max_length=50, verbose_name='mobile operator')),
+                ('received_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='received')),
+                ('effect', models.CharField(choices=[('keyword', 'Keyword'), ('confirmed', 'Confirmed'), ('opted_out', 'Opted out'), ('opted_in', 'Subscribed again'), ('help', 'Asked for help')], default='', max_length=10, verbose_name='effect')),
+                ('is_doubtful', models.BooleanField(default=False, verbose_name='needs a look')),
+                ('read_at', models.DateTimeField(null=True, verbose_name='read')),
+                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='providers.account', verbose_name='account')),
+            ],
+            options={
+                'verbose_name': 'inbound message',
+                'verbose_name_plural': 'inbound messages',
+                'default_permissions': ('view', 'change'),
             },
         ),
         migrations.CreateModel(
@@ -84,6 +142,25 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='AuditEvent',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='when')),
+                ('username', models.CharField(max_length=150, verbose_name='who')),
+                ('action', models.CharField(choices=[('sent', 'Sent'), ('controlled', 'Changed a started campaign'), ('approved', 'Approved'), ('refunded', 'Refunded'), ('imported', 'Imported'), ('exported', 'Exported'), ('looked_up', 'Looked up numbers'), ('erased', 'Erased a person'), ('lifted', 'Lifted a suppression'), ('account', 'Changed an account'), ('access', 'Changed access'), ('settings', 'Changed settings')], max_length=20, verbose_name='what')),
+                ('subject', models.TextField(verbose_name='subject')),
+                ('subject_model', models.CharField(max_length=100)),
+                ('subject_id', models.BigIntegerField(null=True)),
+                ('detail', models.TextField(verbose_name='detail')),
+                ('user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'verbose_name': 'audit event',
+                'verbose_name_plural': 'audit trail',
+                'default_permissions': ('view',),
+            },
+        ),
+        migrations.CreateModel(
             name='Callback',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -104,12 +181,74 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Campaign',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(help_text='Recipients do not see this.', max_length=100, verbose_name='name')),
+                ('status', models.CharField(choices=[('draft', 'Draft'), ('scheduled', 'Scheduled'), ('running', 'Running'), ('paused', 'Paused'), ('finished', 'Finished'), ('cancelled', 'Cancelled')], default='draft', editable=False, max_length=10, verbose_name='status')),
+                ('countries', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(max_length=2), blank=True, default=list, size=None)),
+                ('conditions', models.JSONField(blank=True, default=list)),
+                ('sender', models.CharField(help_text='The name or number that recipients see.', max_length=20, verbose_name='sender')),
+                ('text', models.TextField(help_text="{{name}} inserts a contact's field. {{name|friend}} has a fallback.", max_length=5000, verbose_name='text')),
+                ('start_at', models.DateTimeField(blank=True, help_text='Leave empty to start when you confirm.', null=True, verbose_name='start at')),
+                ('deadline', models.DateTimeField(blank=True, help_text='What is unsent by then is skipped.', null=True, verbose_name='deadline')),
+                ('time_zone', models.CharField(default=campaigns.models.campaigns.installation_zone, max_length=64, verbose_name='time zone')),
+                ('opens', models.TimeField(blank=True, help_text="In each recipient's own time zone.", null=True, verbose_name='send from')),
+                ('closes', models.TimeField(blank=True, null=True, verbose_name='send until')),
+                ('weekdays', django.contrib.postgres.fields.ArrayField(base_field=models.PositiveSmallIntegerField(validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(7)]), blank=True, default=list, size=None)),
+                ('pace', models.PositiveIntegerField(blank=True, help_text='Spreads the campaign out, so that answers do not all come at once.', null=True, validators=[django.core.validators.MinValueValidator(1)], verbose_name='messages an hour')),
+                ('resends', models.PositiveSmallIntegerField(blank=True, default=0, help_text='Such as a phone that is switched off. Each is paid for, and waits an hour.', validators=[django.core.validators.MaxValueValidator(3)], verbose_name='resends after a temporary failure')),
+                ('options', models.JSONField(blank=True, default=dict)),
+                ('content', models.JSONField(blank=True, default=dict)),
+                ('price', models.DecimalField(blank=True, decimal_places=2, help_text='Makes this a premium message, charged to each phone bill. VAT is included.', max_digits=8, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0.01'))], verbose_name='price for the recipient')),
+                ('currency', models.CharField(blank=True, max_length=3, verbose_name='currency')),
+                ('is_service', models.BooleanField(default=False, help_text='Not marketing, so it also goes to people who refuse direct marketing.', verbose_name='service message')),
+                ('waits_at_gateway', models.BooleanField(default=False, help_text='The messages are handed over when you confirm. A later opt-out or cancellation is honoured only where the gateway lets us withdraw them.', verbose_name='let the gateway hold it until then')),
+                ('cost_cap', models.DecimalField(blank=True, decimal_places=2, help_text='The campaign pauses rather than cost more than this.', max_digits=12, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0.01'))], verbose_name='cost cap')),
+                ('pause_reason', models.TextField(default='', editable=False)),
+                ('attempts_judged', models.PositiveIntegerField(default=0, editable=False)),
+                ('failures_judged', models.PositiveIntegerField(default=0, editable=False)),
+                ('audience_cursor', models.BigIntegerField(default=0, editable=False, null=True)),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), editable=False, verbose_name='created')),
+                ('started_at', models.DateTimeField(editable=False, null=True, verbose_name='started')),
+                ('finished_at', models.DateTimeField(editable=False, null=True, verbose_name='finished')),
+                ('created_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('excluded_lists', models.ManyToManyField(blank=True, related_name='excluded_by', to='campaigns.contactlist', verbose_name='leave out anyone on')),
+                ('lists', models.ManyToManyField(related_name='campaigns', to='campaigns.contactlist', verbose_name='lists')),
+            ],
+            options={
+                'verbose_name': 'campaign',
+                'verbose_name_plural': 'campaigns',
+                'ordering': ['-id'],
+                'permissions': [('send_campaign', 'Can send campaigns and messages'), ('approve_campaign', "Can approve other people's campaigns"), ('send_premium', 'Can charge recipients, and refund them')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Charge',
+            fields=[
+                ('message', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='charge', serialize=False, to='campaigns.message')),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=8, verbose_name='amount')),
+                ('currency', models.CharField(max_length=3, verbose_name='currency')),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True, verbose_name='charged')),
+            ],
+            options={
+                'verbose_name': 'charge',
+                'verbose_name_plural': 'charges',
+                'default_permissions': ('view',),
+            },
+        ),
+        migrations.AddField(
+            model_name='message',
+            name='campaign',
+            field=models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='messages', to='campaigns.campaign', verbose_name='campaign'),
+        ),
+        migrations.CreateModel(
             name='ConsentEvent',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('address', models.CharField(db_collation='C', db_index=True, max_length=254, verbose_name='number')),
                 ('action', models.CharField(choices=[('suppressed', 'Suppressed'), ('lifted', 'Suppression lifted'), ('joined', 'Joined a list'), ('left', 'Left a list')], max_length=20, verbose_name='what')),
-                ('kind', models.CharField(blank=True, choices=[('opted_out', 'Opted out'), ('undeliverable', 'Undeliverable'), ('premium_barred', 'Barred from premium messages')], max_length=20, verbose_name='kind')),
+                ('kind', models.CharField(blank=True, choices=[('opted_out', 'Opted out'), ('undeliverable', 'Undeliverable'), ('premium_barred', 'Barred from premium messages'), ('no_marketing', 'Refuses direct marketing')], max_length=20, verbose_name='kind')),
                 ('source', models.CharField(choices=[('inbound', 'A text from the person'), ('gateway', "A gateway's code"), ('operator', 'An operator'), ('import', 'An imported file')], max_length=20, verbose_name='source')),
                 ('note', models.TextField(blank=True, verbose_name='note')),
                 ('at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='when')),
@@ -121,6 +260,11 @@ class Migration(migrations.Migration):
                 'permissions': [('export_person', 'Can export everything held about a person'), ('erase_person', 'Can erase a person')],
                 'default_permissions': (),
             },
+        ),
+        migrations.AddField(
+            model_name='message',
+            name='contact',
+            field=models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='campaigns.contact'),
         ),
         migrations.CreateModel(
             name='ContactImport',
@@ -150,43 +294,6 @@ class Migration(migrations.Migration):
             options={
                 'verbose_name': 'import',
                 'verbose_name_plural': 'imports',
-            },
-        ),
-        migrations.CreateModel(
-            name='Campaign',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(help_text='Recipients do not see this.', max_length=100, verbose_name='name')),
-                ('status', models.CharField(choices=[('draft', 'Draft'), ('scheduled', 'Scheduled'), ('running', 'Running'), ('paused', 'Paused'), ('finished', 'Finished'), ('cancelled', 'Cancelled')], default='draft', editable=False, max_length=10, verbose_name='status')),
-                ('countries', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(max_length=2), blank=True, default=list, size=None)),
-                ('conditions', models.JSONField(blank=True, default=list)),
-                ('sender', models.CharField(help_text='The name or number that recipients see.', max_length=20, verbose_name='sender')),
-                ('text', models.TextField(help_text="{{name}} inserts a contact's field. {{name|friend}} has a fallback.", max_length=5000, verbose_name='text')),
-                ('start_at', models.DateTimeField(blank=True, help_text='Leave empty to start when you confirm.', null=True, verbose_name='start at')),
-                ('deadline', models.DateTimeField(blank=True, help_text='What is unsent by then is skipped.', null=True, verbose_name='deadline')),
-                ('time_zone', models.CharField(default=campaigns.models.campaigns.installation_zone, max_length=64, verbose_name='time zone')),
-                ('opens', models.TimeField(blank=True, help_text="In each recipient's own time zone.", null=True, verbose_name='send from')),
-                ('closes', models.TimeField(blank=True, null=True, verbose_name='send until')),
-                ('weekdays', django.contrib.postgres.fields.ArrayField(base_field=models.PositiveSmallIntegerField(validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(7)]), blank=True, default=list, size=None)),
-                ('pace', models.PositiveIntegerField(blank=True, help_text='Spreads the campaign out, so that answers do not all come at once.', null=True, validators=[django.core.validators.MinValueValidator(1)], verbose_name='messages an hour')),
-                ('resends', models.PositiveSmallIntegerField(blank=True, default=0, help_text='Such as a phone that is switched off. Each is paid for, and waits an hour.', validators=[django.core.validators.MaxValueValidator(3)], verbose_name='resends after a temporary failure')),
-                ('options', models.JSONField(blank=True, default=dict)),
-                ('pause_reason', models.TextField(default='', editable=False)),
-                ('attempts_judged', models.PositiveIntegerField(default=0, editable=False)),
-                ('failures_judged', models.PositiveIntegerField(default=0, editable=False)),
-                ('audience_cursor', models.BigIntegerField(default=0, editable=False, null=True)),
-                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), editable=False, verbose_name='created')),
-                ('started_at', models.DateTimeField(editable=False, null=True, verbose_name='started')),
-                ('finished_at', models.DateTimeField(editable=False, null=True, verbose_name='finished')),
-                ('created_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('excluded_lists', models.ManyToManyField(blank=True, related_name='excluded_by', to='campaigns.contactlist', verbose_name='leave out anyone on')),
-                ('lists', models.ManyToManyField(related_name='campaigns', to='campaigns.contactlist', verbose_name='lists')),
-            ],
-            options={
-                'verbose_name': 'campaign',
-                'verbose_name_plural': 'campaigns',
-                'ordering': ['-id'],
-                'permissions': [('send_campaign', 'Can send campaigns and messages')],
             },
         ),
         migrations.CreateModel(
@@ -232,6 +339,26 @@ class Migration(migrations.Migration):
                 'default_permissions': ('view',),
                 'indexes': [django.contrib.postgres.indexes.BrinIndex(fields=['at'], name='exchange_at')],
             },
+        ),
+        migrations.AddField(
+            model_name='message',
+            name='in_reply_to',
+            field=models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='replies', to='campaigns.inboundmessage'),
+        ),
+        migrations.AddField(
+            model_name='inboundmessage',
+            name='answers',
+            field=models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='answers', to='campaigns.message'),
+        ),
+        migrations.AddField(
+            model_name='inboundmessage',
+            name='callback',
+            field=models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='inbound_messages', to='campaigns.callback'),
+        ),
+        migrations.AddField(
+            model_name='inboundmessage',
+            name='campaign',
+            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='answers', to='campaigns.campaign', verbose_name='campaign'),
         ),
         migrations.CreateModel(
             name='InboundPart',
@@ -285,31 +412,10 @@ class Migration(migrations.Migration):
                 'ordering': ['word', 'second_word'],
             },
         ),
-        migrations.CreateModel(
-            name='InboundMessage',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.CharField(db_collation='C', max_length=64)),
-                ('context', models.JSONField(default=dict)),
-                ('address', models.CharField(db_collation='C', max_length=254, verbose_name='from')),
-                ('to', models.CharField(default='', max_length=50, verbose_name='to')),
-                ('text', models.TextField(verbose_name='text')),
-                ('is_incomplete', models.BooleanField(default=False, verbose_name='a part never came')),
-                ('operator', models.CharField(default='', max_length=50, verbose_name='mobile operator')),
-                ('received_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='received')),
-                ('effect', models.CharField(choices=[('keyword', 'Keyword'), ('confirmed', 'Confirmed'), ('opted_out', 'Opted out'), ('opted_in', 'Subscribed again'), ('help', 'Asked for help')], default='', max_length=10, verbose_name='effect')),
-                ('is_doubtful', models.BooleanField(default=False, verbose_name='needs a look')),
-                ('read_at', models.DateTimeField(null=True, verbose_name='read')),
-                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='providers.account', verbose_name='account')),
-                ('callback', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='inbound_messages', to='campaigns.callback')),
-                ('campaign', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='answers', to='campaigns.campaign', verbose_name='campaign')),
-                ('keyword', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='campaigns.keyword', verbose_name='keyword')),
-            ],
-            options={
-                'verbose_name': 'inbound message',
-                'verbose_name_plural': 'inbound messages',
-                'default_permissions': ('view', 'change'),
-            },
+        migrations.AddField(
+            model_name='inboundmessage',
+            name='keyword',
+            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='campaigns.keyword', verbose_name='keyword'),
         ),
         migrations.CreateModel(
             name='Membership',
@@ -327,46 +433,6 @@ class Migration(migrations.Migration):
             model_name='contactlist',
             name='contacts',
             field=models.ManyToManyField(related_name='lists', through='campaigns.Membership', to='campaigns.contact'),
-        ),
-        migrations.CreateModel(
-            name='Message',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('campaign', 'Campaign'), ('single', 'Single message'), ('test', 'Test'), ('reply', 'Reply'), ('automatic', 'Automatic reply'), ('confirmation', 'Answer to STOP or HELP')], db_default='campaign', max_length=12, verbose_name='kind')),
-                ('address', models.CharField(db_collation='C', max_length=254, null=True, verbose_name='to')),
-                ('country', models.CharField(db_default='', max_length=2, verbose_name='country')),
-                ('sender', models.CharField(db_default='', max_length=20, verbose_name='sender')),
-                ('text', models.TextField(db_default='', verbose_name='text')),
-                ('parts', models.PositiveSmallIntegerField(db_default=0, verbose_name='parts')),
-                ('cost', models.DecimalField(db_default=0, decimal_places=4, max_digits=12, verbose_name='cost')),
-                ('status', models.CharField(choices=[('queued', 'Queued'), ('sending', 'Sending'), ('sent', 'Sent'), ('delivered', 'Delivered'), ('failed', 'Failed'), ('unknown', 'Unknown'), ('skipped', 'Skipped'), ('cancelled', 'Cancelled')], db_default='queued', max_length=10, verbose_name='status')),
-                ('reason', models.CharField(choices=[('ok', 'No problem'), ('in_transit', 'On its way'), ('invalid_number', 'Not a valid number'), ('unknown_subscriber', 'Number not in use'), ('phone_unreachable', 'Phone off or out of coverage'), ('phone_problem', 'The phone could not take the message'), ('recipient_barred', 'Recipient is barred'), ('opted_out', 'Opted out'), ('suppressed', 'Number is suppressed'), ('expired', 'Expired before it was delivered'), ('premium_barred', 'Recipient cannot get premium messages'), ('recipient_funds', 'Recipient is out of credit or at a spending limit'), ('billing_failed', 'The recipient could not be charged'), ('invalid_price', 'Price not accepted'), ('invalid_sender', 'Sender not accepted'), ('invalid_content', 'Content not accepted'), ('too_long', 'Too long for the gateway'), ('unsupported', 'The gateway cannot carry this'), ('invalid_request', 'The gateway did not accept the request'), ('filtered', 'Blocked by a filter'), ('duplicate', 'Blocked as a repeat'), ('missing_field', 'A field in the text has no value'), ('credentials', 'Wrong user name or password'), ('no_credit', 'The account is out of credit'), ('account_blocked', 'The account is closed or lacks access'), ('account_settings', "The account's settings are wrong"), ('throttled', 'Sending too fast'), ('no_route', 'No route to this number'), ('operator_rejected', 'Rejected by the mobile operator'), ('operator_error', 'Fault at the mobile operator'), ('gateway_error', 'Fault at the gateway'), ('gateway_unreachable', 'The gateway could not be reached'), ('no_answer', 'No clear answer from the gateway'), ('interrupted', 'Sending was interrupted'), ('incomplete', 'Only some parts went out'), ('no_report', 'No delivery report came'), ('cancelled', 'Cancelled'), ('deadline', 'The deadline passed'), ('contact_deleted', 'The contact was deleted'), ('other', 'Other cause')], db_default='', max_length=20, verbose_name='reason')),
-                ('code_table', models.CharField(db_default='', max_length=20)),
-                ('code', models.CharField(db_default='', max_length=40, verbose_name='code')),
-                ('detail', models.TextField(db_default='', verbose_name='detail')),
-                ('billing', models.CharField(choices=[('pending', 'Pending'), ('billed', 'Billed'), ('failed', 'Not billed'), ('refunded', 'Refunded')], db_default='', max_length=10, verbose_name='billing')),
-                ('attempt', models.PositiveSmallIntegerField(db_default=0)),
-                ('retries', models.PositiveSmallIntegerField(db_default=0)),
-                ('resends', models.PositiveSmallIntegerField(db_default=0)),
-                ('due_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), null=True)),
-                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='created')),
-                ('sent_at', models.DateTimeField(null=True, verbose_name='sent')),
-                ('finished_at', models.DateTimeField(null=True, verbose_name='finished')),
-                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='messages', to='providers.account', verbose_name='account')),
-                ('campaign', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='messages', to='campaigns.campaign', verbose_name='campaign')),
-                ('contact', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='campaigns.contact')),
-                ('in_reply_to', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='replies', to='campaigns.inboundmessage')),
-            ],
-            options={
-                'verbose_name': 'message',
-                'verbose_name_plural': 'messages',
-                'default_permissions': ('view',),
-            },
-        ),
-        migrations.AddField(
-            model_name='inboundmessage',
-            name='answers',
-            field=models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='answers', to='campaigns.message'),
         ),
         migrations.CreateModel(
             name='Poll',
@@ -399,6 +465,9 @@ class Migration(migrations.Migration):
                 ('start_reply', models.TextField(blank=True, max_length=1000, verbose_name='answer to START')),
                 ('help_reply', models.TextField(blank=True, max_length=1000, verbose_name='answer to HELP')),
                 ('reply_cap', models.PositiveSmallIntegerField(default=20, help_text='Keeps two machines from answering each other at your cost. STOP still works.', validators=[django.core.validators.MinValueValidator(1)], verbose_name='most automatic replies to one number in 24 hours')),
+                ('approval_size', models.PositiveIntegerField(blank=True, help_text='Leave empty to send campaigns of any size without approval.', null=True, verbose_name='ask a second person above this many recipients')),
+                ('approval_cost', models.DecimalField(blank=True, decimal_places=2, help_text="In the currency of the campaign's accounts.", max_digits=12, null=True, validators=[django.core.validators.MinValueValidator(0)], verbose_name='ask a second person above this cost')),
+                ('requires_second_factor', models.BooleanField(default=False, help_text='Everyone has to set up an authenticator app before they can go on.', verbose_name='require a second factor')),
             ],
             options={
                 'verbose_name': 'preferences',
@@ -488,7 +557,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('address', models.CharField(db_collation='C', max_length=254, verbose_name='number')),
-                ('kind', models.CharField(choices=[('opted_out', 'Opted out'), ('undeliverable', 'Undeliverable'), ('premium_barred', 'Barred from premium messages')], default='opted_out', max_length=20, verbose_name='kind')),
+                ('kind', models.CharField(choices=[('opted_out', 'Opted out'), ('undeliverable', 'Undeliverable'), ('premium_barred', 'Barred from premium messages'), ('no_marketing', 'Refuses direct marketing')], default='opted_out', max_length=20, verbose_name='kind')),
                 ('source', models.CharField(choices=[('inbound', 'A text from the person'), ('gateway', "A gateway's code"), ('operator', 'An operator'), ('import', 'An imported file')], max_length=20, verbose_name='source')),
                 ('note', models.TextField(blank=True, verbose_name='note')),
                 ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), editable=False, verbose_name='since')),
@@ -511,6 +580,24 @@ class Migration(migrations.Migration):
                 ('reason', models.CharField(max_length=20)),
                 ('code_table', models.CharField(max_length=20)),
                 ('code', models.CharField(max_length=40)),
+                ('account', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='providers.account')),
+                ('campaign', models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='campaigns.campaign')),
+            ],
+            options={
+                'abstract': False,
+                'default_permissions': (),
+            },
+        ),
+        migrations.CreateModel(
+            name='Usage',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('period', models.DateTimeField(db_index=True)),
+                ('messages', models.BigIntegerField()),
+                ('is_folded', models.BooleanField(db_default=False)),
+                ('country', models.CharField(max_length=2)),
+                ('content_kind', models.CharField(max_length=12)),
+                ('currency', models.CharField(max_length=3)),
                 ('parts', models.BigIntegerField()),
                 ('cost', models.DecimalField(decimal_places=4, max_digits=18)),
                 ('account', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='providers.account')),
@@ -595,18 +682,6 @@ class Migration(migrations.Migration):
             model_name='deliverytally',
             index=models.Index(condition=models.Q(('is_folded', False)), fields=['period'], name='deliverytally_unfolded'),
         ),
-        migrations.AddConstraint(
-            model_name='inboundpart',
-            constraint=models.UniqueConstraint(fields=('account', 'key'), name='part_once'),
-        ),
-        migrations.AddConstraint(
-            model_name='membership',
-            constraint=models.UniqueConstraint(fields=('contact_list', 'contact'), name='once_on_a_list'),
-        ),
-        migrations.AddConstraint(
-            model_name='contactlist',
-            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='list_name_is_unique', violation_error_message='There is already a list with this name.'),
-        ),
         migrations.AddIndex(
             model_name='message',
             index=models.Index(fields=['campaign', 'status', 'id'], name='message_by_campaign'),
@@ -623,6 +698,10 @@ class Migration(migrations.Migration):
             model_name='message',
             constraint=models.UniqueConstraint(fields=('address', 'campaign'), name='once_in_a_campaign'),
         ),
+        migrations.AddConstraint(
+            model_name='inboundpart',
+            constraint=models.UniqueConstraint(fields=('account', 'key'), name='part_once'),
+        ),
         migrations.AddIndex(
             model_name='inboundmessage',
             index=models.Index(fields=['address', 'id'], name='inbound_by_address'),
@@ -638,6 +717,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='inboundmessage',
             constraint=models.UniqueConstraint(fields=('account', 'key'), name='received_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='membership',
+            constraint=models.UniqueConstraint(fields=('contact_list', 'contact'), name='once_on_a_list'),
+        ),
+        migrations.AddConstraint(
+            model_name='contactlist',
+            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='list_name_is_unique', violation_error_message='There is already a list with this name.'),
         ),
         migrations.AddConstraint(
             model_name='poll',
@@ -666,6 +753,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='tally',
             index=models.Index(condition=models.Q(('is_folded', False)), fields=['period'], name='tally_unfolded'),
+        ),
+        migrations.AddIndex(
+            model_name='usage',
+            index=models.Index(condition=models.Q(('is_folded', False)), fields=['period'], name='usage_unfolded'),
         ),
         migrations.AddConstraint(
             model_name='vote',

@@ -7,18 +7,17 @@ CREATE FUNCTION campaigns_tally_{event}() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     WITH change AS ({rows}), states AS (
         INSERT INTO campaigns_tally (
-            campaign_id, account_id, country, period, status, reason, code_table, code,
-            messages, parts, cost
+            campaign_id, account_id, country, period, status, reason, code_table, code, messages
         )
         SELECT campaign_id, account_id, country,
                date_bin('15 minutes', coalesce(sent_at, created_at), '2000-01-01 00:00Z'),
                status, reason,
                CASE WHEN reason = '' THEN '' ELSE code_table END,
                CASE WHEN reason = '' THEN '' ELSE code END,
-               sum(sign), sum(sign * parts), sum(sign * cost)
+               sum(sign)
         FROM change
         GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
-        HAVING sum(sign) <> 0 OR sum(sign * parts) <> 0 OR sum(sign * cost) <> 0
+        HAVING sum(sign) <> 0
     )
     INSERT INTO campaigns_deliverytally (campaign_id, period, within, messages)
     SELECT campaign_id, date_bin('1 minute', finished_at, '2000-01-01 00:00Z'),
@@ -42,8 +41,7 @@ FOR EACH STATEMENT EXECUTE FUNCTION campaigns_tally_{event}()
 """
 ROWS = """
     SELECT {sign} AS sign, campaign_id, account_id, country, status, reason, code_table, code,
-           created_at, sent_at, finished_at, cost,
-           CASE WHEN sent_at IS NULL THEN 0 ELSE parts END AS parts
+           created_at, sent_at, finished_at
     FROM {table}_rows
 """
 SIGNS = {"old": -1, "new": 1}

@@ -1,3 +1,4 @@
+from decimal import Decimal
 from zoneinfo import available_timezones
 
 from django.conf import settings
@@ -80,6 +81,41 @@ class Campaign(models.Model):
     )
     # By provider key, what has been chosen in that provider's options form.
     options = models.JSONField(default=dict, blank=True)
+    # Empty for a plain text. `campaigns.content` reads it.
+    content = models.JSONField(default=dict, blank=True)
+    price = models.DecimalField(
+        _("price for the recipient"),
+        max_digits=8,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal("0.01"))],
+        help_text=_("Makes this a premium message, charged to each phone bill. VAT is included."),
+    )
+    currency = models.CharField(_("currency"), max_length=3, blank=True)
+    is_service = models.BooleanField(
+        _("service message"),
+        default=False,
+        help_text=_("Not marketing, so it also goes to people who refuse direct marketing."),
+    )
+    waits_at_gateway = models.BooleanField(
+        _("let the gateway hold it until then"),
+        default=False,
+        help_text=_(
+            "The messages are handed over when you confirm. A later opt-out or cancellation is "
+            "honoured only where the gateway lets us withdraw them."
+        ),
+    )
+    # In the currency that the campaign's accounts share.
+    cost_cap = models.DecimalField(
+        _("cost cap"),
+        max_digits=12,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal("0.01"))],
+        help_text=_("The campaign pauses rather than cost more than this."),
+    )
 
     pause_reason = models.TextField(default="", editable=False)
     # The counts at which the stretch of messages began that is being watched for failures.
@@ -100,7 +136,11 @@ class Campaign(models.Model):
         verbose_name = _("campaign")
         verbose_name_plural = _("campaigns")
         ordering = ["-id"]
-        permissions = [("send_campaign", _("Can send campaigns and messages"))]
+        permissions = [
+            ("send_campaign", _("Can send campaigns and messages")),
+            ("approve_campaign", _("Can approve other people's campaigns")),
+            ("send_premium", _("Can charge recipients, and refund them")),
+        ]
         indexes = [models.Index(fields=["status"], name="campaign_status")]
         constraints = [
             models.UniqueConstraint(

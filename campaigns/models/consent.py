@@ -20,6 +20,7 @@ class Suppression(models.Model):
         OPTED_OUT = "opted_out", _("Opted out")
         UNDELIVERABLE = "undeliverable", _("Undeliverable")
         PREMIUM_BARRED = "premium_barred", _("Barred from premium messages")
+        NO_MARKETING = "no_marketing", _("Refuses direct marketing")
 
     address = models.CharField(_("number"), max_length=254, db_collation="C")
     kind = models.CharField(_("kind"), max_length=20, choices=Kind, default=Kind.OPTED_OUT)

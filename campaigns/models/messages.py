@@ -69,7 +69,11 @@ class Message(models.Model):
     sender = models.CharField(_("sender"), max_length=20, db_default="")
     text = models.TextField(_("text"), db_default="")
     parts = models.PositiveSmallIntegerField(_("parts"), db_default=0)
-    # In the account's currency, for every attempt that the gateway accepted.
+    # The capability that its content needs, or empty for a plain text.
+    content_kind = models.CharField(max_length=12, db_default="")
+    # Of a message outside any campaign, what `Extras.stored` gave. None for a plain text.
+    extras = models.JSONField(null=True)
+    # Of the latest attempt, in the account's currency.
     cost = models.DecimalField(_("cost"), max_digits=12, decimal_places=4, db_default=0)
 
     status = models.CharField(_("status"), max_length=10, choices=Status, db_default=Status.QUEUED)

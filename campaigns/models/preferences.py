@@ -61,6 +61,27 @@ class Preferences(models.Model):
         help_text=_("Keeps two machines from answering each other at your cost. STOP still works."),
     )
 
+    approval_size = models.PositiveIntegerField(
+        _("ask a second person above this many recipients"),
+        null=True,
+        blank=True,
+        help_text=_("Leave empty to send campaigns of any size without approval."),
+    )
+    approval_cost = models.DecimalField(
+        _("ask a second person above this cost"),
+        max_digits=12,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+        help_text=_("In the currency of the campaign's accounts."),
+    )
+    requires_second_factor = models.BooleanField(
+        _("require a second factor"),
+        default=False,
+        help_text=_("Everyone has to set up an authenticator app before they can go on."),
+    )
+
     class Meta:
         verbose_name = _("preferences")
         verbose_name_plural = _("preferences")

@@ -43,9 +43,6 @@ class Tally(Total):
     # Only of messages that have a reason.
     code_table = models.CharField(max_length=20)
     code = models.CharField(max_length=40)
-    # Only of messages that the gateway accepted.
-    parts = models.BigIntegerField()
-    cost = models.DecimalField(max_digits=18, decimal_places=4)
 
 
 class DeliveryTally(Total):
@@ -53,3 +50,20 @@ class DeliveryTally(Total):
 
     # The first of 5, 15, 60, 300, 3600 and 21600 seconds that the delivery took less than, or 0.
     within = models.PositiveIntegerField()
+
+
+class Usage(Total):
+    """What gateways may bill, by the quarter of an hour in which it was handed over.
+
+    Every attempt is added when it is claimed, and taken off again if the gateway certainly did not
+    take it. Unlike the other totals, this does not follow later changes to the messages.
+    """
+
+    account = models.ForeignKey(
+        Account, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
+    country = models.CharField(max_length=2)
+    content_kind = models.CharField(max_length=12)
+    currency = models.CharField(max_length=3)
+    parts = models.BigIntegerField()
+    cost = models.DecimalField(max_digits=18, decimal_places=4)

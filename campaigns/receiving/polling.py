@@ -105,5 +105,6 @@ def _awaited(state: Poll) -> list[tuple[Awaited, str]]:
     rows = submissions.order_by("message__due_at", "id").values_list(
         *("message__due_at", "id"),
         *("reference", "gateway_id", "message__address", "created_at", "expected_reports"),
+        "message__content_kind",
     )
     return [(Awaited(*rest), f"{at.isoformat()} {pk}") for at, pk, *rest in rows[:POLL_SIZE]]

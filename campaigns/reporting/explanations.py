@@ -23,6 +23,14 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
         _("A gateway has said that this number cannot be reached, so nothing was sent."),
         _("If the number works again, lift its suppression."),
     ),
+    Reason.NO_MARKETING: (
+        _("A look-up says that the person refuses direct marketing, so nothing was sent."),
+        _("If this is not marketing, mark the campaign as a service message."),
+    ),
+    Reason.PREMIUM_BARRED: (
+        _("A gateway has said that this number cannot be charged, so nothing was sent."),
+        _("Ordinary messages still reach it. If the bar is gone, lift its suppression."),
+    ),
     Reason.MISSING_FIELD: (
         _("The text uses a field that is empty for this contact, so nothing was sent."),
         _("Fill in the field, or give it a fallback like {{name|friend}}."),

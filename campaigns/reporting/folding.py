@@ -1,4 +1,4 @@
-"""Adding up the small changes that triggers append to the tallies."""
+"""Adding up the small changes that are appended to the totals."""
 
 from campaigns import sql
 
@@ -8,21 +8,32 @@ FOLD = """
         WHERE period = ANY(ARRAY(SELECT DISTINCT period FROM {table} WHERE NOT is_folded))
         RETURNING *
     )
-    INSERT INTO {table} ({keys}, {figures}, is_folded)
-    SELECT {keys}, {sums}, true FROM taken GROUP BY {keys} HAVING sum(messages) <> 0
+    INSERT INTO {table} (campaign_id, period, {keys}, {figures}, is_folded)
+    SELECT campaign_id, period, {keys}, {sums}, true FROM taken
+    GROUP BY campaign_id, period, {keys} HAVING {is_something}
 """
+
+
+def _statement(table: str, keys: str, *figures: str) -> str:
+    sums = [f"sum({figure})" for figure in figures]
+    return FOLD.format(
+        table=table,
+        keys=keys,
+        figures=", ".join(figures),
+        sums=", ".join(sums),
+        is_something=" OR ".join(f"{each} <> 0" for each in sums),
+    )
+
+
 STATEMENTS = [
-    FOLD.format(
-        table="campaigns_tally",
-        keys="campaign_id, account_id, country, period, status, reason, code_table, code",
-        figures="messages, parts, cost",
-        sums="sum(messages), sum(parts), sum(cost)",
+    _statement(
+        "campaigns_tally", "account_id, country, status, reason, code_table, code", "messages"
     ),
-    FOLD.format(
-        table="campaigns_deliverytally",
-        keys="campaign_id, period, within",
-        figures="messages",
-        sums="sum(messages)",
+    _statement("campaigns_deliverytally", "within", "messages"),
+    _statement(
+        "campaigns_usage",
+        "account_id, country, content_kind, currency",
+        *("messages", "parts", "cost"),
     ),
 ]
 

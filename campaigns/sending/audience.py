@@ -7,13 +7,15 @@ from typing import NamedTuple
 from django.contrib.postgres.expressions import ArraySubquery
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.functions import Lower
 from django.utils.translation import gettext as _
 
 from campaigns import sql
 from campaigns.contacts.conditions import Condition, read_conditions
 from campaigns.contacts.finding import is_opted_out
 from campaigns.models import Campaign, Contact, ContactList, Membership, Suppression
+from campaigns.sending.extras import Extras
 from campaigns.sending.placeholders import BUILT_IN_KEYS
 from campaigns.sending.planning import Recipient
 
@@ -85,11 +87,15 @@ def field_keys(lists: Iterable[ContactList], wanted: Iterable[str] = ()) -> list
     return keys + [key for key in others if members(lists).filter(fields__has_key=key).exists()]
 
 
-def recipients(contacts: QuerySet[Contact]) -> Iterator[Recipient]:
-    kinds = Suppression.objects.filter(address=OuterRef("phone")).values("kind")
-    rows = contacts.annotate(suppressions=ArraySubquery(kinds)).values_list(
-        "phone", "country", "fields", "email", "operator", "time_zone", "suppressions"
-    )
+def recipients(contacts: QuerySet[Contact], *, by_email: bool = False) -> Iterator[Recipient]:
+    applies = Q(address=OuterRef("phone"))
+    if by_email:
+        # What a person has said by phone holds for e-mail too.
+        wishes = Q(kind__in=[Suppression.Kind.OPTED_OUT, Suppression.Kind.NO_MARKETING])
+        applies = applies & wishes | Q(address=Lower(OuterRef("email")))
+    kinds = ArraySubquery(Suppression.objects.filter(applies).values("kind"))
+    email = Lower("email") if by_email else "email"
+    rows = contacts.values_list("phone", "country", "fields", email, "operator", "time_zone", kinds)
     return map(Recipient._make, rows.iterator(chunk_size=2000))
 
 
@@ -100,12 +106,16 @@ def write_step(campaign_id: int) -> bool:
     if campaign.audience_cursor is None:
         return False
     contacts = contacts_of(campaign).filter(id__gt=campaign.audience_cursor).order_by("id")
-    select, params = contacts.values("id", "phone", "country")[:STEP].query.sql_with_params()
+    step = contacts.values("id", "phone", "email", "country")[:STEP]
+    select, params = step.query.sql_with_params()
+    # Someone without an e-mail address still gets a row, to say so.
+    by_email = Extras.of(campaign).is_email
+    address = "coalesce(nullif(lower(email), ''), phone)" if by_email else "phone"
     [(count, last_id)] = sql.query(
         f"""
-        WITH step (id, phone, country) AS ({select}), written AS (
+        WITH step (id, phone, email, country) AS ({select}), written AS (
             INSERT INTO campaigns_message (campaign_id, account_id, contact_id, address, country)
-            SELECT %s, %s, id, phone, country FROM step
+            SELECT %s, %s, id, {address}, country FROM step
             ON CONFLICT DO NOTHING
         )
         SELECT count(*), max(id) FROM step

@@ -14,24 +14,32 @@ from django.utils import timezone
 
 from campaigns import sql
 from campaigns.models import Campaign, Message
-from campaigns.sending import health
+from campaigns.sending import charging, health, spending
+from campaigns.sending.extras import PLAIN, Extras
 from campaigns.sending.hours import Hours, Zones, zones_of
 from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, Outlet, Plan, Recipient, outlets_of, plan
 from providers.codes import Reason
 from providers.contract import Submission
+from providers.models import Account
 
 # How long a message that no other account can take is passed over while its own is paused.
 PAUSED_WAIT = timedelta(minutes=10)
 
 QUEUED = """
     SELECT m.id, m.kind, m.sender, m.text, m.attempt, m.retries, m.reason, c.id IS NOT NULL,
-           {context},
-           m.address, m.country, coalesce(c.fields, '{{}}'), coalesce(c.email, ''),
+           {context}, m.extras,
+           CASE WHEN is_email THEN coalesce(c.phone, '') ELSE m.address END,
+           m.country, coalesce(c.fields, '{{}}'),
+           CASE WHEN is_email THEN m.address ELSE coalesce(c.email, '') END,
            coalesce(c.operator, ''), coalesce(c.time_zone, ''),
            ARRAY(SELECT kind FROM campaigns_suppression WHERE address = m.address)
+           || CASE WHEN is_email THEN ARRAY(
+               SELECT kind FROM campaigns_suppression
+               WHERE address = c.phone AND kind IN ('opted_out', 'no_marketing')
+           ) END
     FROM (
-        SELECT * FROM campaigns_message
+        SELECT *, strpos(address, '@') > 0 AS is_email FROM campaigns_message
         WHERE status = 'queued' AND account_id = %(account)s AND due_at <= now() AND {source}
         ORDER BY campaign_id, due_at, id LIMIT %(limit)s FOR NO KEY UPDATE SKIP LOCKED
     ) m LEFT JOIN campaigns_contact c ON c.id = m.contact_id
@@ -47,14 +55,17 @@ QUEUED_IN_CAMPAIGN = QUEUED.format(
              FROM campaigns_campaign WHERE id = %(campaign)s)""",
     context="NULL",
 )
-CLAIM = """
+CLAIM = f"""
     WITH claimed AS (
         UPDATE campaigns_message m
         SET status = 'sending', attempt = attempt + 1, due_at = now(), sender = v.sender,
-            text = v.text, parts = v.parts, reason = '', code_table = '', code = '', detail = ''
-        FROM json_to_recordset(%(messages)s) v (id bigint, sender text, text text, parts int)
+            text = v.text, parts = v.parts, cost = coalesce(v.cost, 0), content_kind = v.kind,
+            reason = '', code_table = '', code = '', detail = ''
+        FROM json_to_recordset(%(messages)s)
+            v (id bigint, sender text, text text, parts int, cost numeric, kind text)
         WHERE m.id = v.id
-    )
+        RETURNING campaign_id, country, content_kind, now() AS at, 1 AS messages, m.parts, m.cost
+    ), used AS ({spending.USE.format(rows="claimed")})
     INSERT INTO campaigns_submission
         (message_id, account_id, attempt, part, expected_reports, reference)
     SELECT id, %(account)s, attempt, part, reports, reference
@@ -81,6 +92,7 @@ class Source:
     template: Template | None
     outlets: Sequence[Outlet]
     hours: Hours | None = None
+    extras: Extras = PLAIN
 
     @classmethod
     def of(cls, outlet: Outlet, campaign: Campaign | None) -> "Source":
@@ -90,7 +102,8 @@ class Source:
             outlet if each.account == outlet.account else each
             for each in outlets_of(campaign.accounts())
         ]
-        return cls(outlet, campaign, Template(campaign.text), outlets, Hours.of(campaign))
+        template = Template(campaign.text)
+        return cls(outlet, campaign, template, outlets, Hours.of(campaign), Extras.of(campaign))
 
     @property
     def can_move(self) -> bool:
@@ -122,6 +135,7 @@ class Row(NamedTuple):
     reason: str
     has_contact: bool
     context: str | None  # as JSON, of the inbound message that this replies to
+    extras: str | None  # as JSON
 
 
 @transaction.atomic(savepoint=False)
@@ -129,9 +143,12 @@ def claim(source: Source, limit: int, look_at: int = 0) -> Claimed:
     """Claim up to `limit` messages. Those met on the way are skipped, put off or handed on."""
     began, now = time.monotonic(), timezone.now()
     look_at = max(look_at, limit)
+    budget = spending.left(source.campaign)
     rows = _lock_queued(source, look_at)
+    has_more = len(rows) == look_at
     next_opening = cache(partial(source.hours.next_opening, now)) if source.hours else None
     claims: list[Claim] = []
+    plans: list[Plan] = []
     set_aside: list[dict[str, Any]] = []
     for row, recipient in rows:
         if len(claims) == limit:
@@ -145,6 +162,12 @@ def claim(source: Source, limit: int, look_at: int = 0) -> Claimed:
         if opens > now:
             set_aside.append(_put_off(row, source.outlet, opens))
         elif planned.outlet is source.outlet and planned.outlet.healthy:
+            if budget is not None and (budget := budget - (planned.cost or 0)) < 0:
+                assert source.campaign
+                spending.stop_at_cap(source.campaign, source.outlet.account)
+                has_more = False
+                break
+            plans.append(planned)
             submissions = _submissions(row, planned)
             claims.append(Claim(row.id, row.attempt + 1, row.retries, submissions, began))
         elif planned.outlet.healthy:
@@ -154,8 +177,8 @@ def claim(source: Source, limit: int, look_at: int = 0) -> Claimed:
     if set_aside:
         sql.query(SET_ASIDE, [sql.records(set_aside)])
     if claims:
-        _store(source, claims)
-    return Claimed(claims, has_more=len(rows) == look_at or len(claims) == limit)
+        _store(source.outlet.account, claims, plans)
+    return Claimed(claims, has_more or len(claims) == limit)
 
 
 def _lock_queued(source: Source, limit: int) -> list[tuple[Row, Recipient]]:
@@ -167,18 +190,26 @@ def _lock_queued(source: Source, limit: int) -> list[tuple[Row, Recipient]]:
     else:
         rows = sql.query(QUEUED_SINGLES, params)
     return [
-        (Row(*row[:9]), Recipient(row[9], row[10], json.loads(row[11]), *row[12:])) for row in rows
+        (Row(*row[:10]), Recipient(row[10], row[11], json.loads(row[12]), *row[13:]))
+        for row in rows
     ]
 
 
 def _plan(source: Source, row: Row, recipient: Recipient) -> Plan:
     if not (source.campaign and source.template):
-        context = json.loads(row.context or "{}")
-        return plan(recipient, row.sender, row.text, source.outlets, row.kind, in_reply_to=context)
+        return plan(
+            recipient,
+            row.sender,
+            row.text,
+            source.outlets,
+            row.kind,
+            extras=Extras.read(json.loads(row.extras or "null")),
+            in_reply_to=json.loads(row.context or "{}"),
+        )
     if not row.has_contact:
         raise LeftOut(Reason.CONTACT_DELETED)
     campaign, outlets = source.campaign, _in_order(source, row)
-    return plan(recipient, campaign.sender, source.template, outlets, options=campaign.options)
+    return plan(recipient, campaign.sender, source.template, outlets, extras=source.extras)
 
 
 def _zones(source: Source, recipient: Recipient) -> Zones:
@@ -234,14 +265,22 @@ def _put_off(row: Row, outlet: Outlet, until: datetime) -> dict[str, Any]:
     }
 
 
-def _store(source: Source, claims: list[Claim]) -> None:
-    messages, submissions = [], []
-    for each in claims:
-        message, layout = each.submissions[0].message, each.submissions[0].layout
-        parts = len(layout.split.parts)
+def _store(account: Account, claims: list[Claim], plans: list[Plan]) -> None:
+    messages, submissions, prices = [], [], {}
+    for each, (_, message, layout, cost) in zip(claims, plans, strict=True):
+        parts = layout.parts
         messages.append(
-            {"id": each.message_id, "sender": message.sender, "text": message.text, "parts": parts}
+            {
+                "id": each.message_id,
+                "sender": message.sender,
+                "text": message.text,
+                "parts": parts,
+                "cost": cost,
+                "kind": message.content.capability if message.content else "",
+            }
         )
+        if message.price:
+            prices[each.message_id] = message.price
         submissions += [
             {
                 "id": each.message_id,
@@ -255,8 +294,11 @@ def _store(source: Source, claims: list[Claim]) -> None:
     sql.query(
         CLAIM,
         {
-            "account": source.outlet.account.pk,
+            "account": account.pk,
+            "currency": account.currency,
             "messages": sql.records(messages),
             "submissions": sql.records(submissions),
         },
     )
+    if prices:
+        charging.open_charges(prices)

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from campaigns.models import Lane, Message
+from campaigns.models import Campaign, Lane, Message
 from providers.models import Account
 
 logger = logging.getLogger(__name__)
@@ -61,3 +61,9 @@ def resume(account: Account) -> None:
         account=account, status=Message.Status.QUEUED, due_at__gt=Now(), reason=""
     )
     held_back.update(due_at=Now())
+
+
+def pause_campaign(campaign: Campaign, reason: str) -> None:
+    running = Campaign.objects.filter(pk=campaign.pk, status=Campaign.Status.RUNNING)
+    if running.update(status=Campaign.Status.PAUSED, pause_reason=reason):
+        logger.warning("The campaign %s is paused: %s", campaign, reason)

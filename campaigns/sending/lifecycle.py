@@ -1,6 +1,5 @@
 """What happens to a campaign by itself: beginning, running out of time, stopping and finishing."""
 
-import logging
 import time
 from collections.abc import Sequence
 
@@ -13,11 +12,9 @@ from django.utils.translation import gettext as _
 from campaigns.models import Campaign, Message
 from campaigns.queues import wake
 from campaigns.reporting import figures
-from campaigns.sending import audience, backlog
+from campaigns.sending import audience, backlog, health
 from campaigns.sending.turns import TURN_SECONDS, take_turn, wake_turns
 from providers.codes import Reason
-
-logger = logging.getLogger(__name__)
 
 Status = Campaign.Status
 UNDER_WAY = (Message.Status.QUEUED, Message.Status.SENDING)
@@ -95,12 +92,6 @@ def reopen(campaign_ids: Sequence[int]) -> None:
     )
 
 
-def pause_with_reason(campaign: Campaign, reason: str) -> None:
-    running = Campaign.objects.filter(pk=campaign.pk, status=Status.RUNNING)
-    if running.update(status=Status.PAUSED, pause_reason=reason):
-        logger.warning("The campaign %s is paused: %s", campaign, reason)
-
-
 def forgive_failures(campaign: Campaign) -> None:
     """Judge the campaign by what it sends from now on."""
     _start_stretch(campaign, figures.progress(campaign))
@@ -127,7 +118,7 @@ def _pause_if_failing(campaign: Campaign) -> None:
     attempts = progress.attempted - campaign.attempts_judged
     failures = progress.gone_wrong - campaign.failures_judged
     if failures >= TOO_MANY_FAILURES and failures > attempts / 2:
-        pause_with_reason(
+        health.pause_campaign(
             campaign,
             _(
                 "The campaign paused itself, as %(failures)d of its latest messages failed or got "

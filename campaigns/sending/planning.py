@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from campaigns.models import Message, Suppression
+from campaigns.models import InboundMessage, Message, Suppression
 from campaigns.sending import health
+from campaigns.sending.extras import PLAIN, Extras
 from campaigns.sending.placeholders import MissingField, Template
 from providers.codes import Reason
+from providers.content import Content
 from providers.contract import CannotCarry, Config, Interface, Layout, Outgoing
 from providers.models import Account
 
@@ -50,15 +53,15 @@ class Outlet:
         return cls(account, account.config(), account.interface, health.is_healthy(account))
 
 
-@dataclass(frozen=True, slots=True)
-class Plan:
+class Plan(NamedTuple):
     outlet: Outlet
     message: Outgoing
     layout: Layout
+    cost: Decimal | None  # in the account's currency. None if it has no price for this
 
     @property
     def parts(self) -> int:
-        return len(self.layout.split.parts)
+        return self.layout.parts
 
 
 class LeftOut(Exception):
@@ -81,28 +84,41 @@ def plan(
     outlets: Sequence[Outlet],
     kind: str = Message.Kind.CAMPAIGN,
     *,
-    options: Mapping[str, Mapping[str, Any]] = NOTHING,
+    extras: Extras = PLAIN,
     in_reply_to: Mapping[str, str] = NOTHING,
 ) -> Plan:
     """Choose the first healthy account that can carry the message, or else one to wait for."""
     if recipient.suppressions and kind != Message.Kind.CONFIRMATION:
-        _check_consent(recipient.suppressions)
-    if isinstance(text, Template):
-        text = _personalise(text, recipient)
+        _check_consent(recipient.suppressions, extras)
+    to = recipient.email if extras.is_email else recipient.address
+    if not to:
+        raise LeftOut(Reason.MISSING_FIELD, _("The contact has no e-mail address."))
+    text, content = _personalise(text, extras, recipient)
 
     waiting: Plan | None = None
     refusal: CannotCarry | None = None
     for outlet in outlets:
-        countries = outlet.account.countries
-        if countries and recipient.country not in countries:
+        account = outlet.account
+        if account.countries and recipient.country not in account.countries and not extras.is_email:
             continue
-        own = options.get(outlet.account.provider_key, NOTHING)
-        message = Outgoing(recipient.address, sender, text, recipient.operator, own, in_reply_to)
+        message = Outgoing(
+            to,
+            sender,
+            text,
+            recipient.operator,
+            extras.options.get(account.provider_key, NOTHING),
+            in_reply_to or (_latest_context(account, to) if extras.price else NOTHING),
+            content,
+            extras.price,
+            extras.send_at,
+        )
         try:
-            option = Plan(outlet, message, outlet.interface.lay_out(outlet.config, message))
+            layout = outlet.interface.carry(outlet.config, message)
         except CannotCarry as error:
             refusal = refusal or error
             continue
+        price = account.price_in(recipient.country, extras.content_kind)
+        option = Plan(outlet, message, layout, None if price is None else price * layout.parts)
         if outlet.healthy:
             return option
         waiting = waiting or option
@@ -113,16 +129,30 @@ def plan(
     raise LeftOut(Reason.NO_ROUTE, _("None of the accounts sends to this number's country."))
 
 
-def _check_consent(suppressions: Collection[str]) -> None:
+def _check_consent(suppressions: Collection[str], extras: Extras) -> None:
     if Suppression.Kind.OPTED_OUT in suppressions:
         raise LeftOut(Reason.OPTED_OUT)
     if Suppression.Kind.UNDELIVERABLE in suppressions:
         raise LeftOut(Reason.SUPPRESSED)
+    if Suppression.Kind.NO_MARKETING in suppressions and extras.is_marketing:
+        raise LeftOut(Reason.NO_MARKETING)
+    if Suppression.Kind.PREMIUM_BARRED in suppressions and extras.price:
+        raise LeftOut(Reason.PREMIUM_BARRED)
 
 
-def _personalise(template: Template, recipient: Recipient) -> str:
+def _personalise(
+    text: Template | str, extras: Extras, recipient: Recipient
+) -> tuple[str, Content | None]:
+    values = recipient.values()
     try:
-        return template.render(recipient.values())
+        text = text if isinstance(text, str) else text.render(values)
+        return extras.make(text, values) if extras.content else (text, None)
     except MissingField as missing:
         detail = _("The contact has no value for {{%(key)s}}.") % {"key": missing.args[0]}
         raise LeftOut(Reason.MISSING_FIELD, detail) from None
+
+
+def _latest_context(account: Account, address: str) -> Mapping[str, str]:
+    """Some countries allow a charge only with a reference to a text from the person."""
+    inbound = InboundMessage.objects.filter(account=account, address=address)
+    return inbound.order_by("id").values_list("context", flat=True).last() or NOTHING

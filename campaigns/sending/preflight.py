@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.models import Campaign
 from campaigns.sending import audience, options
+from campaigns.sending.extras import Extras
 from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, outlets_of, plan
 from providers.codes import Reason
@@ -49,10 +50,10 @@ def check(campaign: Campaign) -> None:
 def run(campaign: Campaign) -> Preflight:
     check(campaign)
     template, outlets = Template(campaign.text), outlets_of(campaign.accounts())
-    result = Preflight()
-    for recipient in audience.recipients(audience.contacts_of(campaign)):
+    extras, result = Extras.of(campaign), Preflight()
+    for recipient in audience.recipients(audience.contacts_of(campaign), by_email=extras.is_email):
         try:
-            planned = plan(recipient, campaign.sender, template, outlets, options=campaign.options)
+            planned = plan(recipient, campaign.sender, template, outlets, extras=extras)
         except LeftOut as left_out:
             result.left_out[left_out.reason.value] += 1
             result.details.setdefault(left_out.reason.value, left_out.detail)

@@ -10,7 +10,7 @@ from campaigns import sql
 from campaigns.models import Message, Submission
 from campaigns.receiving.consequences import apply_consequence
 from campaigns.receiving.settling import settle
-from campaigns.sending import health
+from campaigns.sending import charging, health, spending
 from campaigns.sending.claiming import Claim
 from providers.codes import Code, Consequence, Outcome, Reason
 from providers.contract import Result
@@ -79,7 +79,7 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
     sql.lock_messages(answer.claim.message_id for answer in answers)
     _record_submissions(answers)
 
-    changes, doubtful = [], []
+    changes, doubtful, gone, uncharged = [], [], {}, []
     accepted = set_back = paused = False
     sent = {"status": Status.SENT, "due_at": (timezone.now() + Message.REPORT_WAIT).isoformat()}
     for claim, results, _ in answers:
@@ -90,6 +90,8 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
             change, accepted = sent, True
             if number := results[0].reply_number:
                 change = sent | {"sender": number[:20]}
+            if send_at := claim.submissions[0].message.send_at:
+                change = change | {"due_at": send_at + Message.REPORT_WAIT}
         else:
             code = explain(account.provider, problem.table, problem.code)
             change = _after_problem(claim, results, problem, code)
@@ -100,8 +102,16 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
                 paused = True
             elif problem.outcome == Outcome.NOT_SENT:
                 set_back = True
+        if change["status"] in (Status.QUEUED, Status.FAILED):
+            parts = sum(result.outcome == Outcome.ACCEPTED for result in results)
+            gone[claim.message_id, claim.attempt] = parts
+            if claim.submissions[0].price and not parts:
+                uncharged.append(claim.message_id)
         changes.append({"id": claim.message_id, "attempt": claim.attempt, **change})
+    spending.give_back(account, gone)
     sql.query(RECORD_MESSAGES, [sql.records(changes)])
+    if uncharged:
+        charging.close_untaken(uncharged)
     # A report may have come first, and know better.
     settle(doubtful)
     return Recorded(accepted, set_back, paused)

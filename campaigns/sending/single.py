@@ -9,6 +9,7 @@ from campaigns.models import Contact, InboundMessage, Message
 from campaigns.queues import wake
 from campaigns.reporting.explanations import of_message
 from campaigns.sending import audience
+from campaigns.sending.extras import PLAIN, Extras
 from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, Outlet, Plan, Recipient, plan
 from campaigns.sending.turns import take_turn
@@ -22,6 +23,7 @@ def send(
     text: Template | str,
     kind: Message.Kind,
     in_reply_to: InboundMessage | None = None,
+    extras: Extras = PLAIN,
 ) -> Message:
     """Queue one message, ahead of every campaign. One that cannot go is logged as skipped."""
     recipient = _recipient(address)
@@ -33,9 +35,12 @@ def send(
         contact=Contact.objects.filter(phone=address).first(),
         sender=sender,
         in_reply_to=in_reply_to,
+        extras=extras.stored(),
+        content_kind=extras.content_kind,
     )
     try:
-        message.text = _plan(account, recipient, sender, text, kind, in_reply_to).message.text
+        _plan(account, recipient, sender, text, kind, in_reply_to, extras)
+        message.text = text if isinstance(text, str) else text.render(recipient.values())
     except LeftOut as left_out:
         message.status, message.due_at = Message.Status.SKIPPED, None
         message.reason, message.detail = left_out.reason, left_out.detail
@@ -44,15 +49,17 @@ def send(
     return message
 
 
-def reply(inbound: InboundMessage, text: Template | str, kind: Message.Kind) -> Message:
+def reply(
+    inbound: InboundMessage, text: Template | str, kind: Message.Kind, extras: Extras = PLAIN
+) -> Message:
     """Answer from the number that was texted."""
-    return send(inbound.account, inbound.address, _texted(inbound), text, kind, inbound)
+    return send(inbound.account, inbound.address, _texted(inbound), text, kind, inbound, extras)
 
 
 def plan_reply(inbound: InboundMessage, text: Template | str) -> Plan:
     """What an operator's `reply` would send. Raises `LeftOut`."""
     recipient, kind = _recipient(inbound.address), Message.Kind.REPLY
-    return _plan(inbound.account, recipient, _texted(inbound), text, kind, inbound)
+    return _plan(inbound.account, recipient, _texted(inbound), text, kind, inbound, PLAIN)
 
 
 def require_queued(message: Message) -> Message:
@@ -64,9 +71,14 @@ def require_queued(message: Message) -> Message:
 
 @transaction.atomic
 def send_or_raise(
-    account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
+    account: Account,
+    address: str,
+    sender: str,
+    text: Template | str,
+    kind: Message.Kind,
+    extras: Extras = PLAIN,
 ) -> Message:
-    return require_queued(send(account, address, sender, text, kind))
+    return require_queued(send(account, address, sender, text, kind, extras=extras))
 
 
 def _texted(inbound: InboundMessage) -> str:
@@ -74,9 +86,12 @@ def _texted(inbound: InboundMessage) -> str:
 
 
 def _recipient(address: str) -> Recipient:
-    return next(audience.recipients(Contact.objects.filter(phone=address)), None) or Recipient(
-        address, country_of(address), suppressions=suppressions_of([address]).get(address, ())
-    )
+    if contact := next(audience.recipients(Contact.objects.filter(phone=address)), None):
+        return contact
+    suppressions = suppressions_of([address]).get(address, ())
+    if "@" in address:
+        return Recipient("", "", email=address, suppressions=suppressions)
+    return Recipient(address, country_of(address), suppressions=suppressions)
 
 
 def _plan(
@@ -86,7 +101,9 @@ def _plan(
     text: Template | str,
     kind: Message.Kind,
     inbound: InboundMessage | None,
+    extras: Extras,
 ) -> Plan:
     # What one account's gateway wants back means nothing to another.
     context = inbound.context if inbound and inbound.account_id == account.pk else {}
-    return plan(recipient, sender, text, [Outlet.of(account)], kind, in_reply_to=context)
+    outlets = [Outlet.of(account)]
+    return plan(recipient, sender, text, outlets, kind, extras=extras, in_reply_to=context)

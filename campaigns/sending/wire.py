@@ -15,7 +15,7 @@ from campaigns.sending.planning import Outlet
 from campaigns.sending.recording import Answered, Logged
 from campaigns.sending.throttle import Throttle
 from providers.codes import Outcome
-from providers.contract import Result, Submission
+from providers.contract import Interface, Result, Submission
 from providers.submit import submit
 
 logger = logging.getLogger(__name__)
@@ -66,7 +66,7 @@ class Wire:
         return is_near
 
     def send(self, claims: Sequence[Claim]) -> None:
-        for group in _grouped(claims, self._outlet.interface.batch_size):
+        for group in _grouped(claims, self._outlet.interface):
             self.outstanding += 1
             self._unbooked.add(group[0].message_id)
             _threads(self._window).submit(self._work, group)
@@ -166,12 +166,13 @@ class Wire:
         return results
 
 
-def _grouped(claims: Sequence[Claim], size: int) -> Iterator[list[Claim]]:
+def _grouped(claims: Sequence[Claim], interface: Interface) -> Iterator[list[Claim]]:
     """As many claims as fit in a request. One with more parts than that goes alone."""
     group: list[Claim] = []
-    count = 0
+    count, key = 0, None
     for claim in claims:
-        if group and count + len(claim.submissions) > size:
+        previous, key = key, interface.batch_key(claim.submissions[0].message)
+        if group and (key != previous or count + len(claim.submissions) > interface.batch_size):
             yield group
             group, count = [], 0
         group.append(claim)

@@ -162,8 +162,8 @@ def test_pages_say_when_no_worker_runs_and_how_long_work_has_waited(
     campaign = desk.start(account)
     campaign.messages.update(due_at=in_hours(-2))
     if running:
-        heartbeat.beat("scheduler")
-        heartbeat.beat("worker:sending")
+        for part in ("scheduler", "worker:sending", "worker:inbound"):
+            heartbeat.beat(part)
 
     page = admin_client.get(url_of(campaign)).text
     assert ("Messages have waited for 2\xa0hours." in page) != running

@@ -1,0 +1,22 @@
+from django.db import models
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.models.messages import Message
+
+
+class Charge(models.Model):
+    """What a premium message asks of its recipient. `Message.billing` says how that went."""
+
+    message = models.OneToOneField(Message, models.CASCADE, primary_key=True, related_name="charge")
+    amount = models.DecimalField(_("amount"), max_digits=8, decimal_places=2)
+    currency = models.CharField(_("currency"), max_length=3)
+    created_at = models.DateTimeField(_("charged"), db_default=Now(), db_index=True)
+
+    class Meta:
+        verbose_name = _("charge")
+        verbose_name_plural = _("charges")
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"{self.amount} {self.currency}"

@@ -1,0 +1,12 @@
+"""Amounts as operators read them."""
+
+from decimal import Decimal
+
+from django.utils.formats import number_format
+
+
+def written(amount: Decimal, currency: str) -> str:
+    """With two decimals, or with as many as an amount below 1 needs."""
+    is_fine = abs(amount) < 1 and amount != round(amount, 2)
+    shown = amount.normalize() if is_fine else round(amount, 2)
+    return f"{number_format(shown, force_grouping=True)} {currency}".strip()

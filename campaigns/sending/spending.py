@@ -1,0 +1,60 @@
+"""Keeping count of what a campaign costs, and stopping it at its cap."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from django.db.models import Sum
+from django.utils.translation import gettext as _
+
+from campaigns import money, sql
+from campaigns.models import Campaign, Usage
+from campaigns.sending import health
+from providers.models import Account
+
+# Adds rows with a message's columns, and `messages` and `at`, to the usage.
+USE = """
+    INSERT INTO campaigns_usage
+        (campaign_id, account_id, country, content_kind, currency, period, messages, parts, cost)
+    SELECT campaign_id, %(account)s, country, content_kind, %(currency)s,
+           date_bin('15 minutes', at, '2000-01-01 00:00Z'), sum(messages), sum(parts), sum(cost)
+    FROM {rows} GROUP BY 1, 3, 4, 6
+"""
+GIVE_BACK = f"""
+    WITH back AS (
+        SELECT m.id, campaign_id, country, content_kind, least(due_at, now()) AS at,
+               -(v.gone = 0)::int AS messages, v.gone - parts AS parts,
+               cost * v.gone / parts - cost AS cost
+        FROM json_to_recordset(%(claims)s) v (id bigint, attempt int, gone int)
+        JOIN campaigns_message m USING (id, attempt)
+        WHERE status IN ('sending', 'unknown') AND v.gone < parts
+    ), mended AS (
+        UPDATE campaigns_message m SET cost = m.cost + back.cost FROM back WHERE m.id = back.id
+    )
+    {USE.format(rows="back")}
+"""
+
+
+def left(campaign: Campaign | None) -> Decimal | None:
+    """What remains below its cap. No other account spends any of it until the transaction ends."""
+    if campaign is None or campaign.cost_cap is None:
+        return None
+    locked = Campaign.objects.select_for_update(no_key=True).filter(pk=campaign.pk)
+    cap = locked.values_list("cost_cap", flat=True).get()
+    spent = Usage.objects.filter(campaign=campaign).aggregate(cost=Sum("cost", default=0))["cost"]
+    return None if cap is None else cap - spent
+
+
+def stop_at_cap(campaign: Campaign, account: Account) -> None:
+    health.pause_campaign(
+        campaign,
+        _("The campaign paused itself at its cost cap of %(cap)s. Raise the cap to send the rest.")
+        % {"cap": money.written(campaign.cost_cap or Decimal(), account.currency)},
+    )
+
+
+def give_back(account: Account, gone: Mapping[tuple[int, int], int]) -> None:
+    """Take off what was claimed and never left, given the parts gone by message and attempt."""
+    if gone:
+        claims = [{"id": pk, "attempt": n, "gone": parts} for (pk, n), parts in gone.items()]
+        params = {"account": account.pk, "currency": account.currency}
+        sql.query(GIVE_BACK, params | {"claims": sql.records(claims)})

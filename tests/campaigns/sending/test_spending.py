@@ -1,0 +1,47 @@
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from campaigns.models import Usage
+from campaigns.sending import control
+from tests.support.desk import KARI, numbers, statuses
+
+PRICED = {"currency": "NOK", "price": Decimal("0.35"), "country_prices": {"SE": "0.5"}}
+SWEDE = "+46701234567"
+
+
+def used():
+    totals = Usage.objects.aggregate(Sum("messages"), Sum("parts"), Sum("cost"))
+    return tuple(total or 0 for total in totals.values())
+
+
+def test_each_part_costs_its_countrys_price(desk):
+    campaign = desk.send(desk.account(fields=PRICED), [KARI, SWEDE], text="x" * 161)
+
+    costs = dict(campaign.messages.values_list("address", "cost"))
+    assert costs == {KARI: Decimal("0.70"), SWEDE: Decimal("1.00")}
+    assert used() == (2, 4, Decimal("1.70"))
+
+
+def test_what_the_gateway_did_not_take_costs_nothing(desk):
+    campaign = desk.send(desk.account(fields=PRICED, password="wrong"), numbers(20))
+
+    assert statuses(campaign) == {"queued": 20}
+    assert used() == (0, 0, 0)
+    assert not campaign.messages.exclude(cost=0).exists()
+
+
+def test_a_campaign_stops_at_its_cap_and_goes_on_when_that_is_raised(desk):
+    account = desk.account(fields=PRICED)
+    campaign = desk.send(account, numbers(30), cost_cap=Decimal("3.60"))
+
+    assert statuses(campaign) == {"sent": 10, "queued": 20}
+    assert campaign.status == "paused"
+    assert "3.60 NOK" in campaign.pause_reason
+
+    campaign.cost_cap = Decimal("10.50")
+    campaign.save()
+    control.resume(campaign)
+    desk.work()
+    assert statuses(campaign) == {"sent": 30}
+    assert used() == (30, 30, Decimal("10.50"))
