@@ -34,10 +34,19 @@ SECRET_KEY_FALLBACKS = [
 PUBLIC_URL = config.public_url(_served)
 ALLOWED_HOSTS = config.allowed_hosts(_served)
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
+TRUSTED_PROXIES = config.networks("TRUSTED_PROXIES")
+
+SECURE_SSL_REDIRECT = PUBLIC_URL.startswith("https://")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT
+SECURE_SSL_HOST = PUBLIC_URL.partition("://")[2]
+# Gateways follow no redirects, and `serve` asks for its own health over loopback.
+SECURE_REDIRECT_EXEMPT = ["^callbacks/", "^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+# HSTS for subdomains, and preloading, bind hosts that are not ours to decide for.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 # Non-public networks that webhooks may reach.
-ALLOWED_NETWORKS = config.allowed_networks()
+ALLOWED_NETWORKS = config.networks("ALLOWED_NETWORKS")
 
 DEFAULT_REGION = config.default_region()
 TIME_ZONE = config.time_zone()
@@ -76,8 +85,10 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "dashboard.access.transport.trust_proxies",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "dashboard.access.transport.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -10,6 +10,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from campaigns.models import Callback
+from campaigns.networks import is_within
 from campaigns.receiving.callbacks import wake_for
 from providers import contract
 from providers.models import Account
@@ -33,6 +34,10 @@ def _store(request: HttpRequest, account_id: int, secret: str, kind: contract.Ki
     account = Account.objects.filter(pk=account_id).first()
     if account is None or not constant_time_compare(secret, account.callback_secret):
         return _refusal(403, "Wrong callback address.")
+    caller = request.META.get("REMOTE_ADDR", "")
+    if account.callback_networks and not is_within(caller, account.callback_networks):
+        logger.warning("Account %s does not take callbacks from %s.", account.pk, caller)
+        return _refusal(403, f"This account does not take callbacks from {caller}.")
     body = request.read(LARGEST_BODY + 1)
     if len(body) > LARGEST_BODY:
         return _refusal(413, f"A callback may have at most {LARGEST_BODY} bytes.")

@@ -128,17 +128,17 @@ def default_region() -> str:
     return region
 
 
-def allowed_networks() -> list[str]:
-    networks = value("ALLOWED_NETWORKS").replace(",", " ").split()
-    for network in networks:
+def networks(name: str) -> list[str]:
+    listed = value(name).replace(",", " ").split()
+    for network in listed:
         try:
             ipaddress.ip_network(network)
         except ValueError:
             raise StartupError(
-                f"ALLOWED_NETWORKS has “{network}”, which is not an IP address or a network. "
+                f"{name} has “{network}”, which is not an IP address or a network. "
                 "Write them like 10.0.0.5, 192.168.1.0/24."
             ) from None
-    return networks
+    return listed
 
 
 def _is_zone(name: str) -> bool:
