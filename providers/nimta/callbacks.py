@@ -7,14 +7,16 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from urllib.parse import unquote
 
 from django.utils.crypto import constant_time_compare
 from lxml import etree
 
 from providers import soap, wire
 from providers.codes import Delivery
+from providers.content import InboundFile
 from providers.contract import Callback, Config, Event, Inbound, Kind, Reply, Report, Unreadable
-from providers.nimta import statuses
+from providers.nimta import operators, statuses
 from providers.redaction import MASK
 
 # By operation: what it brings, the element that lists them, and their medium.
@@ -24,13 +26,7 @@ _OPERATIONS = {
     "receivesmses": (Kind.INBOUND, "messages", "sms"),
     "receivemmses": (Kind.INBOUND, "messages", "mms"),
 }
-# NIMTA's two names for each operator, and its country and network codes.
-_OPERATORS = {
-    **dict.fromkeys(("1", "dk.tdc"), "238-01"),
-    **dict.fromkeys(("2", "dk.telenor"), "238-02"),
-    **dict.fromkeys(("3", "dk.telia"), "238-20"),
-    **dict.fromkeys(("6", "dk.hi3g"), "238-06"),
-}
+_FILE_LISTS = ("picturefiles", "soundfiles", "videofiles", "texts")  # SMIL is only layout
 # Found without parsing, as a damaged call is stored too. Literal text outside it is passed over.
 _LITERAL = rb"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)"
 _PASSWORD = re.compile(
@@ -112,7 +108,7 @@ def _query_inbound(fields: Mapping[str, str], text: str) -> Inbound:
         sender=wire.e164(fields["sender"]),
         to=fields.get("appnr", ""),
         text=_whole_text(fields.get("keyword", ""), text),
-        operator=_OPERATORS.get(fields.get("smsc", "").lower(), ""),
+        operator=operators.network_of(fields.get("smsc", "")),
         context={"id": fields["sessionid"]},
     )
 
@@ -144,16 +140,35 @@ def _soap_inbound(item: etree._Element, medium: str) -> Inbound:
     fields = statuses.fields_of(item)
     if not (fields.get("messageid") and fields.get("number")):
         raise Unreadable("An inbound message lacks its messageID or its number.")
-    text = wire.child_texts(item).get("message") or fields.get("subject", "")
+    text, files = wire.child_texts(item).get("message", ""), _files(item)
+    subject, keyword = fields.get("subject", ""), fields.get("keyword", "")
+    if not text.strip() and any(each.name.endswith(".txt") for each in files):
+        keyword = ""  # the text file has it, and becomes the text
+    else:
+        text = text or subject
     return Inbound(
         key=f"{medium}:{fields['messageid']}",
         sender=statuses.number_in(fields),
         to="",  # SOAP does not say which short code was texted
-        text=_whole_text(fields.get("keyword", ""), text),
-        operator=_OPERATORS.get(fields.get("operatorcode", ""), ""),
+        text=_whole_text(keyword, text),
+        operator=operators.network_of(fields.get("operatorcode", "")),
         at=wire.local_time(fields.get("received", "")),
         context={"id": fields["messageid"]},
+        subject=subject,
+        files=files,
     )
+
+
+def _files(item: etree._Element) -> tuple[InboundFile, ...]:
+    files = []
+    for kind, listed in ((wire.name_of(child), child) for child in item):
+        urls = map(str.strip, map(str, listed.itertext())) if kind in _FILE_LISTS else ()
+        for url in filter(None, urls):
+            name = wire.storable(unquote(url.partition("?")[0].rpartition("/")[2]))
+            if kind == "texts":
+                name = f"{name.removesuffix('.txt')}.txt"
+            files.append(InboundFile(name, url=url))
+    return tuple(files)
 
 
 def _whole_text(keyword: str, text: str) -> str:

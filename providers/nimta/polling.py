@@ -1,4 +1,4 @@
-"""Fetching reports with getSMSMessages, which finds messages by status and time, not by id."""
+"""Fetching reports. An MMS is found by its id, but an SMS only by its status and time."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -10,8 +10,8 @@ from providers import http, wire
 from providers.codes import Delivery
 from providers.contract import Awaited, Config, Report, Unreadable
 from providers.nimta import settings, statuses
+from providers.nimta.addressing import split_number
 from providers.nimta.codes.sms import SMS_STATUS
-from providers.nimta.sending import split_number
 
 # For a message's wait before it went on the wire, and for clocks that differ.
 MARGIN = timedelta(minutes=2)
@@ -22,8 +22,28 @@ _FINAL_STATUSES = [
 
 
 def reports(config: Config, awaited: Sequence[Awaited]) -> list[Report]:
+    found, texts = [], []
     # Without its id, a submission could be mistaken for another message to the same number.
-    known = [each for each in awaited if each.gateway_id]
+    for each in (each for each in awaited if each.gateway_id):
+        medium, message_id = statuses.split_id(each.gateway_id)
+        if medium == "sms":
+            texts.append(each)
+        elif medium == "mms":
+            found += _mms_reports(config, message_id)
+    return found + _sms_reports(config, texts)
+
+
+def _mms_reports(config: Config, message_id: str) -> list[Report]:
+    values = {"username": config.username, "password": config.password, "messageID": message_id}
+    response = settings.service(config).call(config, "getMMSMessage", values)
+    if wire.name_of(response) != "getmmsmessageresponse":
+        raise Unreadable("The reply is not a getMMSMessageResponse.")
+    asked = {"messageid": message_id}
+    found = (r for result in response if len(result) for r in _reports_in(result, "mms", asked))
+    return [report for report in found if report.delivery != Delivery.PENDING]
+
+
+def _sms_reports(config: Config, known: Sequence[Awaited]) -> list[Report]:
     try:
         return _final_reports(config, known)
     except http.NoReply:
@@ -48,13 +68,14 @@ def query(
     response = settings.service(config).call(config, "getSMSMessages", values)
     if wire.name_of(response) != "getsmsmessagesresponse":
         raise Unreadable("The reply is not a getSMSMessagesResponse.")
-    return [report for result in response for item in result for report in _reports_in(item)]
+    return [r for result in response for item in result for r in _reports_in(item, "sms", {})]
 
 
 def _final_reports(config: Config, awaited: Sequence[Awaited]) -> list[Report]:
     if not awaited:
         return []
-    times = [each.sent_at for each in awaited]
+    # One that was held may be filed under when it was handed over, or when it was due.
+    times = [at for each in awaited for at in (each.sent_at, each.send_at) if at]
     start, end = min(times) - MARGIN, max(times) + timedelta(seconds=config.timeout) + MARGIN
     to = awaited[0].to if len(awaited) == 1 else ""
     missing = {each.gateway_id for each in awaited}
@@ -67,12 +88,12 @@ def _final_reports(config: Config, awaited: Sequence[Awaited]) -> list[Report]:
     return found
 
 
-def _reports_in(message: etree._Element) -> Iterator[Report]:
+def _reports_in(message: etree._Element, medium: str, known: dict[str, str]) -> Iterator[Report]:
     """The reply's shape is undocumented: a status may be on the message or on its recipients."""
-    outer = statuses.fields_of(message)
+    outer = known | statuses.fields_of(message)
     holders = [each.getparent() for each in wire.find_all(message, "statusCode")]
     if not holders:
         raise Unreadable("A message in the reply has no statusCode.")
     for holder in holders:
         assert holder is not None
-        yield statuses.report(outer | statuses.fields_of(holder))
+        yield statuses.report(outer | statuses.fields_of(holder), medium)

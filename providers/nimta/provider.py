@@ -19,8 +19,9 @@ from providers.contract import (
     Report,
     Request,
 )
-from providers.nimta import callbacks, polling, settings
+from providers.nimta import callbacks, polling, settings, withdrawing
 from providers.nimta.codes import TABLES
+from providers.nimta.options import NimtaOptions
 from providers.nimta.sending import Http, Soap
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class Nimta(Provider):
     key = "nimta"
     name = "NIMTA"
     settings_form = settings.NimtaSettings
+    options_form = NimtaOptions
     interfaces = {"http": Http(), "soap": Soap()}
     codes = TABLES
     polls = (Kind.REPORT,)
@@ -71,6 +73,9 @@ class Nimta(Provider):
 
     def poll_reports(self, config: Config, awaited: Sequence[Awaited]) -> Sequence[Report]:
         return polling.reports(config, awaited)
+
+    def withdraw(self, config: Config, submission: Awaited) -> None:
+        withdrawing.withdraw(config, submission)
 
     def simulator(self) -> "Simulator":
         from providers.nimta.simulator import NimtaSimulator

@@ -2,16 +2,16 @@
 
 import re
 import string
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
-from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
 
 from providers import soap, wire
 from providers.codes import Outcome, Reason
+from providers.content import Capability, Email, Mms, WapPush
 from providers.contract import (
     CannotCarry,
     Config,
@@ -25,11 +25,15 @@ from providers.contract import (
     Unreadable,
 )
 from providers.limits import Limits, SenderRules, lay_out
-from providers.nimta import replies, settings
+from providers.nimta import emails, mms, options, premium, replies, settings
+from providers.nimta.addressing import phone_fields, sender_of, split_number
+from providers.nimta.statuses import gateway_id
 
 MOST_PARTS = 255
+WAP_PUSH_LENGTH = 140
 
-_COUNTRY_CODES = frozenset(map(str, COUNTRY_CODE_TO_REGION_CODE))
+_MEDIA: dict[type, str] = {Mms: "mms", Email: "email"}
+_OPERATIONS = {"sms": "sendSMSes", "mms": "sendMMSes", "email": "sendEmails"}
 _PROCESSING = re.compile(r"processing(?:[:\s]\s*(\S*))?", re.IGNORECASE)
 _PREAMBLE = re.compile(r"\A.*?without modifications\W*(?:internal error message:)?", re.I | re.S)
 
@@ -38,6 +42,7 @@ class Http(Interface):
     label = _("HTTP")
     # A request may name many recipients, but they would share one text and one report.
     batch_size = 1
+    capabilities = frozenset({Capability.WAP_PUSH, Capability.PREMIUM})
     limits = Limits(
         gsm_parts=MOST_PARTS,
         unicode_parts=0,
@@ -50,7 +55,9 @@ class Http(Interface):
     )
 
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
-        return lay_out(self.limits, message)
+        if message.price:
+            premium.check(message, message.price, has_donations=False)
+        return _lay_out_sms(self.limits, message)
 
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request:
         (submission,) = submissions
@@ -59,15 +66,17 @@ class Http(Interface):
             "user": config.username,
             "password": config.password,
             "to": wire.without_plus(message.to),
-            "smsc": "dk.unknown",  # the real operator is needed only for charging
-            "price": "0.00DKK",
+            "smsc": premium.operator_of(message).smsc,
+            "price": f"{message.price.amount if message.price else 0:.2f}{premium.CURRENCY}",
             "text": message.text,
             "sessionid": submission.reference,
             "callbackurl": config.report_url,
-            "class": config.settings["gateway_class"],
+            "class": options.gateway_class(config, message),
         }
-        if sender := _sender(message):
+        if sender := sender_of(message):
             fields["from"] = sender
+        if isinstance(message.content, WapPush):
+            fields["wapurl"] = message.content.url
         try:
             body = wire.encode_form(fields, self.limits.charset)
         except UnicodeEncodeError:
@@ -83,7 +92,7 @@ class Http(Interface):
         if reply.status == 400:
             words = _PREAMBLE.sub("", text).strip()
             refused = Result(Outcome.REFUSED, "submit", "400", detail=words)
-            return [replies.refusal(words) or refused]
+            return [_refusal(words, submissions[0].message) or refused]
         match = _PROCESSING.fullmatch(text)
         if reply.status != 200 or not match:
             raise Unreadable("The reply does not say Processing.")
@@ -95,6 +104,10 @@ class Http(Interface):
 class Soap(Interface):
     label = _("SOAP")
     batch_size = 100
+    capabilities = Http.capabilities | {
+        *(Capability.MMS, Capability.EMAIL, Capability.SCHEDULING, Capability.WITHDRAWING)
+    }
+    media = {Capability.MMS: mms.MEDIA, Capability.EMAIL: emails.MEDIA}
     limits = Limits(
         gsm_parts=MOST_PARTS,
         unicode_parts=0,
@@ -103,68 +116,112 @@ class Soap(Interface):
     limits_with_unicode = replace(limits, unicode_parts=MOST_PARTS)
 
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
+        if message.price:
+            premium.check(message, message.price, has_donations=True)
+        if isinstance(message.content, Mms):
+            return mms.lay_out(message, message.content)
+        if isinstance(message.content, Email):
+            return emails.lay_out(message, message.content)
         limits = self.limits_with_unicode if config.settings["unicode"] else self.limits
-        layout = lay_out(limits, message)
+        layout = _lay_out_sms(limits, message)
         split_number(message.to)
         return layout
 
+    def batch_key(self, message: Outgoing) -> Hashable:
+        return _medium(message), message.options.get("gateway_class")
+
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request:
-        now = datetime.now(wire.CENTRAL_EUROPE).isoformat(timespec="seconds")
+        first, now = submissions[0].message, _danish(datetime.now(UTC))
         values = {
             "username": config.username,
             "password": config.password,
-            "gatewayClass": config.settings["gateway_class"],
+            "gatewayClass": options.gateway_class(config, first),
             "messages": [_send_message(each.message, now) for each in submissions],
         }
-        return settings.service(config).request(config, "sendSMSes", values)
+        return settings.service(config).request(config, _OPERATIONS[_medium(first)], values)
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
+        first = submissions[0].message
         try:
             response = soap.body(reply.body)
         except soap.Fault as fault:
-            result = replies.refusal(fault.text.strip())
+            result = _refusal(fault.text.strip(), first)
             # Credit can run out half-way through a batch, and the fault would not say where.
             if result is None or (result.code == "credit" and len(submissions) > 1):
                 raise
             return [result] * len(submissions)
-        if wire.name_of(response) != "sendsmsesresponse":
-            raise Unreadable("The reply is not a sendSMSesResponse.")
+        medium = _medium(first)
+        expected = f"{_OPERATIONS[medium]}Response"
+        if wire.name_of(response) != expected.lower():
+            raise Unreadable(f"The reply is not a {expected}.")
+        if medium == "email" and not len(response):
+            # Nothing is ever reported of an e-mail, so the operation may well return nothing.
+            return [Result(Outcome.ACCEPTED, "submit", "accepted")] * len(submissions)
         ids = [(item.text or "").strip() for result in response for item in result]
         if len(ids) != len(submissions):
             raise Unreadable(f"{len(ids)} ids came for {len(submissions)} messages.")
-        return [_result(each) for each in ids]
+        return [_result(medium, each) for each in ids]
 
 
-def split_number(number: str) -> dict[str, str]:
-    """An E.164 number as SOAP names its halves. No country code is the start of another."""
-    for end in (2, 3, 4):
-        if number[1:end] in _COUNTRY_CODES:
-            return {"countryCode": number[1:end], "number": number[end:]}
-    raise CannotCarry(Reason.INVALID_NUMBER, _("No country has the code of this number."))
+def _lay_out_sms(limits: Limits, message: Outgoing) -> Layout:
+    layout = lay_out(limits, message)
+    if not isinstance(message.content, WapPush):
+        return layout
+    url = message.content.url
+    if not re.fullmatch(r"[A-Za-z]+://[!-~]+", url):
+        raise CannotCarry(
+            Reason.INVALID_CONTENT,
+            _("Write the link like https://example.com/page, without spaces or national letters."),
+        )
+    if (size := len(message.text) + len(url)) > WAP_PUSH_LENGTH:
+        raise CannotCarry(
+            Reason.TOO_LONG,
+            _("The text and the link have %(size)d characters, and NIMTA takes at most %(most)d.")
+            % {"size": size, "most": WAP_PUSH_LENGTH},
+        )
+    return replace(layout, count=1)
 
 
-def _sender(message: Outgoing) -> str:
-    """Empty for NIMTA's own short code."""
-    return wire.without_plus(message.sender) if message.sender.strip() else ""
+def _medium(message: Outgoing) -> str:
+    return _MEDIA.get(type(message.content), "sms")
 
 
 def _send_message(message: Outgoing, now: str) -> dict[str, Any]:
-    values = {
-        "message": message.text,
-        "sendTime": now,  # required even when the message is not delayed
-        "delayed": False,
-        "charge": 0,
-        "recipients": [{**split_number(message.to), "operatorCode": "4"}],  # 4 is "unknown"
-    }
-    if sender := _sender(message):
-        values["alphatext"] = sender
+    match message.content:
+        case None | WapPush():
+            values = {"message": message.text, **phone_fields(message)}
+            if message.content:
+                values["wapurl"] = message.content.url
+            if premium.is_donation(message):
+                values["donation"] = "True"
+        case Mms():
+            values = mms.fields(message, message.content)
+        case Email():
+            values = emails.fields(message, message.content)
+        case _:
+            raise TypeError(message.content)
+    # sendTime is required even when the message is not delayed.
+    values["sendTime"] = _danish(message.send_at) if message.send_at else now
+    values["delayed"] = message.send_at is not None
     return values
 
 
-def _result(message_id: str) -> Result:
+def _danish(at: datetime) -> str:
+    return at.astimezone(wire.CENTRAL_EUROPE).isoformat(timespec="seconds")
+
+
+def _refusal(words: str, message: Outgoing) -> Result | None:
+    result = replies.refusal(words)
+    if result and result.code == "class" and message.options.get("gateway_class"):
+        # One campaign's mistake must not pause the account for the others.
+        return replace(result, outcome=Outcome.REFUSED, code="chosen_class")
+    return result
+
+
+def _result(medium: str, message_id: str) -> Result:
     if not wire.is_code(message_id):
         raise Unreadable(f"{message_id[:40]!r} is not a message id.")
     if int(message_id) > 0:
-        return Result(Outcome.ACCEPTED, "submit", "accepted", message_id)
+        return Result(Outcome.ACCEPTED, "submit", "accepted", gateway_id(medium, message_id))
     # No report could match such an id, and nothing says that it means a refusal.
     return Result(Outcome.UNKNOWN, "submit", message_id)

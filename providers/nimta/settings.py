@@ -13,16 +13,21 @@ HTTP_HOST = "https://httppost.nimta.com"
 SOAP_HOST = "https://www.nimta.com"
 
 
+class ClassField(forms.RegexField):
+    default_error_messages = {
+        "invalid": _("Enter the class as OnlineCity writes it, such as A or B.")
+    }
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(r"^[A-Za-z0-9_-]{1,30}$", strip=True, label=_("Gateway class"), **kwargs)
+
+
 class NimtaSettings(SettingsForm):
     default_endpoint = HTTP_HOST
 
-    gateway_class = forms.RegexField(
-        r"^[A-Za-z0-9_-]{1,30}$",
-        strip=True,
-        label=_("Gateway class"),
+    gateway_class = ClassField(
         initial="A",
         help_text=_("From your subscription. Usually A (professional) or B (bulk)."),
-        error_messages={"invalid": _("Enter the class as OnlineCity writes it, such as A or B.")},
     )
     unicode = forms.BooleanField(
         label=_("Send Unicode"),

@@ -13,6 +13,17 @@ from providers.nimta.codes import TABLES
 _ERROR_STATUS = {"sms": "3", "mms": "2"}
 
 
+def gateway_id(medium: str, message_id: str) -> str:
+    """SMS, MMS and e-mail may be numbered apart, so the last two get their medium in front."""
+    return message_id if medium == "sms" else f"{medium}:{message_id}"
+
+
+def split_id(given: str) -> tuple[str, str]:
+    """The medium of a `gateway_id`, and NIMTA's own id."""
+    medium, _, message_id = given.rpartition(":")
+    return medium or "sms", message_id
+
+
 def fields_of(element: etree._Element) -> dict[str, str]:
     return {name: text.strip() for name, text in wire.child_texts(element).items()}
 
@@ -37,7 +48,7 @@ def report(fields: Mapping[str, str], medium: str = "sms") -> Report:
         Delivery(listed.outcome) if listed else Delivery.PENDING,
         table,
         code,
-        gateway_id=message_id,
+        gateway_id=gateway_id(medium, message_id),
         to=number_in(fields),
         at=wire.local_time(fields.get("lateststatus", "")),
     )

@@ -43,6 +43,7 @@ _FAILURES = {
     38: Fate.REJECTED,
     49: Fate.NETWORK_ERROR,
 }
+_OUT_OF_CREDIT = (11, 30, 41)
 _REPLIES = {
     2: "Thanks, see you there!",
     21: "Can I bring a friend? 😊",
@@ -63,6 +64,8 @@ class Behaviour:
     realistic: bool = False
     # By E.164 number: its fate, or the gateway's own report code.
     fates: dict[str, Fate | str] = field(default_factory=dict)
+    # Numbers that get ordinary messages but cannot be charged.
+    out_of_credit: set[str] = field(default_factory=set)
     # Numbers that someone texts from on the sandbox phone, and that make up no replies.
     in_hand: set[str] = field(default_factory=set)
 
@@ -95,10 +98,19 @@ class Behaviour:
         if number in self.fates:
             return self.fates[number]
         if self.realistic:
-            return _FAILURES.get(int(number) % _DIVISOR, Fate.DELIVERED)
+            return _FAILURES.get(_remainder(number), Fate.DELIVERED)
         return Fate.DELIVERED
+
+    def cannot_pay(self, number: str) -> bool:
+        is_unlucky = self.realistic and _remainder(number) in _OUT_OF_CREDIT
+        return is_unlucky or number in self.out_of_credit
 
     def reply_from(self, number: str) -> str | None:
         if not self.realistic or number in self.in_hand:
             return None
-        return _REPLIES.get(int(number) % _DIVISOR)
+        return _REPLIES.get(_remainder(number))
+
+
+def _remainder(address: str) -> int:
+    """0, which is uneventful, for an e-mail address."""
+    return int(address) % _DIVISOR if address.removeprefix("+").isdecimal() else 0

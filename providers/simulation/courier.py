@@ -30,7 +30,8 @@ class Call:
 class Courier:
     """Makes calls from its own threads, from the moment it is made until `close`."""
 
-    def __init__(self) -> None:
+    def __init__(self, attempt: Callable[[Call], bool]) -> None:
+        self._attempt = attempt
         # When it is due, a tie-breaker, the call, and the wait after its next failure.
         self._queue: list[tuple[float, int, Call, float]] = []
         self._order = itertools.count()
@@ -49,7 +50,7 @@ class Courier:
 
     def send_now(self, call: Call) -> bool:
         """Make the first attempt in this thread, and say whether it was acknowledged."""
-        acknowledged = _attempt(call)
+        acknowledged = self._attempt(call)
         if not acknowledged:
             self.send_later(call, FIRST_WAIT)
         return acknowledged
@@ -80,7 +81,7 @@ class Courier:
     def _work(self) -> None:
         while taken := self._take():
             call, wait = taken
-            acknowledged = _attempt(call)
+            acknowledged = self._attempt(call)
             with self._queued:
                 if acknowledged:
                     self._unacknowledged -= 1
@@ -89,13 +90,23 @@ class Courier:
                     self._push(call, wait, min(wait * 2, LONGEST_WAIT))
 
 
-def _attempt(call: Call) -> bool:
+def download(url: str) -> bytes | None:
+    status, body = _exchange(Call("GET", url)) or (0, b"")
+    return body if status == 200 else None
+
+
+def over_http(call: Call) -> bool:
+    answer = _exchange(call)
+    return answer is not None and call.acknowledged_by(*answer)
+
+
+def _exchange(call: Call) -> tuple[int, bytes] | None:
     url = urlsplit(call.url)
     target = f"{url.path or '/'}?{url.query}".removesuffix("?")
     try:
         with closing(HTTPConnection(url.netloc, timeout=10)) as connection:
             connection.request(call.method, target, call.body or None, dict(call.headers))
             response = connection.getresponse()
-            return call.acknowledged_by(response.status, response.read())
+            return response.status, response.read()
     except (OSError, HTTPException, UnicodeError):
-        return False
+        return None

@@ -37,8 +37,13 @@ class Server(socketserver.ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 512
 
-    def __init__(self, respond: Callable[[WireRequest], WireReply], port: int = 0) -> None:
-        super().__init__((HOST, port), _Handler)
+    def __init__(
+        self,
+        respond: Callable[[WireRequest], WireReply],
+        port: int = 0,
+        handler: type[socketserver.BaseRequestHandler] | None = None,
+    ) -> None:
+        super().__init__((HOST, port), handler or _Handler)
         self.respond = respond
         self.port: int = self.server_address[1]
         self.closed = False

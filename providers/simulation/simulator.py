@@ -7,13 +7,16 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import ClassVar, Self
 from urllib.parse import urlsplit
 
 from providers.simulation.behaviour import Behaviour, Fate, Fault
-from providers.simulation.courier import Call, Courier
+from providers.simulation.courier import Call, Courier, download, over_http
+from providers.simulation.records import PremiumExample, Received, Texted
+from providers.simulation.schedule import Schedule
 from providers.simulation.server import HOST, Server, WireReply, WireRequest
 
 logger = logging.getLogger(__name__)
@@ -32,33 +35,6 @@ _TURNED_AWAY: dict[Fault | str | None, WireReply] = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Received:
-    """A message that the gateway accepted, as a handset would show it."""
-
-    to: str  # E.164
-    sender: str
-    text: str
-    parts: int
-    reference: str
-    gateway_id: str
-    at: float = field(default_factory=time.time)
-    content_kind: str = ""  # the value of a capability, or empty for a plain text
-    price: str = ""  # like "15.00 NOK"
-    # Whatever else the gateway understood, such as a link, a header or an MMS's file names.
-    details: Mapping[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, slots=True)
-class Texted:
-    """A message from a phone."""
-
-    sender: str
-    text: str
-    to: str
-    at: float
-
-
 class Simulator(ABC):
     """A gateway on loopback. A subclass supplies the codes and the abstract wire formats."""
 
@@ -66,11 +42,13 @@ class Simulator(ABC):
     password: ClassVar[str] = "simulated-Pa55"
     short_code: ClassVar[str] = "2440"
     default_interface: ClassVar[str] = "http"
+    premium_example: ClassVar[PremiumExample] = PremiumExample()
     refusal_codes: ClassVar[Mapping[Fault, str]]  # for WRONG_CREDENTIALS and NO_CREDIT
     report_codes: ClassVar[Mapping[Fate, str]]
 
     def __init__(self) -> None:
         self.behaviour = Behaviour(self._set_reachable)
+        self.schedule = Schedule(self.accept)
         self.report_url = self.inbound_url = ""
         self.port = 0
         self.peak_concurrency = 0
@@ -99,6 +77,14 @@ class Simulator(ABC):
     def inbound(self, sender: str, text: str, to: str) -> Call:
         """The call to `inbound_url` that passes on a message from a phone."""
 
+    def inbound_mms(self, sender: str, subject: str, text: str, files: Mapping[str, bytes]) -> Call:
+        """As `inbound`, for a gateway that passes on MMS."""
+        raise NotImplementedError
+
+    def unpaid_code(self, message: Received) -> str:
+        """The report code for a premium message to someone who is out of credit, if it has one."""
+        return ""
+
     def is_submission(self, request: WireRequest) -> bool:
         """Whether faults and latency apply, as they do not to a WSDL or a poll."""
         return True
@@ -112,16 +98,28 @@ class Simulator(ABC):
             "password": self.password,
         }
 
+    def listen(self, port: int) -> Server:
+        return Server(self._respond, port)
+
+    def attempt(self, call: Call) -> bool:
+        """Make one call, and say whether it was acknowledged."""
+        return over_http(call)
+
+    def can_call(self, url: str) -> bool:
+        parts = urlsplit(url)
+        return parts.scheme == "http" and parts.hostname in (HOST, "localhost", "::1")
+
     def start(self, port: int = 0) -> Self:
-        self._listener = Server(self._respond, port)
+        self._listener = self.listen(port)
         self.port = self._listener.port
-        self._courier = Courier()
+        self._courier = Courier(self.attempt)
         return self
 
     def stop(self) -> None:
         if self._listener:
             self._listener.close()
             self._listener = None
+            self.schedule.clear()
             self._courier.close()
 
     def __enter__(self) -> Self:
@@ -151,9 +149,28 @@ class Simulator(ABC):
 
     def text_in(self, sender: str, text: str, to: str = "") -> bool:
         """Text from a phone, and say whether that was acknowledged at once. If not, it repeats."""
-        if not _is_local(self.inbound_url):
-            raise RuntimeError("First connect() an inbound URL that is plain http on loopback.")
+        self._require_inbound_url()
         return self._courier.send_now(self._from_phone(sender, text, to or self.short_code))
+
+    def mms_in(self, sender: str, subject: str, text: str, files: Mapping[str, bytes]) -> bool:
+        """As `text_in`, with files by their names."""
+        self._require_inbound_url()
+        call = self.inbound_mms(sender, subject, text, files)
+        texted = Texted(sender, text, self.short_code, time.time(), subject, tuple(files))
+        with self._lock:
+            self._texted.append(texted)
+        return self._courier.send_now(call)
+
+    def fetch(self, url: str) -> bytes | None:
+        """A customer's file, or None if it cannot be had on loopback."""
+        local = self._on_loopback(url)
+        return download(local) if local else None
+
+    def fate_of(self, message: Received) -> Fate | str:
+        fate = self.behaviour.fate_of(message.to)
+        if message.price and fate is Fate.DELIVERED and self.behaviour.cannot_pay(message.to):
+            return self.unpaid_code(message) or fate
+        return fate
 
     def release_reports(self) -> None:
         """Send the reports that were held, and hold no more."""
@@ -170,7 +187,7 @@ class Simulator(ABC):
     def accept(self, message: Received, report_url: str) -> None:
         """Record a message, and report on it to the URL, if there is one."""
         behaviour = self.behaviour
-        fate = behaviour.fate_of(message.to)
+        fate = self.fate_of(message)
         code = self.report_codes[fate] if isinstance(fate, Fate) else fate
         report_url = self._on_loopback(report_url)
         calls = self.reports(message, code, report_url) if report_url else []
@@ -190,11 +207,15 @@ class Simulator(ABC):
         if fate is Fate.DELIVERED and (text := behaviour.reply_from(message.to)):
             self._reply(message.to, text, delay + random.uniform(1, 4))
 
+    def _require_inbound_url(self) -> None:
+        if not self.can_call(self.inbound_url):
+            raise RuntimeError("First connect() an inbound URL that is plain http on loopback.")
+
     def _reply(self, number: str, text: str, delay: float) -> None:
         now = time.monotonic()
         with self._lock:
             self._replied = {n: at for n, at in self._replied.items() if now - at < QUIET_TIME}
-            if number in self._replied or not _is_local(self.inbound_url):
+            if number in self._replied or not self.can_call(self.inbound_url):
                 return
             self._replied[number] = now
         self._courier.send_later(self._from_phone(number, text, self.short_code), delay)
@@ -207,24 +228,30 @@ class Simulator(ABC):
 
     def _on_loopback(self, url: str) -> str:
         """A simulator never calls out: for a public address it uses the connected one's host."""
-        if not url or _is_local(url):
+        if not url or self.can_call(url):
             return url
-        if _is_local(self.report_url):
+        if self.can_call(self.report_url):
             local = urlsplit(self.report_url)
             return urlsplit(url)._replace(scheme=local.scheme, netloc=local.netloc).geturl()
-        logger.warning("No report is sent, as its URL is not plain http on loopback.")
+        logger.warning("A URL is not called, as it is not plain http on loopback.")
         return ""
 
     def _respond(self, request: WireRequest) -> WireReply:
         if not self.is_submission(request):
             return self.answer(request)
+        with self.handling() as fault:
+            return self._answer_with(fault, request)
+
+    @contextmanager
+    def handling(self) -> Iterator[Fault | str | None]:
+        """Count a submission as in flight, wait out the latency, and give the fault it meets."""
         with self._lock:
             self._in_flight += 1
             self.peak_concurrency = max(self.peak_concurrency, self._in_flight)
         try:
             fault = self.behaviour.next_fault()
             time.sleep(self.behaviour.latency)
-            return self._answer_with(fault, request)
+            yield fault
         finally:
             with self._lock:
                 self._in_flight -= 1
@@ -253,14 +280,9 @@ class Simulator(ABC):
             return
         self._listener.close()
         if reachable:
-            self._listener = Server(self._respond, self.port)
+            self._listener = self.listen(self.port)
         else:
             # Bound but not listening, so that nothing else is given the port meanwhile.
             self._listener = socket.socket()
             self._listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             self._listener.bind((HOST, self.port))
-
-
-def _is_local(url: str) -> bool:
-    parts = urlsplit(url)
-    return parts.scheme == "http" and parts.hostname in (HOST, "localhost", "::1")

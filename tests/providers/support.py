@@ -1,5 +1,6 @@
 """What the provider tests share: accounts without a database, and loopback servers."""
 
+import mimetypes
 import os
 import random
 import re
@@ -15,6 +16,7 @@ import pytest
 from lxml import etree
 
 from providers import soap
+from providers.content import Attachment
 from providers.contract import Config, Outgoing, Submission
 
 CALLBACK_SECRET = "cb-s3cret_t0ken"
@@ -44,15 +46,22 @@ def make_config(provider, settings, site="http://127.0.0.1:8000"):
     )
 
 
-def make_submissions(provider, config, text="Hello", to=NUMBER, sender="Shop", reference=None):
+def make_submissions(
+    provider, config, text="Hello", to=NUMBER, sender="Shop", reference=None, **more
+):
     """The submissions of one message: one, or one for each part where they go separately."""
-    message = Outgoing(to, sender, text)
+    message = Outgoing(to, sender, text, **more)
     layout = provider.interfaces[config.interface].carry(config, message)
     count = layout.parts if layout.separately else 1
     return [
         Submission(reference or secrets.token_hex(12), message, layout, part, group=7)
         for part in range(count)
     ]
+
+
+def attachment(name, site="http://127.0.0.1:8000", size=4):
+    content_type = "audio/amr" if name.endswith(".amr") else mimetypes.guess_type(name)[0]
+    return Attachment(name, content_type, size, f"{site}/{name}", lambda: b"x" * size)
 
 
 def assert_storable(events):

@@ -93,7 +93,8 @@ def test_status_2_means_one_thing_over_http_and_another_over_soap():
 )
 def test_a_soap_status_uses_its_error_code_only_where_that_applies(operation, codes, expected):
     at = datetime(2015, 7, 1, 10, 0, 0, 123456, UTC)
-    report = Report(*expected, gateway_id="7", to="+4512345678", at=at)
+    gateway_id = "mms:7" if "MMS" in operation else "7"
+    report = Report(*expected, gateway_id=gateway_id, to="+4512345678", at=at)
     assert events(call(operation, statuses(codes))) == [report]
 
 

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from providers.codes import Code, CodeTable, Delivery, Reason
+from providers.codes import CodeTable, Reason
 from providers.nimta.codes import common
 
 MMS_STATUS = CodeTable(
@@ -20,22 +20,19 @@ MMS_ERROR = CodeTable(
     _("Causes of MMS status 2"),
     {
         "1": common.NOT_HANDED_OVER,
-        "2": Code(
-            Delivery.FAILED,
+        "2": common.failure(
             Reason.INVALID_NUMBER,
             _("The recipient's number or operator is not written as NIMTA expects."),
             _("Correct the contact's number and operator."),
         ),
         "3": common.UNEXPLAINED,
         "4": common.BAD_CONTENT,
-        "5": Code(
-            Delivery.FAILED,
+        "5": common.failure(
             Reason.PHONE_PROBLEM,
             _("The MMS did not get through to the phone."),
             _("The phone may lack MMS or mobile data. Send a text with a link instead."),
         ),
-        "6": Code(
-            Delivery.FAILED,
+        "6": common.failure(
             Reason.OPERATOR_REJECTED,
             _("The operator's MMS centre turned the message down."),
             _("Try smaller files, or ask OnlineCity's support what this operator takes."),

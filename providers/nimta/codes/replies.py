@@ -40,6 +40,12 @@ SUBMIT = CodeTable(
             _("Enter a class that OnlineCity has given you, then resume the account."),
             Consequence.PAUSE_ACCOUNT,
         ),
+        "chosen_class": Code(
+            Outcome.REFUSED,
+            Reason.INVALID_REQUEST,
+            _("The subscription does not include the gateway class that the campaign asks for."),
+            _("Send it again with another class, or with none."),
+        ),
         "credit": Code(
             Outcome.NOT_SENT,
             Reason.NO_CREDIT,

@@ -1,5 +1,7 @@
 """The three tables of reports on text messages."""
 
+from dataclasses import replace
+
 from django.utils.translation import gettext_lazy as _
 
 from providers.codes import Code, CodeTable, Consequence, Delivery, Reason
@@ -12,20 +14,18 @@ HTTP_STATUS = CodeTable(
         "2": common.NO_FUNDS,
         "3": common.BLACKLISTED,
         "4": common.UNKNOWN_SUBSCRIBER,
-        # Never tried again: NIMTA's successor also gives it for a message that is on its way.
-        "5": common.OPERATOR_FAULT,
+        # NIMTA's successor also gives it for a message that is on its way, and may be charged.
+        "5": replace(common.OPERATOR_FAULT, billing=None),
         "6": common.EXPIRED,
         "7": common.BAD_CONTENT,
-        "8": Code(
-            Delivery.FAILED,
+        "8": common.failure(
             Reason.OPERATOR_REJECTED,
             _("The operator cancelled it: too little credit, a block or an unknown number."),
             _("Check the contact's number. If it is right, the person can ask their operator."),
         ),
         "9": common.DELETED,
         "10": common.NOT_HANDED_OVER,
-        "11": Code(
-            Delivery.FAILED,
+        "11": common.failure(
             Reason.OPERATOR_ERROR,
             _("A passing fault at the operator stopped the message."),
             common.RESEND_LATER,
@@ -59,8 +59,7 @@ SMS_STATUS = CodeTable(
 SMS_ERROR = CodeTable(
     _("Causes of status 3, SOAP"),
     {
-        "1": Code(
-            Delivery.FAILED,
+        "1": common.failure(
             Reason.OTHER,
             _("The operator gave no cause. Telia answers so for most failures."),
             _("Check the contact's number. If it is right, ask OnlineCity's support."),

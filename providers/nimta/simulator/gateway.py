@@ -3,26 +3,29 @@
 import itertools
 import re
 import time
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
+from functools import cache
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 from zoneinfo import ZoneInfo
 
-import phonenumbers
-
+from providers.nimta.simulator import reading
+from providers.nimta.simulator.files import Files
 from providers.nimta.simulator.guard import Guard
 from providers.nimta.simulator.service import NAMESPACE, SERVICE
 from providers.simulation import (
     Call,
     Fate,
     Fault,
+    PremiumExample,
     Received,
     Simulator,
     WireReply,
     WireRequest,
     soap,
 )
-from providers.simulation.handset import count_parts, is_gsm
 
 _DENMARK = ZoneInfo("Europe/Copenhagen")
 # NIMTA's own paths, then its successor's.
@@ -38,11 +41,12 @@ _WRONG_LOGIN = "Invalid username or password"
 _REQUIRED = {
     "to": r"[1-9]\d{7,14}",
     "smsc": r"dk\.(tdc|telenor|telia|unknown|hi3g)",
-    "price": r"\d+\.\d\d[A-Z]{3}",
+    "price": r"\d+\.\d\dDKK",
     "text": r"(?s).+",
     "sessionid": r".{1,30}",
 }
 _OPTIONAL = {"from": r"[A-Za-z0-9]{1,11}", "callbackurl": r"https?://.+"}
+_SENDING = re.compile("send(SMSes|MMSes|Emails)")
 # A status, and after a slash any error code. `behaviour.fates` takes this form too.
 _SOAP_STATUSES = {
     Fate.DELIVERED: "1",
@@ -52,6 +56,14 @@ _SOAP_STATUSES = {
     Fate.REJECTED: "11",
     Fate.NETWORK_ERROR: "9",
 }
+_MMS_STATUSES = {
+    Fate.DELIVERED: "1",
+    Fate.UNKNOWN_NUMBER: "3",
+    Fate.PHONE_PROBLEM: "2/5",
+    Fate.BARRED: "2/10",
+    Fate.REJECTED: "2/6",
+    Fate.NETWORK_ERROR: "2/3",
+}
 
 
 class NimtaSimulator(Simulator):
@@ -60,6 +72,7 @@ class NimtaSimulator(Simulator):
     callback_username = "nimta"
     callback_password = "simulated-Ca11back"
     classes = ("A", "B")
+    premium_example = PremiumExample("+4520123456", "10.00", "DKK")
     refusal_codes = {Fault.WRONG_CREDENTIALS: _WRONG_LOGIN, Fault.NO_CREDIT: "Insufficient credit"}
     report_codes = {
         Fate.DELIVERED: "1",
@@ -75,7 +88,11 @@ class NimtaSimulator(Simulator):
         self.guard = Guard()
         self.inbound_by_soap = False
         # From the clock, so that a sandbox that is started again does not reuse its ids.
-        self._ids = itertools.count(int(time.time() * 100) % 10**9 + 1)
+        first = int(time.time() * 100) % 10**9 + 1
+        self._ids = itertools.count(first)
+        # Each medium counts from the same number, so that their ids collide.
+        self._message_ids = {each: itertools.count(first) for each, _ in reading.READERS.values()}
+        self._files = Files()
 
     def account_settings(self, interface: str | None = None) -> dict[str, str]:
         settings = super().account_settings(interface) | self._callback_login("callback_")
@@ -84,7 +101,7 @@ class NimtaSimulator(Simulator):
     def is_submission(self, request: WireRequest) -> bool:
         if request.path in _HTTP_PATHS:
             return bool(request.body or request.query)
-        return "sendSMSes" in request.headers.get("soapaction", "")
+        return bool(_SENDING.search(request.headers.get("soapaction", "")))
 
     def answer(self, request: WireRequest) -> WireReply:
         if request.path in _HTTP_PATHS:
@@ -93,14 +110,12 @@ class NimtaSimulator(Simulator):
         if request.path == _SUCCESSORS_WSDL or (is_soap and request.query.lower() == b"wsdl"):
             return SERVICE.wsdl(f"{self.endpoint}{_SOAP_PATHS[0]}")
         if not is_soap:
-            return WireReply(404, b"Not Found")
+            return self._files.serve(request.path)
         try:
             call = SERVICE.read(request)
             if (call.values["username"], call.values["password"]) != (self.username, self.password):
                 return self.refusal(request, _WRONG_LOGIN)
-            if call.operation == "sendSMSes":
-                return self._send_smses(call.values)
-            return self._get_sms_messages(call.values["query"])
+            return self._invoke(call.operation, call.values)
         except soap.Rejected as rejection:
             return rejection.reply
 
@@ -124,61 +139,80 @@ class NimtaSimulator(Simulator):
                 pattern, fields.get(name, "")
             ):
                 return self.refusal(request, f"Malformed parameter {name}")
-        text = "".join(c if is_gsm(c) else "?" for c in fields["text"])
-        if (parts := count_parts(text, unicode=False)) > 255:
-            return self.refusal(request, "The text is too long")
-        sender, session = fields.get("from", self.short_code), fields["sessionid"]
-        message = Received(f"+{fields['to']}", sender, text, parts, session, "")
+        try:
+            message = reading.form(fields)
+        except soap.Rejected as rejection:
+            return self.refusal(request, str(rejection))
+        session = fields["sessionid"]
+        message = replace(
+            message,
+            sender=message.sender or self.short_code,
+            reference=session,
+            details={**message.details, **_unusual(fields.get("class", "A"))},
+        )
         self.accept(message, fields.get("callbackurl", "").partition("?")[0])
         return WireReply(200, f"Processing:{session}".encode("latin-1"))
 
-    def _send_smses(self, values: dict[str, Any]) -> WireReply:
-        if values["gatewayClass"] not in self.classes:
+    def _invoke(self, operation: str, values: dict[str, Any]) -> WireReply:
+        result: object
+        if operation in reading.READERS:
+            result = {"int": self._send(operation, values)}
+        elif operation == "getSMSMessages":
+            result = {"SMSGetMessage": self._find(values["query"])}
+        elif operation == "getMMSMessage":
+            found = (m for m in self.received if m.gateway_id == f"mms:{values['messageID']}")
+            result = next(map(self._status, found), None)
+        else:
+            prefix = "mms:" if operation == "deleteMMS" else ""
+            result = self.schedule.delete(f"{prefix}{values['messageID']}")
+        return SERVICE.response(operation, {f"{operation}Result": result})
+
+    def _send(self, operation: str, values: dict[str, Any]) -> list[int]:
+        gateway_class = values["gatewayClass"]
+        if gateway_class not in self.classes:
             raise soap.Rejected("Unknown gateway class", "Server")
-        items = (values["messages"] or {}).get("SMSSendMessage", [])
-        copies = [self._copies(item) for item in items]
-        for message in itertools.chain.from_iterable(copies):
-            self.accept(message, self.report_url)
-        ids = [each[0].gateway_id for each in copies]
-        return SERVICE.response("sendSMSes", {"sendSMSesResult": {"int": ids}})
+        prefix, read = reading.READERS[operation]
+        items, fetch = reading.items(values["messages"]), cache(self.fetch)
+        copies = [read(item, fetch) for item in items]
+        ids = [next(self._message_ids[prefix]) for _ in items]
+        url = "" if operation == "sendEmails" else self.report_url
+        for item, message_id, messages in zip(items, ids, copies, strict=True):
+            for each in messages:
+                message = replace(
+                    each,
+                    sender=each.sender or self.short_code,
+                    gateway_id=f"{prefix}{message_id}",
+                    details={**each.details, **_unusual(gateway_class)},
+                )
+                if item["delayed"] in ("true", "1"):
+                    self.schedule.hold(message, url, _moment(item["sendTime"]))
+                else:
+                    self.accept(message, url)
+        return ids
 
-    def _copies(self, item: dict[str, Any]) -> list[Received]:
-        """One message as each of its recipients gets it."""
-        text, sender = item["message"] or "", item["alphatext"] or self.short_code
-        recipients = (item["recipients"] or {}).get("Recipient", [])
-        parts = count_parts(text, unicode=not is_gsm(text))
-        if not (text and recipients) or parts > 255 or len(sender) > 11:
-            raise soap.Rejected("Malformed message")
-        message_id, copies = str(next(self._ids)), []
-        for each in recipients:
-            to = f"+{each['countryCode']}{each['number']}"
-            is_number = re.fullmatch(r"\+[1-9]\d{4,14}", to)
-            if not is_number or _halves(to)["countryCode"] != each["countryCode"]:
-                raise soap.Rejected("Malformed recipient")
-            if each["operatorCode"] not in ("1", "2", "3", "4", "6"):
-                raise soap.Rejected("Malformed operator code")
-            copies.append(Received(to, sender, text, parts, "", message_id))
-        return copies
-
-    def _get_sms_messages(self, query: dict[str, Any]) -> WireReply:
+    def _find(self, query: dict[str, Any]) -> list[dict[str, str]]:
         start, end = (_moment(query[name]) for name in ("intervalStart", "intervalEnd"))
         is_timed = query["specifyInterval"] in ("true", "1")
         statuses = (
             self._status(message)
             for message in self.received
-            if message.gateway_id and (not is_timed or start <= message.at <= end)
+            if message.gateway_id.isdecimal() and (not is_timed or start <= message.at <= end)
         )
         asked = {n: query[n] for n in ("countryCode", "number", "statusCode") if query[n]}
-        found = [status for status in statuses if asked.items() <= status.items()]
-        result = {"getSMSMessagesResult": {"SMSGetMessage": found}}
-        return SERVICE.response("getSMSMessages", result)
+        return [status for status in statuses if asked.items() <= status.items()]
+
+    def unpaid_code(self, message: Received) -> str:
+        if not message.gateway_id:
+            return "2"
+        return "2/9" if message.content_kind == "mms" else "3/3"
 
     def _status(self, message: Received) -> dict[str, str]:
-        fate = self.behaviour.fate_of(message.to)
-        status, _, error = (_SOAP_STATUSES[fate] if isinstance(fate, Fate) else fate).partition("/")
+        fate = self.fate_of(message)
+        table = _MMS_STATUSES if message.content_kind == "mms" else _SOAP_STATUSES
+        status, _, error = (table[fate] if isinstance(fate, Fate) else fate).partition("/")
         return {
-            "messageID": message.gateway_id,
-            **_halves(message.to),
+            "messageID": message.gateway_id.removeprefix("mms:"),
+            **reading.halves(message.to),
             "latestStatus": _local(message.at),
             "statusCode": status,
             "errorCode": error or "0",
@@ -189,19 +223,12 @@ class NimtaSimulator(Simulator):
             query = urlencode({"sessionid": message.reference, "statuscode": code})
             return [Call("GET", f"{url}?{query}")]
         statuses = {"statuses": {"Status": self._status(message)}}
-        return [self._soap_call(url, "receiveSMSStatuses", statuses)]
+        medium = "MMS" if message.content_kind == "mms" else "SMS"
+        return [self._soap_call(url, f"receive{medium}Statuses", statuses)]
 
     def inbound(self, sender: str, text: str, to: str) -> Call:
         if self.inbound_by_soap:
-            message = {
-                "messageID": next(self._ids),
-                **_halves(sender),
-                "keyword": "".join(text.split()[:1]).lower(),
-                "message": text,
-                "received": _local(time.time()),
-                "operatorCode": 1,
-            }
-            messages = {"messages": {"SMSReceiveMessage": message}}
+            messages = {"messages": {"SMSReceiveMessage": self._inbound_item(sender, text)}}
             return self._soap_call(self.inbound_url, "receiveSMSes", messages)
         number = sender.removeprefix("+")
         session = f"{number}:{next(self._ids)}"
@@ -215,6 +242,22 @@ class NimtaSimulator(Simulator):
             f"{self.inbound_url}?{query}",
             acknowledged_by=lambda status, body: (status, body) == (200, b"cmd=asynch-no-trace"),
         )
+
+    def inbound_mms(self, sender: str, subject: str, text: str, files: Mapping[str, bytes]) -> Call:
+        item = self._inbound_item(sender, text, subject) | self._files.offer(self.endpoint, files)
+        messages = {"messages": {"MMSReceiveMessage": item}}
+        return self._soap_call(self.inbound_url, "receiveMMSes", messages)
+
+    def _inbound_item(self, sender: str, text: str, subject: str | None = None) -> dict[str, Any]:
+        return {
+            "messageID": next(self._ids),
+            **reading.halves(sender),
+            "keyword": "".join((text or subject or "").split()[:1]).lower(),
+            "subject": subject,
+            "message": text,
+            "received": _local(time.time()),
+            "operatorCode": 1,
+        }
 
     def _callback_login(self, prefix: str = "") -> dict[str, str]:
         return {
@@ -234,12 +277,8 @@ class NimtaSimulator(Simulator):
         )
 
 
-def _halves(number: str) -> dict[str, str]:
-    try:
-        country = str(phonenumbers.parse(number).country_code)
-    except phonenumbers.NumberParseException:
-        country = ""
-    return {"countryCode": country, "number": number.removeprefix("+").removeprefix(country)}
+def _unusual(gateway_class: str) -> dict[str, str]:
+    return {} if gateway_class == "A" else {"class": gateway_class}
 
 
 def _local(moment: float) -> str:

@@ -4,14 +4,28 @@ from providers.simulation import soap
 
 NAMESPACE = "http://www.nimta.com/webservices/Gateway"
 _LOGIN = {"username": "string?", "password": "string?"}
+_BY_ID = {**_LOGIN, "messageID": "string?"}
+_TIMING = {"sendTime": "dateTime", "delayed": "boolean"}
+
+
+def _sending(name: str, item: str) -> soap.Operation:
+    request = {**_LOGIN, "gatewayClass": "string?", "messages": f"ArrayOf{item}?"}
+    return soap.Operation(request, {f"{name}Result": "ArrayOfInt?"})
+
+
+def _listed(item: str, fields: soap.Fields) -> dict[str, soap.Fields]:
+    return {f"ArrayOf{item}": {item: f"{item}*"}, item: fields}
+
 
 SERVICE = soap.Service(
     NAMESPACE,
     {
-        "sendSMSes": soap.Operation(
-            {**_LOGIN, "gatewayClass": "string?", "messages": "ArrayOfSMSSendMessage?"},
-            {"sendSMSesResult": "ArrayOfInt?"},
-        ),
+        "sendSMSes": _sending("sendSMSes", "SMSSendMessage"),
+        "sendMMSes": _sending("sendMMSes", "MMSSendMessage"),
+        "sendEmails": _sending("sendEmails", "EmailSendMessage"),
+        "deleteSMS": soap.Operation(_BY_ID, {"deleteSMSResult": "boolean"}),
+        "deleteMMS": soap.Operation(_BY_ID, {"deleteMMSResult": "boolean"}),
+        "getMMSMessage": soap.Operation(_BY_ID, {"getMMSMessageResult": "SMSGetMessage?"}),
         "getSMSMessages": soap.Operation(
             {**_LOGIN, "query": "SMSGetMessageQuery"},
             {"getSMSMessagesResult": "ArrayOfSMSGetMessage?"},
@@ -22,14 +36,57 @@ SERVICE = soap.Service(
         "ArrayOfSMSSendMessage": {"SMSSendMessage": "SMSSendMessage*"},
         "SMSSendMessage": {
             "message": "string?",
-            "sendTime": "dateTime",
-            "delayed": "boolean",
+            **_TIMING,
             "alphatext": "string?",
             "charge": "int",
             "donation": "string?",
             "wapurl": "string?",
             "recipients": "ArrayOfRecipient?",
         },
+        **_listed(
+            "MMSSendMessage",
+            {
+                "message": "string?",
+                "subject": "string?",
+                **_TIMING,
+                "alphatext": "string?",
+                "charge": "int",
+                "recipients": "ArrayOfRecipient?",
+                "pictureFiles": "ArrayOfPictureFile?",
+                "soundFiles": "ArrayOfSoundFile?",
+                "videoFiles": "ArrayOfVideoFile?",
+                "texts": "ArrayOfText?",
+                "smilFiles": "ArrayOfSmilFile?",
+            },
+        ),
+        **_listed("PictureFile", {"url": "string"}),
+        **_listed("SoundFile", {"url": "string"}),
+        **_listed("VideoFile", {"url": "string"}),
+        **_listed("Text", {"text": "string"}),
+        **_listed("SmilFile", {"url": "string"}),
+        **_listed(
+            "EmailSendMessage",
+            {
+                "htmlbody": "string?",
+                "textbody": "string?",
+                **_TIMING,
+                "senderAddress": "string?",
+                "senderName": "string?",
+                "replyAddress": "string?",
+                "replyName": "string?",
+                "subject": "string?",
+                "tags": "ArrayOfTag?",
+                "recipients": "ArrayOfEmailRecipient?",
+                "attachments": "ArrayOfEmailAttachment?",
+            },
+        ),
+        **_listed("Tag", {"Name": "string"}),
+        **_listed(
+            "EmailRecipient",
+            {"emailaddress": "string", "name": "string?", "tagvalues": "ArrayOfTagvalue?"},
+        ),
+        **_listed("Tagvalue", {"value": "string"}),
+        **_listed("EmailAttachment", {"url": "string", "mimetype": "string"}),
         "ArrayOfRecipient": {"Recipient": "Recipient*"},
         "Recipient": {"countryCode": "string?", "number": "string?", "operatorCode": "string?"},
         "SMSGetMessageQuery": {
