@@ -12,12 +12,13 @@ _ELEMENTS = {"image": "img", "video": "video", "audio": "audio"}
 
 
 def presentation(attachments: Sequence[Attachment], text_name: str = "") -> bytes:
-    """A slide for each picture, film or sound. The text, if it is a file, is on the first."""
+    """A slide for each file. The text, if it is a file, is on the first."""
     slides = []
     for attachment in attachments:
-        if tag := _ELEMENTS.get(attachment.content_type.partition("/")[0]):
-            place = {} if tag == "audio" else {"region": "Image"}
-            slides.append(E.par(E(tag, src=attachment.name, **place), dur="10s"))
+        # A phone may hide a file that the presentation does not mention, such as a contact card.
+        tag = _ELEMENTS.get(attachment.content_type.partition("/")[0], "ref")
+        place = {"region": "Image"} if tag in ("img", "video") else {}
+        slides.append(E.par(E(tag, src=attachment.name, **place), dur="10s"))
     if text_name:
         slides = slides or [E.par(dur="10s")]
         slides[0].append(E.text(src=text_name, region="Text"))

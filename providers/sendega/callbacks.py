@@ -3,6 +3,7 @@
 from providers import wire
 from providers.codes import Delivery
 from providers.contract import Callback, Event, Inbound, Kind, Report, Unreadable
+from providers.sendega import mms
 from providers.sendega.codes import REPORT, STATUS
 
 # These say more than the status that they come with, which can only be delivered or failed.
@@ -53,17 +54,28 @@ def _inbound(fields: dict[str, str], text: str) -> Inbound:
     for name in ("msgid", "msisdn"):
         if not fields.get(name):
             raise Unreadable(f"The inbound message has no {name}.")
+    content = mms.unpack(fields["mmsdata"]) if fields.get("mmsdata") else mms.Unpacked()
     return Inbound(
         key=fields["msgid"],
         sender=wire.e164(fields["msisdn"]),
         to=fields.get("shortcode", ""),
-        text=text or fields.get("keyword", ""),
-        operator=_operator(fields.get("mcc", ""), fields.get("mnc", "")),
+        text=_whole_text(text, content.texts) or fields.get("keyword", ""),
+        operator=operator_of(fields.get("mcc", ""), fields.get("mnc", "")),
         context={"id": fields["msgid"]},
+        subject=content.subject,
+        files=tuple(content.files),
     )
 
 
-def _operator(mcc: str, mnc: str) -> str:
+def _whole_text(msg: str, in_zip: list[str]) -> str:
+    """The text of an MMS may come as msg, in the zip, or in the zip with its start as msg."""
+    zipped, words = "\n".join(filter(None, in_zip)), msg.split()
+    if not zipped:
+        return msg
+    return zipped if zipped.split()[: len(words)] == words else f"{msg}\n{zipped}"
+
+
+def operator_of(mcc: str, mnc: str) -> str:
     # Both are sent as integers, so the network code has lost its leading zero.
     is_known = wire.is_code(mcc) and wire.is_code(mnc) and int(mcc) > 0
     return f"{mcc}-{mnc.zfill(2)}" if is_known else ""

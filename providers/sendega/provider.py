@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from providers.contract import Callback, Config, Event, Provider
-from providers.sendega import callbacks, sending
+from providers.contract import Callback, Config, Event, LookedUp, Provider
+from providers.sendega import callbacks, lookups, sending
 from providers.sendega.codes import REPORT, STATUS, SUBMIT
+from providers.sendega.options import SendegaOptions
 from providers.sendega.settings import SendegaSettings
 
 if TYPE_CHECKING:
@@ -15,8 +16,10 @@ class Sendega(Provider):
     key = "sendega"
     name = "Sendega"
     settings_form = SendegaSettings
+    options_form = SendegaOptions
     interfaces = {"http": sending.Http(), "soap": sending.Soap()}
     codes = {"submit": SUBMIT, "report": REPORT, "status": STATUS}
+    lookups = lookups.SERVICES
 
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
         return [callbacks.parse(callback)]
@@ -25,6 +28,9 @@ class Sendega(Provider):
         # The WSDL describes both interfaces. Sendega has no call that only tests a login.
         sending.service(config).load(config)
         return False
+
+    def look_up(self, config: Config, service: str, number: str) -> LookedUp:
+        return lookups.look_up(config, service, number)
 
     def simulator(self) -> "Simulator":
         from providers.sendega.simulator import SendegaSimulator

@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import ceil
 
 from providers.content import Binary
+from providers.sms.headers import part_in
 from providers.sms.text import concatenation_header
 
 PART_SIZE = 140
@@ -15,11 +16,11 @@ def port_header(destination: int, source: int = 0) -> bytes:
 
 
 def count_parts(binary: Binary) -> int:
-    """0 if its header leaves no room to cut it."""
+    """0 if it cannot be cut: its header leaves no room, or makes it a part already."""
     if len(binary.header) + len(binary.data) <= PART_SIZE:
         return 1
     room = _room(binary)
-    return ceil(len(binary.data) / room) if room > 0 else 0
+    return ceil(len(binary.data) / room) if room > 0 and not part_in(binary.header) else 0
 
 
 def part_of(binary: Binary, group: int, index: int) -> Binary:

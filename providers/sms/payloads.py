@@ -31,6 +31,11 @@ def is_surely_ucs2(payload: bytes) -> bool:
     return max(text) <= "\xff" or (" " in text and len(text) > 4)
 
 
+def is_data(dcs: int) -> bool:
+    """Whether a scheme announces 8-bit data."""
+    return _alphabet(dcs) == _DATA
+
+
 def _alphabet(dcs: int) -> int | None:
     if dcs < 0x80:
         is_compressed = dcs & 0x20

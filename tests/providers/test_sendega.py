@@ -236,9 +236,10 @@ def test_every_documented_code_is_listed():
 @pytest.mark.parametrize(
     ("code", "consequence", "billing"),
     [
+        ("100", Consequence.NONE, Billing.BILLED),
         ("107", Consequence.SUPPRESS, None),
-        ("111", Consequence.BAR_PREMIUM, None),
-        ("112", Consequence.BAR_PREMIUM, None),
+        ("111", Consequence.BAR_PREMIUM, Billing.FAILED),
+        ("112", Consequence.BAR_PREMIUM, Billing.FAILED),
         ("123", Consequence.NONE, Billing.FAILED),
         ("124", Consequence.NONE, Billing.BILLED),
         ("197", Consequence.PAUSE_ACCOUNT, None),

@@ -14,7 +14,11 @@ REPORT = CodeTable(
     _("Delivery reports"),
     {
         "100": Code(
-            Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), advice.NOTHING
+            Delivery.DELIVERED,
+            Reason.OK,
+            _("The message reached the phone."),
+            advice.NOTHING,
+            billing=Billing.BILLED,
         ),
         "101": Code(
             Delivery.FAILED,
@@ -45,6 +49,7 @@ REPORT = CodeTable(
             Reason.INVALID_PRICE,
             _("The price is not one that the mobile operator offers."),
             _("Ask Sendega which prices can be used in this country."),
+            billing=Billing.FAILED,
         ),
         "106": Code(
             Delivery.FAILED,
@@ -71,6 +76,7 @@ REPORT = CodeTable(
             Reason.INVALID_REQUEST,
             _("The reference to the person's earlier message was not accepted."),
             _("Ask Sendega what premium messages to this country must refer to."),
+            billing=Billing.FAILED,
         ),
         "110": Code(
             Delivery.FAILED,
@@ -84,6 +90,7 @@ REPORT = CodeTable(
             _("The subscription is barred from premium messages."),
             _NO_PREMIUM,
             Consequence.BAR_PREMIUM,
+            billing=Billing.FAILED,
         ),
         "112": Code(
             Delivery.FAILED,
@@ -91,12 +98,14 @@ REPORT = CodeTable(
             _("The subscriber is under the message's age limit."),
             _NO_PREMIUM,
             Consequence.BAR_PREMIUM,
+            billing=Billing.FAILED,
         ),
         "113": Code(
             Delivery.FAILED,
             Reason.RECIPIENT_FUNDS,
             _("The subscriber has reached this month's spending limit."),
             _("Wait until next month before charging this person."),
+            billing=Billing.FAILED,
         ),
         "114": Code(
             Delivery.FAILED,
@@ -115,6 +124,7 @@ REPORT = CodeTable(
             Reason.RECIPIENT_FUNDS,
             _("The subscriber has too little credit for the message."),
             _("Try again once the person has added credit."),
+            billing=Billing.FAILED,
         ),
         "117": Code(
             Delivery.FAILED,
@@ -153,6 +163,7 @@ REPORT = CodeTable(
             Reason.IN_TRANSIT,
             _("The message is waiting in the mobile operator's queue."),
             _WAIT,
+            billing=Billing.PENDING,
         ),
         "123": Code(
             Delivery.DELIVERED,
@@ -173,12 +184,14 @@ REPORT = CodeTable(
             Reason.PREMIUM_BARRED,
             _("The person has not signed up for this service with the mobile operator."),
             _("Ask the person to sign up, then send it again."),
+            billing=Billing.FAILED,
         ),
         "126": Code(
             Delivery.PENDING,
             Reason.IN_TRANSIT,
             _("The mobile operator has taken the message."),
             _WAIT,
+            billing=Billing.PENDING,
         ),
         "127": Code(
             Delivery.FAILED,
@@ -203,6 +216,7 @@ REPORT = CodeTable(
             Reason.DUPLICATE,
             _("The person has already signed up for this service with the mobile operator."),
             _("There is no need to sign this person up again."),
+            billing=Billing.FAILED,
         ),
         "197": Code(
             Delivery.FAILED,
@@ -230,7 +244,11 @@ STATUS = CodeTable(
     _("Delivery reports without a code"),
     {
         "4": Code(
-            Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), advice.NOTHING
+            Delivery.DELIVERED,
+            Reason.OK,
+            _("The message reached the phone."),
+            advice.NOTHING,
+            billing=Billing.BILLED,
         ),
         "5": Code(
             Delivery.FAILED,

@@ -22,7 +22,7 @@ SUBMIT = CodeTable(
             Outcome.REFUSED,
             Reason.INVALID_REQUEST,
             _("Sendega did not accept the message's coding or protocol id."),
-            _("Ask Sendega whether the account may send Unicode."),
+            _("Ask Sendega whether the account may send Unicode, flash and binary SMS."),
         ),
         "1004": Code(
             Outcome.REFUSED,

@@ -1,0 +1,5 @@
+"""Sendega's side of the wire."""
+
+from providers.sendega.simulator.gateway import SendegaSimulator
+
+__all__ = ["SendegaSimulator"]
