@@ -3,23 +3,23 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import badge, page, require, url_of
+from campaigns.admin.base import badge, require, url_of
 from campaigns.admin.controls import ControlPages
 from campaigns.admin.drafts import DraftPages
 from campaigns.admin.permissions import VIEW
+from campaigns.admin.reports import ReportPages, report
 from campaigns.admin.review import ReviewPages
 from campaigns.models import Campaign
-from campaigns.reporting import figures
-from campaigns.sending import backlog, control, options
+from campaigns.sending import options
 from campaigns.sending.audience import Audience
 
 
 @admin.register(Campaign)
-class CampaignAdmin(DraftPages, ReviewPages, ControlPages):
-    list_display = ["name", "state", "started_at"]
+class CampaignAdmin(DraftPages, ReviewPages, ControlPages, ReportPages):
+    list_display = ["name", "state", "how_far", "delivered", "spent", "started_at"]
+    change_list_template = "smsdesk/campaigns/list.html"
     list_filter = ["status"]
     search_fields = ["name", "text"]
     actions = None
@@ -42,22 +42,7 @@ class CampaignAdmin(DraftPages, ReviewPages, ControlPages):
             "smsdesk/campaigns/report.html",
             audience=Audience.of(campaign),
             options=options.described(campaign),
-            **_report(campaign),
+            title=campaign.name,
+            original=campaign,
+            **report(campaign),
         )
-
-    @page("<int:pk>/live/", VIEW)
-    def live(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
-        return TemplateResponse(request, "smsdesk/campaigns/live.html", _report(campaign))
-
-
-def _report(campaign: Campaign) -> dict[str, Any]:
-    return {
-        "title": campaign.name,
-        "original": campaign,
-        "campaign": campaign,
-        "badge": badge(campaign.status, campaign.get_status_display()),
-        "hold_up": control.hold_up(campaign),
-        "next_due": backlog.next_due(campaign),
-        "progress": figures.progress(campaign),
-        "problems": figures.problems(campaign),
-    }

@@ -10,8 +10,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from campaigns.models import Campaign, Message
-from providers.codes import Reason
+from campaigns.models import Campaign
 from providers.models import Account
 
 Choices = Iterable[tuple[Any, StrOrPromise]]
@@ -35,18 +34,6 @@ class ExactFilter(admin.SimpleListFilter):
             )
         except ValueError as error:
             raise IncorrectLookupParameters from error
-
-
-class StatusFilter(ExactFilter):
-    title, parameter_name, options = _("status"), "status", Message.Status.choices
-
-
-class KindFilter(ExactFilter):
-    title, parameter_name, options = _("kind"), "kind", Message.Kind.choices
-
-
-class ReasonFilter(ExactFilter):
-    title, parameter_name, options = _("reason"), "reason", Reason.choices[2:]
 
 
 class AccountFilter(ExactFilter):

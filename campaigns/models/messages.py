@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Q
@@ -104,7 +105,17 @@ class Message(models.Model):
             models.UniqueConstraint(fields=["address", "campaign"], name="once_in_a_campaign")
         ]
         indexes = [
-            models.Index(fields=["campaign", "status", "id"], name="message_by_campaign"),
+            # The last three let the log pass over a large campaign without reading its rows.
+            models.Index(
+                fields=["campaign", "status", "id", "account", "country", "reason"],
+                name="message_by_campaign",
+            ),
+            # For the log. A campaign's plain texts are not in it, and pay nothing for it.
+            models.Index(
+                fields=["id", "kind", "content_kind", "billing"],
+                condition=~Q(kind="campaign") | ~Q(content_kind="") | ~Q(billing=""),
+                name="message_unusual",
+            ),
             models.Index(
                 fields=["account", "campaign", "due_at", "id"],
                 condition=Q(status="queued"),
@@ -205,6 +216,8 @@ class Report(models.Model):
     gateway_id = models.CharField(
         _("gateway's id"), max_length=200, db_collation="C", db_default=""
     )
+    # What else the gateway may have meant by its id, such as the same number in hexadecimal.
+    other_ids = ArrayField(models.CharField(max_length=200), db_default=[])
     address = models.CharField(_("number"), max_length=254, db_default="")
     part = models.SmallIntegerField(db_default=WHOLE)
     delivery = models.CharField(_("delivery"), max_length=10, choices=Delivery)

@@ -7,6 +7,7 @@ totals therefore always agree with the messages, and writers never wait for each
 
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
 from campaigns.models.campaigns import Campaign
 from providers.models import Account
@@ -48,7 +49,10 @@ class Tally(Total):
 class DeliveryTally(Total):
     """Campaigns' delivered messages, by the minute they arrived in and by how long they took."""
 
-    # The first of 5, 15, 60, 300, 3600 and 21600 seconds that the delivery took less than, or 0.
+    # In seconds. The triggers have the same.
+    LIMITS = (5, 15, 60, 300, 3600, 21600)
+
+    # The first of the limits that the delivery took less than, or 0.
     within = models.PositiveIntegerField()
 
 
@@ -67,3 +71,8 @@ class Usage(Total):
     currency = models.CharField(max_length=3)
     parts = models.BigIntegerField()
     cost = models.DecimalField(max_digits=18, decimal_places=4)
+
+    class Meta(Total.Meta):
+        verbose_name = _("usage")
+        verbose_name_plural = _("usage")
+        default_permissions = ("view",)

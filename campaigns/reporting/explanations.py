@@ -56,6 +56,10 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
         _("If this is so for every message, check that the gateway can reach the report URL."),
     ),
     Reason.CANCELLED: (_("The campaign was cancelled before this message's turn."), ""),
+    Reason.NOT_WITHDRAWN: (
+        _("The gateway holds this message for later, and it could not be taken back."),
+        _("It goes out at its time, unless the gateway's support can stop it."),
+    ),
     Reason.DEADLINE: (_("The campaign's deadline passed before this message's turn."), ""),
     Reason.CONTACT_DELETED: (_("The contact was deleted before this message's turn."), ""),
 }
@@ -72,7 +76,8 @@ def explanation(provider_key: str, reason: str, table: str = "", code: str = "")
     title = Reason(reason).label if reason else ""
     raw_code = "" if table == TRANSPORT else code
     if code and reason not in (Reason.INCOMPLETE, Reason.NO_REPORT):
-        if listed := explain(registry.get(provider_key), table, code):
+        provider = registry.installed().get(provider_key)
+        if provider and (listed := explain(provider, table, code)):
             return Explanation(title, listed.explanation, listed.advice, raw_code)
         return Explanation(title, UNLISTED_EXPLANATION, UNLISTED_ADVICE, raw_code)
     text, advice = OWN.get(reason, (title, ""))

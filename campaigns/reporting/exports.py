@@ -1,40 +1,102 @@
-"""Messages and inbound messages as tables."""
+"""Messages and figures as tables. Programs read these, so headers are not translated."""
 
 from collections.abc import Iterator
+from datetime import date
+from functools import lru_cache
+from itertools import islice
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 
-from campaigns.models import InboundMessage, Message
+from campaigns.models import Campaign, InboundMessage, Message, Tally
+from campaigns.reporting import figures, usage
 from campaigns.reporting.explanations import explanation
 from campaigns.reporting.tables import Row
 
 MESSAGE_HEADER = (
-    "phone",
-    "status",
-    "parts",
-    "account",
-    "code",
-    "reason",
-    "text",
-    "created_at",
-    "sent_at",
-    "finished_at",
+    *("phone", "status", "parts", "account", "code", "reason", "text"),
+    *("created_at", "sent_at", "finished_at"),
+    *("campaign", "kind", "country", "content", "billing", "cost", "currency"),
 )
 INBOUND_HEADER = ("phone", "text", "keyword", "account", "received_at")
+CAMPAIGN_HEADER = (
+    *("campaign", "status", "started_at", "finished_at", "messages"),
+    *Message.Status.values,
+    *("delivery_rate", "cost", "currency"),
+)
+FIGURES_HEADER = ("account", "country", "status", "code", "reason", "messages")
+USAGE_HEADER = ("month", "account", "country", "content", "messages", "parts", "cost", "currency")
+
+PLAIN = "sms"
 
 
 def message_rows(messages: QuerySet[Message]) -> Iterator[Row]:
-    rows = messages.order_by("id").values_list(
-        *("address", "status", "parts", "account__name", "account__provider_key"),
-        *("reason", "code_table", "code", "detail"),
-        *("text", "created_at", "sent_at", "finished_at"),
-    )
-    for address, status, parts, account, key, reason, table, code, detail, *rest in rows.iterator():
+    @lru_cache(maxsize=1000)
+    def explained(key: str, reason: str, table: str, code: str) -> tuple[str, str]:
         why = explanation(key, reason, table, code)
-        words = (detail if detail and not code else why.text) if reason else ""
-        yield (address, status, parts, account, why.code, words, *rest)
+        return why.code, str(why.text) if reason else ""
+
+    rows = messages.order_by("id").values_list(
+        *("address", "status", "parts", "reason", "code_table", "code", "detail"),
+        *("account__name", "account__provider_key", "account__currency"),
+        *("text", "created_at", "sent_at", "finished_at"),
+        *("campaign__name", "kind", "country", "content_kind", "billing", "cost"),
+        named=True,
+    )
+    for row in rows.iterator():
+        code, words = explained(row.account__provider_key, row.reason, row.code_table, row.code)
+        if row.reason and row.detail and not row.code:
+            words = row.detail
+        yield (
+            *(row.address, row.status, row.parts, row.account__name, code, words, row.text),
+            *(row.created_at, row.sent_at, row.finished_at, row.campaign__name, row.kind),
+            *(row.country, row.content_kind or (PLAIN if row.parts else ""), row.billing),
+            *((row.cost, row.account__currency) if row.account__currency else (None, None)),
+        )
 
 
 def inbound_rows(messages: QuerySet[InboundMessage]) -> Iterator[Row]:
     columns = ("address", "text", "keyword__word", "account__name", "received_at")
     return messages.order_by("id").values_list(*columns).iterator()
+
+
+def campaign_rows(campaigns: QuerySet[Campaign]) -> Iterator[Row]:
+    remaining = campaigns.iterator()
+    while batch := list(islice(remaining, 200)):
+        ids = [campaign.pk for campaign in batch]
+        progresses, costs = figures.progress_of(ids), figures.cost_of(ids)
+        for campaign in batch:
+            progress, cost = progresses[campaign.pk], costs[campaign.pk]
+            rate = progress.delivery_rate
+            yield (
+                *(campaign.name, campaign.status, campaign.started_at, campaign.finished_at),
+                progress.total,
+                *(progress.counts[status] for status in Message.Status.values),
+                None if rate is None else round(rate, 1),
+                *_amount_and_currency(cost),
+            )
+
+
+def _amount_and_currency(cost: figures.Cost) -> Row:
+    """Amounts in several currencies do not make one number, and are written out."""
+    if len(cost.amounts) != 1:
+        return str(cost), ""
+    [(currency, amount)] = cost.amounts.items()
+    return amount, currency
+
+
+def figure_rows(campaign: Campaign) -> Iterator[Row]:
+    columns = ("account__name", "country", "status", "reason", "code_table", "code")
+    tallies = Tally.objects.filter(campaign=campaign).values_list("account__provider_key", *columns)
+    rows = tallies.annotate(count=Sum("messages")).filter(count__gt=0).order_by(*columns)
+    for key, account, country, status, reason, table, code, count in rows:
+        why = explanation(key, reason, table, code)
+        yield account, country, status, why.code, why.text, count
+
+
+def usage_rows(month: date) -> Iterator[Row]:
+    for statement in usage.statements(month):
+        for line in statement.lines:
+            yield (
+                *(f"{month:%Y-%m}", statement.account, line.country, line.content_kind or PLAIN),
+                *(line.messages, line.parts, line.amount if line.cost else None, line.currency),
+            )

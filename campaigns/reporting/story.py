@@ -6,7 +6,8 @@ from datetime import datetime
 
 from django.utils.translation import gettext as _
 
-from campaigns.models import Callback, Exchange, Message, Report, Submission
+from campaigns import money
+from campaigns.models import Callback, InboundMessage, Message, Report, Submission
 from campaigns.reporting.explanations import Explanation, explanation
 from providers import wire
 from providers.redaction import redact
@@ -20,22 +21,36 @@ class Step:
     detail: str = ""
     # The request and its reply, or the callback, while the wire log still has them.
     on_the_wire: tuple[str, ...] = ()
+    answer: InboundMessage | None = None
 
 
-def story(message: Message) -> list[Step]:
+def story(message: Message, *, with_answers: bool = True) -> list[Step]:
     steps = [Step(message.created_at, _("Queued"))]
-    submissions = message.submissions.select_related("account").order_by("id")
-    for submission in submissions.prefetch_related("reports"):
-        steps += [_handed_over(submission), *_reported(submission)]
+    submissions = message.submissions.select_related("account", "withdrawal").order_by("id")
+    for submission in submissions.prefetch_related("exchange", "reports__callback__account"):
+        steps += [_handed_over(submission), *_reported(submission), *_withdrawn(submission)]
+    if charge := getattr(message, "charge", None):
+        title = _("The recipient is to pay %s") % money.written(charge.amount, charge.currency)
+        steps.append(Step(charge.created_at, title))
+        if charge.refund_asked_at:
+            steps.append(Step(charge.refund_asked_at, _("A refund was asked for")))
     if message.finished_at and message.status in (Message.Status.SKIPPED, Message.Status.CANCELLED):
         steps.append(Step(message.finished_at, message.get_status_display()))
+    steps += [
+        Step(answer.received_at, _("Answered"), answer=answer)
+        for answer in (message.answers.order_by("id") if with_answers else ())
+    ]
     return sorted(steps, key=lambda step: step.at)
 
 
 def callback_text(callback: Callback) -> str:
+    account = callback.account
     query = wire.decode(bytes(callback.query))
     text = f"{callback.method} {'?' * bool(query)}{query}\n\n{wire.decode(bytes(callback.body))}"
-    return redact(text, callback.account.config().secrets).strip()[:20_000]
+    if account.is_installed:
+        text = account.provider.show_callback(callback.as_received()) or text
+    secrets = filter(None, [*account.secrets().values(), account.callback_secret])
+    return redact(text, tuple(secrets)).strip()[:20_000]
 
 
 def _handed_over(submission: Submission) -> Step:
@@ -48,7 +63,7 @@ def _handed_over(submission: Submission) -> Step:
     ids = [_("Our reference is %s.") % submission.reference]
     if submission.gateway_id:
         ids.append(_("The gateway's id is %s.") % submission.gateway_id)
-    exchange = Exchange.objects.filter(pk=submission.exchange_id or "").first()
+    exchange = submission.exchange
     return Step(
         submission.created_at,
         title,
@@ -63,9 +78,14 @@ def _reported(submission: Submission) -> Iterator[Step]:
         title = _("Report: %s") % report.get_delivery_display().lower()
         if report.part != Report.WHOLE:
             title += " " + _("(part %d)") % (report.part + 1)
-        callback = Callback.objects.filter(pk=report.callback_id or 0).first()
-        raw = (callback_text(callback),) if callback else ()
+        raw = (callback_text(report.callback),) if report.callback else ()
         yield Step(report.received_at, title, _why(submission, report), report.detail, raw)
+
+
+def _withdrawn(submission: Submission) -> Iterator[Step]:
+    if withdrawal := getattr(submission, "withdrawal", None):
+        detail = f"{withdrawal.get_reason_display()}. {withdrawal.problem}"
+        yield Step(withdrawal.at, str(withdrawal), detail=detail)
 
 
 def _why(submission: Submission, coded: Submission | Report) -> Explanation:

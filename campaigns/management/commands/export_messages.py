@@ -1,7 +1,9 @@
 from typing import Any
 
 from django.core.management import CommandParser
+from django.utils.translation import gettext as _
 
+from campaigns import audit
 from campaigns.management import base
 from campaigns.models import Campaign
 from campaigns.reporting import exports
@@ -15,5 +17,7 @@ class Command(base.Command):
         parser.add_argument("--campaign", required=True, metavar="NAME")
 
     def handle(self, **options: Any) -> None:
-        messages = base.named(Campaign, options["campaign"]).messages.all()
-        write_csv(self.stdout, exports.MESSAGE_HEADER, exports.message_rows(messages))
+        campaign = base.named(Campaign, options["campaign"])
+        audit.record(audit.Action.EXPORTED, None, campaign, _("Messages"))
+        rows = exports.message_rows(campaign.messages.all())
+        write_csv(self.stdout, exports.MESSAGE_HEADER, rows)

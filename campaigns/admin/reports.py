@@ -1,0 +1,76 @@
+"""A started campaign's page, and the figures in the list of campaigns."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.template.loader import render_to_string
+from django.utils.timesince import timeuntil
+from django.utils.translation import gettext_lazy as _
+
+from campaigns.admin.base import Admin, badge, page
+from campaigns.admin.downloads import exported
+from campaigns.admin.permissions import VIEW
+from campaigns.admin.polling import polled, version
+from campaigns.models import Campaign
+from campaigns.reporting import exports, figures
+from campaigns.reporting.summary import seconds_between_looks, summary
+from campaigns.sending import backlog, control
+
+
+class ReportPages(Admin):
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        changelist = super().get_changelist_instance(request)
+        ids = [campaign.pk for campaign in changelist.result_list]
+        progress, cost = figures.progress_of(ids), figures.cost_of(ids)
+        for campaign in changelist.result_list:
+            campaign.progress, campaign.cost = progress[campaign.pk], cost[campaign.pk]
+        return changelist
+
+    @admin.display(description=_("progress"))
+    def how_far(self, campaign: Any) -> str:
+        return render_to_string("smsdesk/campaigns/how_far.html", {"progress": campaign.progress})
+
+    @admin.display(description=_("delivered"))
+    def delivered(self, campaign: Any) -> str:
+        return render_to_string("smsdesk/campaigns/rate.html", {"progress": campaign.progress})
+
+    @admin.display(description=_("cost"))
+    def spent(self, campaign: Any) -> str:
+        return str(campaign.cost) or "–"
+
+    @page("<int:pk>/live/", VIEW)
+    def live(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        return polled(request, "smsdesk/campaigns/live.html", report(campaign))
+
+    @page("<int:pk>/figures.<str:file_format>", VIEW)
+    def figures(
+        self, request: HttpRequest, campaign: Campaign, file_format: str
+    ) -> HttpResponseBase:
+        rows = exports.figure_rows(campaign)
+        return exported(request, campaign, file_format, exports.FIGURES_HEADER, rows, _("Figures"))
+
+    @page("export.<str:file_format>", VIEW)
+    def export(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
+        try:
+            rows = exports.campaign_rows(super().get_changelist_instance(request).queryset)
+        except IncorrectLookupParameters:
+            raise ValidationError(_("A filter in this link is not valid.")) from None
+        return exported(request, _("Campaigns"), file_format, exports.CAMPAIGN_HEADER, rows)
+
+
+def report(campaign: Campaign) -> dict[str, Any]:
+    """The context of `smsdesk/campaigns/live.html`."""
+    found = summary(campaign)
+    is_scheduled = campaign.status == Campaign.Status.SCHEDULED
+    changing = {
+        "badge": badge(campaign.status, campaign.get_status_display()),
+        "hold_up": control.hold_up(campaign),
+        "next_due": backlog.next_due(campaign),
+        "starts_in": is_scheduled and campaign.start_at and timeuntil(campaign.start_at),
+        "every": seconds_between_looks(campaign, found.progress),
+        **vars(found),
+    }
+    return changing | {"campaign": campaign, "version": version(changing, campaign.cost_cap)}

@@ -1,0 +1,79 @@
+"""Every figure on a campaign's page."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import Count, Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from campaigns.contacts.numbers import country_name
+from campaigns.models import Campaign, InboundMessage, Message
+from campaigns.receiving.answers import RECENT
+from campaigns.reporting import deliveries, figures
+from campaigns.reporting.charts import Chart
+from campaigns.reporting.figures import Cost, Problem, Progress
+from campaigns.reporting.log import NO_COUNTRY
+from providers.models import Account
+
+
+class Slice(NamedTuple):
+    """The messages to one country, or by one account."""
+
+    key: str | int  # what the log is filtered by
+    name: str
+    progress: Progress
+    cost: Cost
+
+
+@dataclass(frozen=True)
+class Summary:
+    progress: Progress
+    cost: Cost
+    problems: list[Problem]
+    timeline: Chart | None
+    durations: list[deliveries.Duration]
+    countries: list[Slice]
+    accounts: list[Slice]
+    replies: int
+    opt_outs: int
+
+
+def summary(campaign: Campaign) -> Summary:
+    answers = campaign.answers.aggregate(
+        replies=Count("*"),
+        opt_outs=Count("effect", filter=Q(effect=InboundMessage.Effect.OPTED_OUT)),
+    )
+    names = dict(Account.objects.values_list("pk", "name"))
+    return Summary(
+        figures.progress(campaign),
+        figures.cost_of([campaign.pk])[campaign.pk],
+        figures.problems(campaign),
+        deliveries.timeline(campaign),
+        deliveries.durations(campaign),
+        [
+            Slice(code or NO_COUNTRY, country_name(code) or _("No country"), *rest)
+            for code, *rest in _sliced(campaign, "country")
+        ],
+        [Slice(pk, names.get(pk, ""), *rest) for pk, *rest in _sliced(campaign, "account")],
+        **answers,
+    )
+
+
+def seconds_between_looks(campaign: Campaign, progress: Progress) -> int | None:
+    """How often its figures are worth reading again. None once they are as good as final."""
+    if campaign.finished_at is None or progress.done < progress.total:
+        return 2
+    age = timezone.now() - max(campaign.finished_at, campaign.start_at or campaign.finished_at)
+    is_awaited = progress.counts[Message.Status.SENT] or progress.counts[Message.Status.UNKNOWN]
+    if age < timedelta(minutes=10):
+        return 2 if is_awaited else 10
+    return 30 if age < max(RECENT, Message.REPORT_WAIT) else None
+
+
+def _sliced(campaign: Campaign, by: str) -> list[tuple[Any, Progress, Cost]]:
+    """The largest first. An account may have cost something and then lost its messages."""
+    progress, cost = figures.progress_of([campaign.pk], by), figures.cost_of([campaign.pk], by)
+    keys = sorted({*progress, *(key for key in cost if any(cost[key].amounts.values()))})
+    return sorted(((k, progress[k], cost[k]) for k in keys), key=lambda each: -each[1].total)
