@@ -1,21 +1,11 @@
-"""Django's own users and groups, in the admin's style."""
+"""Users get pages of our own. Groups are kept by rule, and django-otp's pages show secrets."""
 
 from django.contrib import admin
-from django.contrib.auth import admin as auth
 from django.contrib.auth.models import Group, User
-from unfold import forms
-from unfold.admin import ModelAdmin
+from django_otp.plugins.otp_static.models import StaticDevice
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
-admin.site.unregister([User, Group])
+from dashboard.access.user_pages import UserAdmin
 
-
-@admin.register(User)
-class UserAdmin(auth.UserAdmin[User], ModelAdmin):  # type: ignore[misc]
-    form = forms.UserChangeForm
-    add_form = forms.UserCreationForm
-    change_password_form = forms.AdminPasswordChangeForm
-
-
-@admin.register(Group)
-class GroupAdmin(auth.GroupAdmin, ModelAdmin):  # type: ignore[misc]
-    pass
+admin.site.unregister([User, Group, StaticDevice, TOTPDevice])
+admin.site.register(User, UserAdmin)

@@ -3,6 +3,7 @@
 Importing this module writes nothing and starts nothing: `dashboard.cli` does that.
 """
 
+from datetime import timedelta
 from importlib.metadata import entry_points
 from pathlib import Path
 
@@ -72,6 +73,10 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "django_rq",
     "providers",
     "providers.sendega",
@@ -79,6 +84,7 @@ INSTALLED_APPS = [
     "providers.sergel",
     "providers.intele",
     "providers.tanla",
+    "providers.smpp",
     *PROVIDER_APPS,
     "campaigns",
     "dashboard",
@@ -87,15 +93,18 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "dashboard.access.transport.trust_proxies",
     "django.middleware.security.SecurityMiddleware",
+    "campaigns.receiving.views.callbacks_first",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dashboard.access.transport.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "dashboard.runtime.queue_pages.superusers_only",
+    "django_otp.middleware.OTPMiddleware",
+    "dashboard.access.gate.Gate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "dashboard.urls"
@@ -127,6 +136,23 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+
+# By name and address together, so that a stranger cannot lock anyone else out. A right password
+# does not clear the count, since wrong codes of the second factor are in it.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "dashboard.access.throttling.client_address"
+AXES_LOCKOUT_CALLABLE = "dashboard.access.throttling.locked_out"
+AXES_SENSITIVE_PARAMETERS = ["username", "code"]
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+OTP_TOTP_ISSUER = "smsdesk"
 
 DATABASES = {"default": config.database(_folder)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -151,6 +177,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "INFO"},
     "loggers": {
         "django": {"handlers": [], "level": "INFO"},
+        "axes": {"level": "WARNING"},
         # At INFO, httpx logs whole URLs, passwords included, and RQ logs every job.
         "httpx": {"level": "WARNING"},
         "rq": {"level": "WARNING"},

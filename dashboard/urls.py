@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import RedirectView
 
+from dashboard.access.views import own_second_factor, second_step
 from dashboard.health import healthz
 from dashboard.phone import phone
 
@@ -9,6 +10,8 @@ urlpatterns = [
     path("", include("campaigns.urls")),
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("admin/phone/", admin.site.admin_view(phone), name="sandbox_phone"),
+    path("admin/login/code/", admin.site.admin_view(second_step), name="second_step"),
+    path("admin/second-factor/", admin.site.admin_view(own_second_factor), name="second_factor"),
     path("admin/", admin.site.urls),
     path("healthz", healthz, name="healthz"),
 ]

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from django.contrib import messages
 from django.contrib.admin import ShowFacets
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.paginator import Paginator
@@ -18,6 +19,7 @@ from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.functional import cached_property
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
 
@@ -93,6 +95,14 @@ class Admin(ModelAdmin):  # type: ignore[misc]
         if not (object_id.isascii() and object_id.isdigit()):
             raise Http404
         return get_object_or_404(self.model, pk=object_id)
+
+    def listed(self, request: HttpRequest) -> QuerySet[Any]:
+        """The rows that the model's list would show for this request's filters and search."""
+        try:
+            rows: QuerySet[Any] = self.get_changelist_instance(request).queryset
+        except IncorrectLookupParameters:
+            raise ValidationError(_("The filters in this address are not valid.")) from None
+        return rows
 
     def render(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
         """A page within the admin. `original` names the object in the breadcrumbs."""

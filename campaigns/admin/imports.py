@@ -6,7 +6,8 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import ReadOnlyAdmin, badge, page, posted, require, url_of
+from campaigns.admin.base import ReadOnlyAdmin, badge, page, posted, require, url_of, user_of
+from campaigns.admin.downloads import exported
 from campaigns.admin.widgets import styled
 from campaigns.contacts.exporting import rejected_table
 from campaigns.contacts.import_forms import ReadingForm, UploadForm
@@ -15,7 +16,6 @@ from campaigns.contacts.numbers import country_name
 from campaigns.contacts.options import Options
 from campaigns.contacts.previewing import preview
 from campaigns.models import ContactImport
-from campaigns.reporting.tables import download
 
 REJECTED_SHOWN = 100
 SEPARATOR_NAMES = {",": _("comma"), ";": _("semicolon"), "\t": _("tab"), "|": _("bar")}
@@ -109,7 +109,7 @@ class ContactImportAdmin(ReadOnlyAdmin):
                         _("Check the preview with your changes, then press the button again."),
                     )
             elif "start" in request.POST and not seen.problem:
-                start_draft(record)
+                start_draft(record, user_of(request))
             return redirect(url_of(record))
         return self.render(
             request,
@@ -123,7 +123,8 @@ class ContactImportAdmin(ReadOnlyAdmin):
     @page("<int:pk>/rejected/", "campaigns.view_contact")
     def download_rejected(self, request: HttpRequest, record: ContactImport) -> HttpResponseBase:
         file_format = request.GET.get("format", "csv")
-        return download("rejected-rows", file_format, *rejected_table(record))
+        name = _("Rejected rows of %s") % record
+        return exported(request, name, file_format, *rejected_table(record))
 
     @admin.display(description=_("status"), ordering="status")
     def state(self, record: ContactImport) -> str:

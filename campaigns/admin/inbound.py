@@ -21,6 +21,7 @@ from campaigns.admin.base import (
     url_of,
     user_of,
 )
+from campaigns.admin.downloads import exported
 from campaigns.admin.inbox_forms import FilterForm, IdField, ReplyForm
 from campaigns.admin.people import person_url
 from campaigns.admin.polling import polled, version
@@ -30,7 +31,6 @@ from campaigns.models import InboundMessage
 from campaigns.receiving import inbox, opting, replying
 from campaigns.receiving.conversation import LATEST, conversation
 from campaigns.reporting import exports
-from campaigns.reporting.tables import download
 from providers.sms.text import non_gsm
 
 VIEW, CHANGE = "campaigns.view_inboundmessage", "campaigns.change_inboundmessage"
@@ -57,7 +57,7 @@ class InboundMessageAdmin(ReadOnlyAdmin):
     @page("export.<str:file_format>", VIEW)
     def export(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
         rows = exports.inbound_rows(FilterForm(request.GET).messages())
-        return download("inbox", file_format, exports.INBOUND_HEADER, rows)
+        return exported(request, _("Inbox"), file_format, exports.INBOUND_HEADER, rows)
 
     @page("read/", CHANGE, POST)
     def read_all(self, request: HttpRequest) -> HttpResponse:

@@ -10,9 +10,9 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.base import Admin, page
+from campaigns.admin.downloads import exported
 from campaigns.contacts.exporting import list_table
 from campaigns.models import Campaign, ContactList
-from campaigns.reporting.tables import download
 
 
 @admin.register(ContactList)
@@ -48,7 +48,9 @@ class ContactListAdmin(Admin):
     @page("<int:pk>/export/", "campaigns.view_contact")
     def export(self, request: HttpRequest, contact_list: ContactList) -> HttpResponseBase:
         file_format = request.GET.get("format", "csv")
-        return download(contact_list.name, file_format, *list_table(contact_list))
+        return exported(
+            request, contact_list, file_format, *list_table(contact_list), _("Contacts")
+        )
 
     @admin.display(description=_("contacts"), ordering="size")
     def size(self, contact_list: Any) -> str:

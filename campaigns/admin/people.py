@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.admin.models import DELETION, LogEntry
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
@@ -51,7 +50,7 @@ def overview(person: Person) -> dict[str, Any]:
     return {
         "person": person,
         "person_lists": ContactList.objects.filter(contacts__phone=person.address),
-        "suppressions": Suppression.objects.filter(address=person.address).order_by("kind"),
+        "suppressions": Suppression.objects.filter(address__in=person.addresses).order_by("kind"),
         "consent_history": consent.history(person.address),
         "conversation": conversation(person.address),
     }
@@ -62,7 +61,7 @@ class PersonPages(Admin):
     def person(self, request: HttpRequest) -> HttpResponse:
         form = NumberForm(request.GET or None)
         if not form.is_valid():
-            title = _("Look up a number")
+            title = _("Find a person")
             return self.render(request, "smsdesk/people/find.html", form=styled(form), title=title)
         person: Person = form.cleaned_data["number"]
         if contact := person.contacts.first():
@@ -73,7 +72,7 @@ class PersonPages(Admin):
     @page("person/export/", "campaigns.export_person")
     def export_person(self, request: HttpRequest) -> HttpResponse:
         return JsonResponse(
-            everything_about(Person.written(request.GET.get("number", ""))),
+            everything_about(Person.written(request.GET.get("number", "")), user_of(request)),
             json_dumps_params={"ensure_ascii": False, "indent": 2},
             headers={"Content-Disposition": content_disposition_header(True, "personal-data.json")},
         )
@@ -84,14 +83,11 @@ class PersonPages(Admin):
         form = EraseForm(posted(request))
         if form.is_valid():
             try:
-                erase(person, opt_out=form.cleaned_data["opt_out"])
+                erase(person, opt_out=form.cleaned_data["opt_out"], user=user_of(request))
             except ValidationError as error:
                 form.add_error(None, error)
             else:
-                # Neither of these names the person, as both are stored.
-                LogEntry.objects.create(
-                    user=user_of(request), action_flag=DELETION, object_repr=_("An erased person")
-                )
+                # Without the number, as the message is stored until it is shown.
                 messages.success(request, _("The person is erased."))
                 return redirect(list_url(Contact))
         return self.render_form(

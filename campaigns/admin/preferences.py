@@ -4,7 +4,8 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import Admin
+from campaigns import audit
+from campaigns.admin.base import Admin, user_of
 from campaigns.keywords.forms import PreferencesForm
 from campaigns.models import Preferences
 
@@ -31,6 +32,8 @@ class PreferencesAdmin(Admin):
             },
         ),
         (_("How long things are kept"), {"fields": ["log_days", "text_days", "rejected_row_days"]}),
+        (_("Approval"), {"fields": ["approval_size", "approval_cost"]}),
+        (_("Logging in"), {"fields": ["requires_second_factor"]}),
     ]
 
     def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -39,6 +42,13 @@ class PreferencesAdmin(Admin):
 
     def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Preferences:
         return Preferences.load()
+
+    def save_model(
+        self, request: HttpRequest, obj: Preferences, form: PreferencesForm, change: bool
+    ) -> None:
+        obj.save()
+        if detail := audit.changes(form, withheld=form.replies):
+            audit.record(audit.Action.SETTINGS, user_of(request), obj, detail)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

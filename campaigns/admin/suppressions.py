@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -18,16 +18,25 @@ from campaigns.admin.base import (
     url_of,
     user_of,
 )
+from campaigns.admin.downloads import exported
 from campaigns.admin.fields import PhoneField
 from campaigns.admin.people import person_url
 from campaigns.admin.search import by_number_or_text
 from campaigns.contacts import consent
+from campaigns.contacts.exporting import suppression_table
 from campaigns.models import Suppression
 from campaigns.models.consent import Source
 
 
+class AddressField(PhoneField):
+    def to_python(self, value: Any) -> str:
+        if "@" in (value or ""):
+            return str(forms.EmailField(max_length=254).clean(value)).lower()
+        return super().to_python(value)
+
+
 class OptOutForm(forms.Form):
-    phone = PhoneField(label=_("Number"))
+    phone = AddressField(label=_("Number"), help_text=_("Or an e-mail address."))
     note = forms.CharField(label=_("Note"), required=False, help_text=_("How they asked, say."))
 
 
@@ -40,6 +49,7 @@ class SuppressionAdmin(ReadOnlyAdmin):
     list_display = ["address", "kind", "source", "note", "created_at", "history"]
     list_filter = ["kind", "source"]
     search_fields = ["address"]
+    list_before_template = "smsdesk/people/above_suppressions.html"
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("campaigns.add_suppression")
@@ -69,6 +79,12 @@ class SuppressionAdmin(ReadOnlyAdmin):
             return redirect(url_of(self.find(object_id), "lift"))
         response: HttpResponse = super().change_view(request, object_id, **kwargs)
         return response
+
+    @page("export.<str:file_format>", "campaigns.view_suppression")
+    def export(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
+        return exported(
+            request, _("Suppressions"), file_format, *suppression_table(self.listed(request))
+        )
 
     @page("<int:pk>/lift/", "campaigns.delete_suppression", FORM)
     def lift(self, request: HttpRequest, suppression: Suppression) -> HttpResponse:

@@ -1,14 +1,18 @@
 from typing import Any
+from urllib.parse import urlsplit
 
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
+from django_stubs_ext import StrOrPromise
 
+from campaigns import audit
 from campaigns.admin.base import (
     FORM,
     POST,
@@ -19,6 +23,7 @@ from campaigns.admin.base import (
     posted,
     require,
     url_of,
+    user_of,
 )
 from campaigns.admin.widgets import styled
 from campaigns.models import Keyword, Webhook, WebhookDelivery
@@ -61,6 +66,10 @@ class WebhookAdmin(Admin):
             failed=Count("deliveries", filter=Q(deliveries__status=Status.FAILED)),
         ).order_by("name")
 
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Django would filter by any column named in the address, and so reveal the URL."""
+        return False
+
     @admin.display(description=_("state"))
     def state(self, webhook: Webhook) -> str:
         return badge("paused", _("Paused")) if webhook.is_paused else badge("sent", _("On"))
@@ -91,6 +100,10 @@ class WebhookAdmin(Admin):
         in_use = [_("Keyword %(keyword)s") % {"keyword": keyword} for keyword in keywords]
         return [str(webhook) for webhook in objs], counts, set(), in_use
 
+    def delete_model(self, request: HttpRequest, obj: Webhook) -> None:
+        _audit(request, obj, _("Deleted the webhook."))
+        obj.delete()
+
     @page("<int:pk>/test/", CHANGE, POST)
     def send_test(self, request: HttpRequest, webhook: Webhook) -> HttpResponse:
         return redirect(url_of(events.send_test(webhook)))
@@ -104,10 +117,15 @@ class WebhookAdmin(Admin):
 
     @page("<int:pk>/secret/", SECRET, FORM)
     def replace_secret(self, request: HttpRequest, webhook: Webhook) -> HttpResponse:
+        @transaction.atomic
+        def replace(webhook: Webhook) -> None:
+            webhook.replace_secret()
+            _audit(request, webhook, _("Replaced the webhook's secret."))
+
         return self.confirm(
             request,
             webhook,
-            Webhook.replace_secret,
+            replace,
             title=_("Replace the secret of %(webhook)s?") % {"webhook": webhook},
             intro=_("The other system will refuse deliveries until it has the new secret."),
             button=_("Replace the secret"),
@@ -118,7 +136,7 @@ class WebhookAdmin(Admin):
         title = webhook.name or _("New webhook")
         form = WebhookForm(posted(request), instance=webhook)
         if form.is_valid():
-            form.save()
+            _save(request, form)
             messages.success(request, _("The webhook is saved."))
             return redirect(url_of(webhook))
         context: dict[str, Any] = {"title": title, "form": styled(form)}
@@ -167,6 +185,21 @@ class WebhookDeliveryAdmin(ReadOnlyAdmin):
         if not delivering.retry(WebhookDelivery.objects.filter(pk=delivery.pk)):
             raise ValidationError(_("This has been delivered already."))
         return redirect(url_of(delivery))
+
+
+@transaction.atomic
+def _save(request: HttpRequest, form: WebhookForm) -> None:
+    is_new, webhook = form.instance.pk is None, form.save()
+    # The rest of an address can hold a token.
+    names = {"host": urlsplit(webhook.url).hostname, "changes": audit.changes(form, ["url"])}
+    if is_new:
+        _audit(request, webhook, _("Added a webhook to %(host)s.") % names)
+    elif form.has_changed():
+        _audit(request, webhook, _("Changed the webhook to %(host)s. %(changes)s") % names)
+
+
+def _audit(request: HttpRequest, webhook: Webhook, detail: StrOrPromise) -> None:
+    audit.record(audit.Action.SETTINGS, user_of(request), webhook, detail)
 
 
 def _failures(webhook: Webhook) -> QuerySet[WebhookDelivery]:

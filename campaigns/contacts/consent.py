@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
+from campaigns import audit
 from campaigns.models import ConsentEvent, Contact, ContactList, Membership, Suppression
 from campaigns.models.consent import Source
 
@@ -45,6 +46,9 @@ def lift(
     deleted, _ = Suppression.objects.filter(address=address, kind=kind).delete()
     if deleted:
         _remember(ConsentEvent.Action.LIFTED, address, kind, source, note, user, at)
+        # A person's own START is in their consent history, and is nobody's act to answer for.
+        if user or source == Source.OPERATOR:
+            audit.record(audit.Action.LIFTED, user, address, Kind(kind).label)
     return bool(deleted)
 
 

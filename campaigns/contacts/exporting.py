@@ -1,15 +1,15 @@
-"""Lists and rejected rows as tables that can be imported again."""
+"""Lists, suppressions and rejected rows as tables that can be imported again."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from django.db.models import F, Func, TextField
+from django.db.models import F, Func, QuerySet, TextField
 
 from campaigns.contacts.fields import DETAILS, OPTED_OUT, PHONE
 from campaigns.contacts.finding import is_opted_out
 from campaigns.contacts.layout import IGNORED_MARK, REJECTED_BECAUSE
-from campaigns.models import ContactImport, ContactList
-from campaigns.reporting.tables import unguarded
+from campaigns.models import ContactImport, ContactList, Suppression
+from campaigns.reporting.tables import Row, unguarded
 
 Table = tuple[list[str], Iterator[list[str]]]
 
@@ -27,6 +27,11 @@ def list_table(contact_list: ContactList) -> Table:
         for phone, opted_out, fields, *rest in found.iterator()
     )
     return [PHONE, OPTED_OUT, *keys, *details], rows
+
+
+def suppression_table(rows: QuerySet[Suppression]) -> tuple[list[str], Iterator[Row]]:
+    columns = ["kind", "source", "note", "created_at"]
+    return [PHONE, *columns], rows.values_list("address", *columns).iterator()
 
 
 def rejected_table(record: ContactImport) -> Table:

@@ -11,6 +11,7 @@ from datetime import timedelta
 from functools import partial
 from typing import IO, cast
 
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
@@ -19,7 +20,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from redis import RedisError
 
-from campaigns import queues
+from campaigns import audit, queues
 from campaigns.contacts.do_not_contact import opt_out
 from campaigns.contacts.loading import Progress, load
 from campaigns.contacts.options import Options
@@ -62,8 +63,10 @@ def revise_draft(record: ContactImport, changes: dict[str, object]) -> None:
     ContactImport.objects.filter(pk=record.pk, status=Status.DRAFT).update(**changes)
 
 
-def start_draft(record: ContactImport) -> None:
+@transaction.atomic
+def start_draft(record: ContactImport, user: User | None = None) -> None:
     if ContactImport.objects.filter(pk=record.pk, status=Status.DRAFT).update(status=Status.QUEUED):
+        _audit(record, user)
         queues.wake("tasks", run_import, record.pk)
 
 
@@ -85,6 +88,7 @@ def import_now(
     with transaction.atomic():
         record.save()
         _load(record, file, progress, _("Name the country with --region, as in --region NO."))
+        _audit(record, None)
     return record
 
 
@@ -116,6 +120,12 @@ def percent_done(record: ContactImport) -> int:
     with suppress(RedisError):
         return int(cast(bytes | None, queues.redis().get(_progress_key(record))) or 0)
     return 0
+
+
+def _audit(record: ContactImport, user: User | None) -> None:
+    into = _("Into the list “%s”") % record.list_name
+    detail = _("Numbers not to contact") if record.do_not_contact else into
+    audit.record(audit.Action.IMPORTED, user, record, detail)
 
 
 def _pending() -> QuerySet[ContactImport]:

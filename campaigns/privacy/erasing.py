@@ -1,9 +1,11 @@
 """Erasing a person everywhere, all at once or not at all."""
 
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from campaigns import audit
 from campaigns.contacts import consent
 from campaigns.models import Callback, Campaign, Message, Report, Suppression
 from campaigns.models.consent import Source
@@ -13,7 +15,7 @@ from campaigns.privacy.uploads import discard_uploads
 from campaigns.receiving.callbacks import apply_callbacks
 
 
-def erase(person: Person, *, opt_out: bool = False) -> dict[str, int]:
+def erase(person: Person, *, opt_out: bool = False, user: User | None = None) -> dict[str, int]:
     """Return how much was found in each place. `opt_out` also keeps the number from texts."""
     # A STOP that has been acknowledged has to count before its callback goes.
     for kind in _kinds_unapplied(person):
@@ -27,6 +29,8 @@ def erase(person: Person, *, opt_out: bool = False) -> dict[str, int]:
             holding.erase(rows, person)
         if opt_out:
             consent.suppress(person.address, Suppression.Kind.OPTED_OUT, Source.OPERATOR)
+        detail = _("The number is kept as opted out.") if opt_out else ""
+        audit.record(audit.Action.ERASED, user, _("A person"), detail)
     return found
 
 

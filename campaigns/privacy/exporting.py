@@ -2,20 +2,24 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
+from campaigns import audit
 from campaigns.models import ContactImport
 from campaigns.privacy.holdings import HOLDINGS
 from campaigns.privacy.person import Person
 from campaigns.privacy.uploads import uploads_with
 
 
-def everything_about(person: Person) -> dict[str, Any]:
+def everything_about(person: Person, user: User | None = None) -> dict[str, Any]:
     held = {
         holding.name: list(holding.describe(holding.find(person), person))
         for holding in reversed(HOLDINGS)
     }
     waiting = ContactImport.objects.filter(file__in=list(uploads_with(person)))
+    audit.record(audit.Action.EXPORTED, user, person.address, _("Everything about a person"))
     return {
         "number": person.address,
         "exported_at": timezone.now(),

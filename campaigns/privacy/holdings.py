@@ -16,7 +16,9 @@ from django.db.models import F, Func, Q, QuerySet, TextField
 from django.db.models.functions import Cast, Now
 from django.db.models.lookups import Regex
 
+from campaigns.content import media
 from campaigns.models import (
+    AuditEvent,
     Callback,
     Campaign,
     ConsentEvent,
@@ -24,6 +26,7 @@ from campaigns.models import (
     Exchange,
     InboundMessage,
     InboundPart,
+    LookupResult,
     Membership,
     Message,
     RejectedRow,
@@ -33,6 +36,7 @@ from campaigns.models import (
     Vote,
     WebhookDelivery,
 )
+from campaigns.models.media import Media
 from campaigns.privacy.person import Person
 from campaigns.reporting.story import callback_text
 from providers.codes import Reason
@@ -68,7 +72,7 @@ def columns(*names: str) -> Callable[[Rows, Person], Records]:
 
 
 def by_address(model: Any) -> Callable[[Person], Rows]:
-    return lambda person: model.objects.filter(address=person.address)
+    return lambda person: model.objects.filter(address__in=person.addresses)
 
 
 def naming(person: Person, *names: str) -> Q:
@@ -159,7 +163,7 @@ def _erase_reports(rows: QuerySet[Report], person: Person) -> None:
 
 def blank_reports(rows: QuerySet[Report]) -> None:
     """A matched report stays, since a message's status is worked out from all of its reports."""
-    rows.update(address="", detail="", gateway_id="", reference="", callback=None)
+    rows.update(address="", detail="", gateway_id="", other_ids=[], reference="", callback=None)
 
 
 def _erase_submissions(rows: QuerySet[Submission], person: Person) -> None:
@@ -178,7 +182,9 @@ def _erase_messages(rows: QuerySet[Message], person: Person) -> None:
         finished_at=Now(),
     )
     # A new attempt number keeps a worker that was given up for dead from queueing one again.
-    rows.update(address=None, contact=None, text="", detail="", attempt=F("attempt") + 1)
+    rows.update(
+        address=None, contact=None, text="", extras=None, detail="", attempt=F("attempt") + 1
+    )
 
 
 def _erase_suppressions(rows: QuerySet[Suppression], person: Person) -> None:
@@ -191,6 +197,18 @@ def _edits(person: Person) -> QuerySet[LogEntry]:
     ids = [str(pk) for pk in person.contacts.values_list("pk", flat=True)]
     own = Q(content_type__app_label="campaigns", content_type__model="contact", object_id__in=ids)
     return LogEntry.objects.filter(own | naming(person, "object_repr"))
+
+
+def _audit_events(person: Person) -> QuerySet[AuditEvent]:
+    return AuditEvent.objects.filter(
+        Q(subject=person.address) | naming(person, "subject", "detail")
+    )
+
+
+def _erase_audit_events(rows: QuerySet[AuditEvent], person: Person) -> None:
+    """Who did what, and when, stays."""
+    rows.filter(subject=person.address).update(subject="…")
+    mask(("subject", "detail"), rows, person)
 
 
 # Erased in this order, so a row comes before the rows by which it is found.
@@ -217,6 +235,12 @@ HOLDINGS = [
             *("status", "reason", "detail", "billing", "created_at", "sent_at", "finished_at"),
         ),
         _erase_messages,
+    ),
+    Holding(
+        "inbound_files",
+        lambda person: Media.objects.filter(inbound__address=person.address),
+        columns("created_at", "name", "content_type", "size"),
+        lambda rows, person: media.delete(rows),
     ),
     Holding(
         "inbound_messages",
@@ -248,6 +272,7 @@ HOLDINGS = [
     ),
     mentions("imports", ContactImport, "file_name", "file_name", "error", "layout"),
     mentions("campaign_conditions", Campaign, "name", "conditions"),
+    Holding("audit_trail", _audit_events, columns("at", "action"), _erase_audit_events),
     Holding("edits", _edits, columns("action_time", "change_message")),
     Holding(
         "consent_history",
@@ -259,6 +284,15 @@ HOLDINGS = [
         by_address(Suppression),
         columns("created_at", "kind", "source", "note"),
         _erase_suppressions,
+    ),
+    Holding(
+        "lookups",
+        lambda person: LookupResult.objects.filter(contact__in=person.contacts),
+        columns(
+            *("account__name", "service", "asked_at", "problem", "answered_at", "operator"),
+            *("network", "country", "mcc", "mnc", "is_reachable", "is_barred"),
+            *("is_premium_barred", "refuses_marketing", "details"),
+        ),
     ),
     Holding(
         "lists",

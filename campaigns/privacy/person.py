@@ -1,4 +1,4 @@
-"""A person is a number, whether or not it is a contact's."""
+"""A person is a number, whether or not it is a contact's, with that contact's e-mail address."""
 
 import re
 from contextlib import suppress
@@ -7,6 +7,7 @@ from functools import cached_property
 
 import phonenumbers
 from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -27,17 +28,27 @@ class Person:
     def written(cls, text: str) -> "Person":
         """From a number written in any way. It need not be one that could be texted."""
         text = text.replace("\0", "").strip()
+        if "@" in text and (contact := Contact.objects.filter(email__iexact=text).first()):
+            return cls(contact.phone)
         # A gateway may give a sender in a form that is no phone number to us.
         known = (model.objects.filter(address=text) for model in (InboundMessage, Suppression))
         if text and any(rows.exists() for rows in known):
             return cls(text)
+        if "@" in text:
+            validate_email(text)
+            return cls(text.lower())
         if address := search_form(text):
             return cls(address)
         raise ValidationError(_("“%s” is not a number. Write it like +47 406 12 345.") % text[:40])
 
+    @cached_property
+    def addresses(self) -> list[str]:
+        emails = self.contacts.exclude(email="").values_list("email", flat=True)
+        return list(dict.fromkeys([self.address, *emails, *map(str.lower, emails)]))
+
     @property
     def messages(self) -> QuerySet[Message]:
-        return Message.objects.filter(address=self.address)
+        return Message.objects.filter(address__in=self.addresses)
 
     @property
     def contacts(self) -> QuerySet[Contact]:
@@ -45,8 +56,16 @@ class Person:
 
     @cached_property
     def pattern(self) -> str:
-        """Finds the number within text, however it is written, in Python and in PostgreSQL."""
-        if sum(map(str.isdigit, self.address)) < SHORTEST_NATIONAL:
+        """Finds them within text, however the number is written, in Python and in PostgreSQL."""
+        emails = (
+            f"(?<![A-Za-z0-9._-]){re.escape(each).replace('@', '(?:@|%40)')}(?![A-Za-z0-9-])"
+            for each in self.addresses
+            if "@" in each
+        )
+        return "|".join([self._number_pattern(), *emails])
+
+    def _number_pattern(self) -> str:
+        if "@" in self.address or sum(map(str.isdigit, self.address)) < SHORTEST_NATIONAL:
             return "(?!)"  # A short code or a name would be found in everyone's callbacks.
         spelling = re.escape(self.address)
         with suppress(phonenumbers.NumberParseException):

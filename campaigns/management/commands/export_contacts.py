@@ -1,6 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.utils.translation import gettext as _
+
+from campaigns import audit
 from campaigns.contacts.exporting import list_table
 from campaigns.management.base import Command as BaseCommand
 from campaigns.management.base import named
@@ -15,4 +18,6 @@ class Command(BaseCommand):
         parser.add_argument("--list", required=True, metavar="NAME")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        write_csv(self.stdout, *list_table(named(ContactList, options["list"])))
+        contact_list = named(ContactList, options["list"])
+        audit.record(audit.Action.EXPORTED, None, contact_list, _("Contacts"))
+        write_csv(self.stdout, *list_table(contact_list))

@@ -8,12 +8,13 @@ from django.core.files.base import ContentFile
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from campaigns import retention
+from campaigns import audit, retention
 from campaigns.contacts import consent
 from campaigns.models import (
     Contact,
     ContactImport,
     Exchange,
+    InboundMessage,
     InboundPart,
     Message,
     RejectedRow,
@@ -71,9 +72,17 @@ def history(desk, account, admin_user):
         is_joined=True,
     )
     desk.text_in(account, KARI, "vote red")
+    InboundMessage.objects.filter(address=KARI).first().files.create(
+        file=ContentFile(b"Zebrafish", "a"), name="a.txt", content_type="text/plain", size=9
+    )
     desk.text_in(account, KARI, "STOP Quokka")
     desk.draft(account, [OLA], conditions=[{"field": "phone", "test": "is_not", "value": KARI}])
     LogEntry.objects.log_actions(admin_user.pk, Contact.objects.all(), CHANGE)
+    audit.record(audit.Action.LIFTED, admin_user, KARI)
+    audit.record(audit.Action.IMPORTED, admin_user, "406 12 345.csv", "Into the list “40612345”")
+    Contact.objects.get(phone=KARI).lookup_results.create(
+        account=account, service="hlr", asked_at=timezone.now(), details={"owner": "Nordmann"}
+    )
 
     RejectedRow.objects.create(
         contact_import=upload(f"phone\n{OLA}".encode()),
@@ -88,6 +97,8 @@ def history(desk, account, admin_user):
 
 def test_erasure_leaves_nothing_in_any_column_or_file_but_the_opt_out(desk, account, history):
     assert traces(*HERS) >= {
+        "campaigns_auditevent.detail",
+        "campaigns_auditevent.subject",
         "campaigns_callback.body",
         "campaigns_campaign.conditions",
         "campaigns_consentevent.note",
@@ -106,6 +117,21 @@ def test_erasure_leaves_nothing_in_any_column_or_file_but_the_opt_out(desk, acco
     assert figures.progress(history) == totals
     assert statuses(history) == {"delivered": 2}
     assert statuses(desk.send(account, [KARI])) == {"skipped": 1}
+
+
+def test_erasure_covers_e_mail_to_the_contact_and_keeps_its_opt_out(desk, account):
+    campaign = desk.send(account, PEOPLE, "Hello")
+    Contact.objects.filter(phone=KARI).update(email="Quokka@example.com")
+    campaign.messages.filter(address=KARI).update(address="quokka@example.com", text="Zebrafish")
+    consent.suppress("quokka@example.com", "opted_out", "inbound")
+    for name in ("quokka", "a.quokka"):
+        desk.report(account, msgid="matches-nothing", to=f"{name}@example.com")
+
+    found = erase(Person.written("QUOKKA@example.com"))
+
+    assert (found["messages"], found["callbacks"], found["contact"]) == (1, 1, 1)
+    assert not traces("Zebrafish", "Nordmann")
+    assert consent.opt_outs().get().address == "quokka@example.com"
 
 
 def test_erasure_spares_other_people(history):
@@ -204,5 +230,5 @@ def test_the_command_needs_a_number_and_a_confirmation(db, number, cause):
         ("+44701234567", False),
     ],
 )
-def test_a_number_is_found_however_it_is_written(text, is_hers):
+def test_a_number_is_found_however_it_is_written(db, text, is_hers):
     assert Person("+46701234567").is_named_in(text) == is_hers

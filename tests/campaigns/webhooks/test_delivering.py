@@ -142,7 +142,7 @@ def test_finished_deliveries_expire_with_the_wire_log_and_all_with_the_texts(web
 
 def test_the_allowed_networks_are_checked_at_start_up(monkeypatch):
     monkeypatch.setenv("ALLOWED_NETWORKS", "10.0.0.5, fd12::/16")
-    assert config.allowed_networks() == ["10.0.0.5", "fd12::/16"]
+    assert config.networks("ALLOWED_NETWORKS") == ["10.0.0.5", "fd12::/16"]
     monkeypatch.setenv("ALLOWED_NETWORKS", "crm.test")
     with pytest.raises(StartupError, match=r"crm\.test"):
-        config.allowed_networks()
+        config.networks("ALLOWED_NETWORKS")

@@ -1,0 +1,44 @@
+"""What django-axes is told about a client, and what a client that it stops is told."""
+
+from ipaddress import ip_network
+from typing import Any
+
+from axes.handlers.proxy import AxesProxyHandler
+from django.conf import settings
+from django.contrib import admin
+from django.contrib.auth import user_login_failed
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from campaigns.networks import parse_address
+
+
+def client_address(request: HttpRequest) -> str | None:
+    address = parse_address(request.META.get("REMOTE_ADDR", ""))
+    if address and address.version == 6:
+        # One subscriber has a whole /64 to guess from.
+        address = ip_network((address, 64), strict=False).network_address
+    return str(address) if address else None
+
+
+def is_locked_out(request: HttpRequest) -> bool:
+    """For someone who has given their password, and is asked for a code."""
+    return not AxesProxyHandler.is_allowed(request, _credentials(request))
+
+
+def count_failure(request: HttpRequest) -> None:
+    user_login_failed.send(__name__, credentials=_credentials(request), request=request)
+
+
+def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:
+    seconds = int(settings.AXES_COOLOFF_TIME.total_seconds())
+    context = {"title": _("Too many attempts"), "minutes": seconds // 60}
+    context |= admin.site.each_context(request)
+    response = render(request, "smsdesk/access/locked_out.html", context, status=429)
+    response["Retry-After"] = seconds
+    return response
+
+
+def _credentials(request: HttpRequest) -> dict[str, str]:
+    return {"username": request.user.get_username()}
