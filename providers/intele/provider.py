@@ -3,8 +3,18 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from providers.contract import Awaited, Callback, Config, Event, Kind, Polled, Provider, Report
-from providers.intele import callbacks, polling
+from providers.contract import (
+    Awaited,
+    Callback,
+    Config,
+    Event,
+    Kind,
+    LookedUp,
+    Polled,
+    Provider,
+    Report,
+)
+from providers.intele import callbacks, lookups, polling
 from providers.intele.codes import BLACKLIST, REPORT, SUBMIT, TEST
 from providers.intele.options import InteleOptions
 from providers.intele.sending import Http, Rest, Soap, service
@@ -22,6 +32,7 @@ class Intele(Provider):
     interfaces = {"http": Http(), "soap": Soap(), "rest": Rest()}
     codes = {"submit": SUBMIT, "report": REPORT, "test": TEST, "blacklist": BLACKLIST}
     polls = (Kind.REPORT, Kind.INBOUND)
+    lookups = lookups.SERVICES
 
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
         return [callbacks.parse(config, callback)]
@@ -40,6 +51,9 @@ class Intele(Provider):
 
     def poll_inbound(self, config: Config, cursor: str) -> Polled:
         return polling.inbound(config, cursor)
+
+    def look_up(self, config: Config, service: str, number: str) -> LookedUp:
+        return lookups.check_number(config, number)
 
     def simulator(self) -> "Simulator":
         from providers.intele.simulator import InteleSimulator

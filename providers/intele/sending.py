@@ -12,6 +12,7 @@ from lxml import etree
 
 from providers import soap, wire
 from providers.codes import Outcome, Reason
+from providers.content import Binary, Capability, Flash, Replacing, VCard, WapPush
 from providers.contract import (
     CannotCarry,
     Config,
@@ -24,16 +25,16 @@ from providers.contract import (
     Submission,
     Unreadable,
 )
-from providers.intele.callbacks import REPORT_QUERY, first, sub_number
+from providers.intele import premium
+from providers.intele.callbacks import first, sub_number
 from providers.intele.codes import SUBMIT
+from providers.intele.fields import custom_data, fields_of
 from providers.intele.options import check_new_sub_number, sub_number_data
 from providers.intele.settings import host
-from providers.limits import Limits, SenderRules, lay_out
-from providers.sms.text import Encoding, concatenation_header
+from providers.limits import Limits, SenderRules, lay_out, lay_out_binary
+from providers.sms.text import Encoding
 from providers.transport_codes import TABLE
 
-_TEXT, _BINARY, _LONG_TEXT = "00", "10", "11"
-_BEYOND_LATIN_1 = re.compile(r"[^\x00-\xff]")
 _ABOUT_THE_LOGIN = re.compile("password|user ?name|credential|authenticat|unauthori[sz]ed", re.I)
 # The guide has both names. REST gives an object, and the others a list of pairs.
 _SUB_NUMBER = re.compile(r"subnum(?:ref|ber)\W+(\w+)", re.IGNORECASE)
@@ -50,11 +51,20 @@ class _Intele(Interface):
         ),
         separately=(Encoding.UCS2,),
         reports_each_part=(Encoding.GSM,),
+        binary_parts=20,
+    )
+    capabilities = frozenset(
+        {
+            *(Capability.FLASH, Capability.REPLACING, Capability.SILENT, Capability.BINARY),
+            *(Capability.WAP_PUSH, Capability.VCARD, Capability.PREMIUM),
+        }
     )
 
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
         dialogue = sub_number_data(message)
-        layout = lay_out(self.limits, replace(message, sender="") if dialogue else message)
+        layout = self._lay_out_content(replace(message, sender="") if dialogue else message)
+        if message.price:
+            premium.check(config, message, message.price)
         if "keyword" in dialogue:
             check_new_sub_number(config, message, layout)
         if len(wire.without_plus(message.to)) == 8:
@@ -67,6 +77,20 @@ class _Intele(Interface):
             )
         return layout
 
+    def _lay_out_content(self, message: Outgoing) -> Layout:
+        if message.content is None:
+            return lay_out(self.limits, message)
+        if isinstance(message.content, Binary | WapPush | VCard):
+            return lay_out_binary(self.limits, message)
+        layout = lay_out(self.limits, message)
+        if layout.parts > 1 and isinstance(message.content, Flash):
+            problem = _("Intele has no long flash SMS. Shorten the text to one part.")
+            raise CannotCarry(Reason.TOO_LONG, problem)
+        if layout.parts > 1 and isinstance(message.content, Replacing):
+            problem = _("Shorten the text to one part, or its parts could replace each other.")
+            raise CannotCarry(Reason.TOO_LONG, problem)
+        return layout
+
 
 class Http(_Intele):
     label = _("HTTP")
@@ -77,8 +101,8 @@ class Http(_Intele):
             "CustomerID": config.username,
             "Password": config.password,
             "MessageID": submission.reference,
-            **_fields(config, submission),
-            **_custom_data(submission),
+            **fields_of(config, submission),
+            **custom_data(submission),
             "encoding": "utf-8",
         }
         # A POST keeps the password out of server logs, and a long text out of the URL.
@@ -101,12 +125,12 @@ class Soap(_Intele):
 
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request:
         (submission,) = submissions
-        custom = ",".join(f"{name}={value}" for name, value in _custom_data(submission).items())
+        custom = ",".join(f"{name}={value}" for name, value in custom_data(submission).items())
         values = {
             "Authorizer": {"CustomerID": int(config.username), "Password": config.password},
             "smsObj": {
                 "MessageID": submission.reference,
-                **_fields(config, submission),
+                **fields_of(config, submission),
                 "CustomData": custom or None,
             },
         }
@@ -124,14 +148,13 @@ class Rest(_Intele):
     limits = replace(_Intele.limits, gsm_parts=6)  # UserData holds 1,024 characters
 
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request:
-        gateway = int(config.settings["gateway"])
         messages = [
             {
                 "MessageId": submission.reference,
-                **_fields(config, submission),
-                "Gateway": gateway,
+                **(fields := fields_of(config, submission)),
+                "Gateway": int(fields["Gateway"]),
                 "DestinationAddress": int(submission.message.to),
-                "CustomData": _custom_data(submission),
+                "CustomData": custom_data(submission),
             }
             for submission in submissions
         ]
@@ -164,35 +187,6 @@ class Rest(_Intele):
 def service(config: Config) -> soap.Service:
     address = f"{host(config)}/pushsms/script.asmx"
     return soap.Service(f"{address}?WSDL", address)
-
-
-def _fields(config: Config, submission: Submission) -> dict[str, str | int]:
-    message, split = submission.message, submission.layout.split
-    fields: dict[str, str | int] = {
-        "Gateway": config.settings["gateway"],
-        "OriginatorAddress": "" if sub_number_data(message) else message.sender.strip(),
-        "DestinationAddress": wire.without_plus(message.to),
-        "Price": 0,
-        # Plain text is cut at 160 without a word.
-        "MessageType": _LONG_TEXT if len(split.parts) > 1 else _TEXT,
-        "UserData": message.text,
-        "DeliveryReportUrl": f"{config.report_url}?{REPORT_QUERY}",
-    }
-    if split.encoding is Encoding.UCS2:
-        fields["MessageType"] = _BINARY
-        fields["UserData"] = split.parts[submission.part].encode("utf-16-be").hex().upper()
-    if submission.layout.separately:
-        header = concatenation_header(submission.group, len(split.parts), submission.part)
-        fields["UserDataHeader"] = header.hex().upper()
-    return fields
-
-
-def _custom_data(submission: Submission) -> dict[str, str]:
-    data = sub_number_data(submission.message)
-    if submission.layout.split.encoding is Encoding.UCS2:
-        return data | {"dcs": "8"}
-    # Intele's default, Latin-1, lacks the euro sign and the Greek capitals of the GSM alphabet.
-    return data | {"encoding": "utf-8"} if _BEYOND_LATIN_1.search(submission.message.text) else data
 
 
 def _only(root: etree._Element, name: str) -> dict[str, str]:

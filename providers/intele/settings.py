@@ -11,6 +11,7 @@ from providers.forms import SettingsForm
 LIVE_HOST = "https://smsgw.intele.no"
 TEST_HOST = "https://test-smgw.intele.no"
 
+_LONGEST_SHORT_CODE = 5
 _NUMBER = r"^[1-9][0-9]{2,14}$"
 _NUMBER_ERRORS = {"invalid": _("Enter digits only, such as 1933 or 99700999.")}
 
@@ -56,6 +57,12 @@ class InteleSettings(SettingsForm):
                 % LIVE_HOST,
             )
         return values
+
+
+def own_short_code(config: Config) -> str:
+    """Empty if the account's gateway number is a bulk route."""
+    gateway: str = config.settings["gateway"]
+    return gateway if len(gateway) <= _LONGEST_SHORT_CODE else ""
 
 
 def host(config: Config) -> str:

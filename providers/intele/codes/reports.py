@@ -10,7 +10,7 @@ _delivered = partial(Code, Delivery.DELIVERED)
 _pending = partial(Code, Delivery.PENDING)
 _failed = partial(Code, Delivery.FAILED)
 _passing = partial(_failed, consequence=Consequence.RETRY)
-_no_premium = partial(_failed, consequence=Consequence.BAR_PREMIUM)
+_no_premium = partial(_failed, consequence=Consequence.BAR_PREMIUM, billing=Billing.FAILED)
 
 _ASK = _("Ask Intele's support, and give them the message's reference and time.")
 _LATER = _("Send it again later. If many messages fail this way, tell Intele's support.")
@@ -28,7 +28,10 @@ REPORT = CodeTable(
     _("Delivery reports"),
     {
         "200": _delivered(
-            Reason.OK, _("The message reached the phone."), _("There is nothing to do.")
+            Reason.OK,
+            _("The message reached the phone."),
+            _("There is nothing to do."),
+            billing=Billing.BILLED,
         ),
         "201": _pending(
             Reason.OPERATOR_ERROR,
@@ -87,6 +90,7 @@ REPORT = CodeTable(
             Reason.RECIPIENT_FUNDS,
             _("The person's prepaid card has too little credit."),
             _("Try again once the person has added credit."),
+            billing=Billing.FAILED,
         ),
         "1006": _failed(
             Reason.UNKNOWN_SUBSCRIBER,
@@ -94,7 +98,10 @@ REPORT = CodeTable(
             _CHECK_WITH_PERSON,
         ),
         "1007": _failed(
-            Reason.INVALID_PRICE, _("The mobile operator does not offer this price."), _PRICES
+            Reason.INVALID_PRICE,
+            _("The mobile operator does not offer this price."),
+            _PRICES,
+            billing=Billing.FAILED,
         ),
         "1009": _failed(
             Reason.UNKNOWN_SUBSCRIBER,
@@ -125,7 +132,12 @@ REPORT = CodeTable(
         "5005": _pending(
             Reason.NO_REPORT, _("The mobile operator has lost track of it."), _MAYBE_LAST
         ),
-        "9001": _failed(Reason.INVALID_PRICE, _("Intele could not find the price class."), _PRICES),
+        "9001": _failed(
+            Reason.INVALID_PRICE,
+            _("Intele could not find the price class."),
+            _PRICES,
+            billing=Billing.FAILED,
+        ),
         "9002": _passing(Reason.GATEWAY_ERROR, _("Intele could not store the message."), _LATER),
         "9003": _failed(
             Reason.NO_ROUTE, _("Intele found no mobile operator for the number."), _OTHER_ROUTE
@@ -174,11 +186,17 @@ REPORT = CodeTable(
         "9015": _passing(
             Reason.OPERATOR_ERROR, _("The mobile operator had a fault of its own."), _LATER
         ),
-        "9016": _failed(Reason.BILLING_FAILED, _("Charging failed, with no cause given."), _ASK),
+        "9016": _failed(
+            Reason.BILLING_FAILED,
+            _("Charging failed, with no cause given."),
+            _ASK,
+            billing=Billing.FAILED,
+        ),
         "9017": _failed(
             Reason.BILLING_FAILED,
             _("The person's own message could not be charged to the prepaid card."),
             _("Try again once the person has added credit."),
+            billing=Billing.FAILED,
         ),
         "9018": _failed(
             Reason.INVALID_NUMBER,
@@ -186,7 +204,10 @@ REPORT = CodeTable(
             _("Correct the contact's number, including its country code."),
         ),
         "9019": _failed(
-            Reason.INVALID_REQUEST, _("The service code is missing or wrong."), _PURCHASE
+            Reason.INVALID_REQUEST,
+            _("The service code is missing or wrong."),
+            _PURCHASE,
+            billing=Billing.FAILED,
         ),
         "9020": _failed(
             Reason.UNKNOWN_SUBSCRIBER,
@@ -202,27 +223,37 @@ REPORT = CodeTable(
             Reason.DUPLICATE,
             _("Intele had seen this message's id before, and blocked the repeat."),
             _("The first copy may have arrived. Ask Intele before you send it again."),
+            billing=Billing.PENDING,
         ),
-        "9025": _failed(Reason.INVALID_REQUEST, _("The business model is not valid."), _PURCHASE),
+        "9025": _failed(
+            Reason.INVALID_REQUEST,
+            _("The business model is not valid."),
+            _PURCHASE,
+            billing=Billing.FAILED,
+        ),
         "9026": _failed(
             Reason.INVALID_REQUEST,
             _("The age limit is not valid."),
             _("Use 16, 18 or no age limit."),
+            billing=Billing.FAILED,
         ),
         "9027": _failed(
             Reason.RECIPIENT_FUNDS,
             _("The person has reached the subscription's spending limit."),
             _("The person can ask the mobile operator to raise it."),
+            billing=Billing.FAILED,
         ),
         "9028": _failed(
             Reason.PREMIUM_BARRED,
             _("The mobile operator does not know the person's age."),
             _("Ask the person to register it with Strex or the mobile operator."),
+            billing=Billing.FAILED,
         ),
         "9029": _failed(
             Reason.RECIPIENT_FUNDS,
             _("The person has reached this month's limit for payments."),
             _("Wait until next month before charging this person."),
+            billing=Billing.FAILED,
         ),
         "9030": _failed(
             Reason.NO_ROUTE, _("Intele does not serve this mobile operator."), _OTHER_ROUTE
@@ -245,7 +276,10 @@ TEST = CodeTable(
     _("Reports from the test host"),
     {
         "delivered": _delivered(
-            Reason.OK, _("Intele's test host made up a delivery. Nothing was sent."), _GO_LIVE
+            Reason.OK,
+            _("Intele's test host made up a delivery. Nothing was sent."),
+            _GO_LIVE,
+            billing=Billing.FAILED,
         ),
         "failed": _failed(
             Reason.OTHER, _("Intele's test host made up a failure. Nothing was sent."), _GO_LIVE

@@ -143,6 +143,8 @@ BLACKLIST = CodeTable(
         ),
         "101": _refused(Reason.INVALID_NUMBER, _("The number has fewer than 10 digits."), _NUMBER),
         "102": _refused(Reason.INVALID_NUMBER, _("The number is not valid."), _NUMBER),
-        "501": _retried(Reason.GATEWAY_ERROR, _("The blacklist service failed."), _AGAIN),
+        "501": _retried(
+            Reason.GATEWAY_ERROR, _("The blacklist service failed."), _("Look it up again later.")
+        ),
     },
 )

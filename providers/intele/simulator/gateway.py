@@ -1,7 +1,6 @@
 """What Intele does with a message, and what it remembers for those who poll."""
 
 import itertools
-import re
 import time
 from collections import OrderedDict, deque
 from dataclasses import dataclass, replace
@@ -9,29 +8,26 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import quote, urlencode
 from xml.sax.saxutils import quoteattr
-from zoneinfo import ZoneInfo
 
-from providers.intele.simulator import formats
+from providers.intele.simulator import blacklist, formats, messages
 from providers.intele.simulator.formats import WRONG_LOGIN, Fields
+from providers.intele.simulator.messages import OSLO, SUB_NUMBER
 from providers.intele.simulator.services import INBOX, PUSH
 from providers.simulation import Call, Fate, Fault, Received, Simulator, WireReply, WireRequest
-from providers.simulation.handset import count_parts, is_gsm
 from providers.simulation.simulator import REALISTIC_RECORD
 from providers.simulation.soap import Rejected
 
-_OSLO = ZoneInfo("Europe/Oslo")
 _READERS = {
     "/pushsms/out.aspx": formats.read_http,
     "/pushsms/script.asmx": formats.read_soap,
     "/pushsms/rest/json/reply/restsmsrequest": formats.read_rest,
 }
-_SERVICES = {"/pushsms/script.asmx": PUSH, "/fetch/inboxv2.asmx": INBOX}
-_GATEWAYS = ("99700999", "1933", "2233", "1980", "72323", "73232")
-_SUB_NUMBER = re.compile("1933[0-9]{9}")
+_SERVICES = {
+    "/pushsms/script.asmx": PUSH,
+    "/fetch/inboxv2.asmx": INBOX,
+    "/pushsms/blacklist.asmx": blacklist.SERVICE,
+}
 _LONGEST_QUERY = 2048  # the default of IIS
-_NUMBER = re.compile("[1-9][0-9]{7,14}")
-_SENDER = re.compile(r"\+?[0-9]{1,15}|[a-zA-Z0-9 %&+.,-]{0,11}")
-_HEX = re.compile("(?:[0-9A-Fa-f]{2})*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +39,7 @@ class _Status:
 
 class InteleSimulator(Simulator):
     username = "999"
+    short_code = "1933"
     refusal_codes = {Fault.WRONG_CREDENTIALS: "24", Fault.NO_CREDIT: "30"}
     report_codes = {
         Fate.DELIVERED: "200",
@@ -79,13 +76,25 @@ class InteleSimulator(Simulator):
             return self._look_up(formats.form_fields(request, "utf-8"))
         if path == "/fetch/inboxv2.asmx":
             return self._fetch(request)
+        if path == "/pushsms/blacklist.asmx":
+            return blacklist.answer(request)
         return WireReply(404, b"Not Found")
+
+    def fate_of(self, message: Received) -> Fate | str:
+        if message.price and messages.is_abroad(message.to, message.sender):
+            return "9007"
+        if message.price and not message.to.startswith("+47") and not self._has_texted(message):
+            return "9016"
+        return super().fate_of(message)
+
+    def unpaid_code(self, message: Received) -> str:
+        return "1005"
 
     def refusal(self, request: WireRequest, code: str) -> WireReply:
         return self._send(request, code)
 
     def reports(self, message: Received, code: str, url: str) -> list[Call]:
-        now = datetime.now(_OSLO).strftime("%Y%m%d%H%M%S")
+        now = datetime.now(OSLO).strftime("%Y%m%d%H%M%S")
         for name, value in (("STATUS", code), ("MCC", "242"), ("MNC", "1"), ("TIMESTAMP", now)):
             url = url.replace(f"[${name}]", value)
         ids = (quote(each, safe="[]") for each in _part_ids(message))
@@ -99,7 +108,7 @@ class InteleSimulator(Simulator):
             message_id = next(self._ids)
             message = {
                 "Id": message_id,
-                "Timestamp": datetime.now(_OSLO).strftime("%Y-%m-%dT%H:%M:%S.%f")[:-3],
+                "Timestamp": datetime.now(OSLO).strftime("%Y-%m-%dT%H:%M:%S.%f")[:-3],
                 "Destination": to.removeprefix("+"),
                 "Originator": sender if sender.isdecimal() else 0,
                 "UserdataHeader": header,
@@ -126,7 +135,7 @@ class InteleSimulator(Simulator):
             "customer_id": self.username,
             "keyword": keyword,
             "subkeyword": subkeyword,
-            "msg_timestamp": datetime.now(_OSLO).strftime("%Y.%m.%d %H:%M:%S"),
+            "msg_timestamp": datetime.now(OSLO).strftime("%Y.%m.%d %H:%M:%S"),
             "message": text,
         }
         if sub_number:
@@ -147,32 +156,8 @@ class InteleSimulator(Simulator):
         if order.login != (self.username, self.password):
             refusal = refusal or "24"
         return order.reply(
-            [refusal or self._objection(each) or self._take(each) for each in order.messages]
+            [refusal or messages.objection(each) or self._take(each) for each in order.messages]
         )
-
-    def _objection(self, fields: Fields) -> str | None:
-        kind, data = fields.get("messagetype") or "00", fields.get("userdata", "")
-        header = fields.get("userdataheader", "")
-        dialogue = fields.get("subnumref", "")
-        checks = {
-            "6": fields.get("gateway"),
-            "22": fields.get("gateway") in (*_GATEWAYS, self.short_code),
-            "7": fields.get("price"),
-            "19": fields.get("price") == "0",
-            "8": fields.get("destinationaddress"),
-            "10": _NUMBER.fullmatch(fields.get("destinationaddress", "")),
-            "13": _SENDER.fullmatch(fields.get("originatoraddress", "")),
-            "14": kind in ("00", "05", "10", "11"),
-            "15": len(fields.get("messageid", "")) <= 32,
-            "27": _HEX.fullmatch(header)
-            and (not header or int(header[:2], 16) * 2 == len(header) - 2),
-            "11": data and (kind != "10" or (_HEX.fullmatch(data) and len(header + data) <= 280)),
-            "36": fields.get("dcs", "0") == ("8" if kind == "10" else "0"),
-            "42": not dialogue or fields.get("gateway") == "1933",
-            "40": dialogue != "true" or fields.get("keyword"),
-            "41": dialogue in ("", "true") or _SUB_NUMBER.fullmatch(dialogue),
-        }
-        return next((code for code, passed in checks.items() if not passed), None)
 
     def _take(self, fields: Fields) -> str:
         fields["systemid"] = str(next(self._ids))
@@ -181,14 +166,13 @@ class InteleSimulator(Simulator):
                 sub_number = fields["issued"] = f"1933{fields['systemid'][-9:]}"
             fields["originatoraddress"] = sub_number
             fields["userdata"] = fields["userdata"].replace("[$SUBNUMREF]", sub_number)
-        number, text = fields["destinationaddress"], _as_shown(fields)
+        number = fields["destinationaddress"]
         message = Received(
             to=f"+47{number}" if len(number) == 8 else f"+{number}",
             sender=fields.get("originatoraddress") or fields["gateway"],
-            text=text,
-            parts=count_parts(text, unicode=False) if fields.get("messagetype") == "11" else 1,
             reference=fields.get("messageid", ""),
             gateway_id=fields["systemid"],
+            **messages.as_received(fields),
         )
         url = fields.get("deliveryreporturl", "")
         if self._remember(message):
@@ -198,9 +182,14 @@ class InteleSimulator(Simulator):
             self._courier.send_later(blocked)
         return "0"
 
+    def _has_texted(self, message: Received) -> bool:
+        route = message.to.removeprefix("+"), message.sender
+        with self._lock:
+            return any((each["Originator"], each["Destination"]) == route for each in self._inbox)
+
     def _remember(self, message: Received) -> bool:
         """Keep a message's status for polls, and say whether its id is new."""
-        fate = self.behaviour.fate_of(message.to)
+        fate = self.fate_of(message)
         code = self.report_codes[fate] if isinstance(fate, Fate) else fate
         status = _Status(message.gateway_id, code, time.monotonic() + self.behaviour.report_delay)
         with self._lock:
@@ -254,23 +243,7 @@ class InteleSimulator(Simulator):
 
 def _route(to: str) -> tuple[str, str]:
     """The gateway number that a text to this number reaches, and any sub-number."""
-    return ("1933", to) if _SUB_NUMBER.fullmatch(to) else (to, "")
-
-
-def _as_shown(fields: Fields) -> str:
-    """The text on the phone, after Intele has converted it and perhaps cut it."""
-    kind, text = fields.get("messagetype"), fields["userdata"]
-    if kind == "10":
-        return bytes.fromhex(text).decode("utf-16-be", "replace")
-    if fields.get("encoding") != "utf-8":
-        text = text.encode("latin-1", "replace").decode("latin-1")
-    if not is_gsm(text):
-        text = "".join(c if is_gsm(c) else "?" for c in text)
-    if kind != "11":
-        text = text[:160]
-        while count_parts(text, unicode=False) > 1:
-            text = text[:-1]
-    return text
+    return ("1933", to) if SUB_NUMBER.fullmatch(to) else (to, "")
 
 
 def _part_ids(message: Received) -> list[str]:
