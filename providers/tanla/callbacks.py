@@ -64,4 +64,5 @@ def _inbound(fields: dict[str, str], text: str) -> Inbound:
         text=text,
         operator=operators.NAMES.get(operator, operator),
         at=wire.local_time(date, UK),
+        context={"operator": operator} if operator in operators.NAMES else {},
     )

@@ -108,7 +108,7 @@ SUBMIT = CodeTable(
             Outcome.NOT_SENT,
             Reason.ACCOUNT_SETTINGS,
             _("The route is not one that Tanla has given this account."),
-            _("Ask Tanla which route the account has, then resume it."),
+            _("Correct the account's route or leave it empty, then resume the account."),
             Consequence.PAUSE_ACCOUNT,
         ),
         "1015": Code(
@@ -206,6 +206,7 @@ REPORT = CodeTable(
             Reason.RECIPIENT_FUNDS,
             _("The recipient is out of credit, and Tanla keeps trying."),
             _WAIT,
+            billing=Billing.PENDING,
         ),
         "031": Code(
             Delivery.FAILED,
@@ -213,6 +214,7 @@ REPORT = CodeTable(
             _("The recipient was still out of credit when the mobile operator gave up."),
             _RESEND_LATER,
             Consequence.RETRY,
+            billing=Billing.FAILED,
         ),
         "032": Code(
             Delivery.FAILED,
@@ -220,6 +222,7 @@ REPORT = CodeTable(
             _("The recipient was still out of credit when Tanla gave up."),
             _RESEND_LATER,
             Consequence.RETRY,
+            billing=Billing.FAILED,
         ),
         "040": Code(
             Delivery.FAILED,
@@ -268,6 +271,7 @@ REPORT = CodeTable(
             _("The recipient's subscription has a lock on this kind of content."),
             _("Leave this person out of premium messages. Ordinary ones are not affected."),
             Consequence.BAR_PREMIUM,
+            billing=Billing.FAILED,
         ),
     },
 )
@@ -276,7 +280,11 @@ STATUS = CodeTable(
     _("Statuses in delivery reports"),
     {
         "DELIVERED": Code(
-            Delivery.DELIVERED, Reason.OK, _("The message reached the phone."), _NOTHING
+            Delivery.DELIVERED,
+            Reason.OK,
+            _("The message reached the phone."),
+            _NOTHING,
+            billing=Billing.BILLED,
         ),
         "BUFFRED": Code(
             Delivery.PENDING,

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from providers.contract import Outgoing
+
 
 @dataclass(frozen=True, slots=True)
 class Country:
     name: StrOrPromise
     prefix: str
+    currency: str
     operators: dict[str, str]  # names by code
 
 
@@ -18,6 +21,7 @@ COUNTRIES = (
     Country(
         _("United Kingdom"),
         "+44",
+        "GBP",
         {
             "23410": "O2",
             "23420": "Orange",
@@ -27,14 +31,21 @@ COUNTRIES = (
             "23460": "Virgin",
         },
     ),
-    Country(_("Australia"), "+61", {"50501": "Telstra", "50502": "Optus", "50503": "Vodafone"}),
+    Country(
+        _("Australia"), "+61", "AUD", {"50501": "Telstra", "50502": "Optus", "50503": "Vodafone"}
+    ),
 )
 NAMES = {code: name for country in COUNTRIES for code, name in country.operators.items()}
 
 _ALIASES = {"three": "3", "virginmobile": "virgin"}
 
 
-def code_for(operator: str, number: str) -> str:
+def code_of(message: Outgoing) -> str:
+    """The recipient's operator, or "". One who is no contact has only what came with a text."""
+    return _code_for(message.operator, message.to) or message.in_reply_to.get("operator", "")
+
+
+def _code_for(operator: str, number: str) -> str:
     """The code for an operator given by name or by code, or "" if Tanla has none for it."""
     if operator.strip() in NAMES:
         return operator.strip()

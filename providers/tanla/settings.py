@@ -35,3 +35,21 @@ class TanlaSettings(SettingsForm):
         ],
         help_text=_("Used when a contact has no mobile operator that Tanla lists."),
     )
+    route = forms.CharField(
+        label=_("Route"),
+        required=False,
+        max_length=32,
+        validators=[_LATIN_1],
+        help_text=_("Leave it empty, unless Tanla has given you a route for free messages."),
+    )
+    tariff = forms.RegexField(
+        r"^[0-9]{1,4}(\.[0-9]{1,2})?$",
+        strip=True,
+        label=_("Price of a premium message"),
+        required=False,
+        help_text=_(
+            "Tanla charges what is agreed for your short code, whatever price a campaign states. "
+            "Enter that amount, and any other price is refused."
+        ),
+        error_messages={"invalid": _("Enter an amount such as 1.50.")},
+    )

@@ -3,10 +3,20 @@
 import re
 import secrets
 from datetime import datetime
+from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 from zoneinfo import ZoneInfo
 
-from providers.simulation import Call, Fate, Fault, Received, Simulator, WireReply, WireRequest
+from providers.simulation import (
+    Call,
+    Fate,
+    Fault,
+    PremiumExample,
+    Received,
+    Simulator,
+    WireReply,
+    WireRequest,
+)
 from providers.simulation.handset import count_parts, is_gsm
 
 _FORM = "application/x-www-form-urlencoded"
@@ -21,8 +31,18 @@ _STATUSES = {
 }
 
 
+class _Content(NamedTuple):
+    kind: str
+    text: str
+    details: dict[str, str]
+    checks: dict[str, object]  # by error code, whether it passes
+
+
 class TanlaSimulator(Simulator):
     short_code = "82440"
+    tariff = "1.50"  # of the short code
+    routes = ("1", "2")
+    premium_example = PremiumExample("+447400123456", tariff, "GBP")
     refusal_codes = {Fault.WRONG_CREDENTIALS: "1000", Fault.NO_CREDIT: "1002"}
     report_codes = {
         Fate.DELIVERED: "",
@@ -34,45 +54,60 @@ class TanlaSimulator(Simulator):
     }
 
     def account_settings(self, interface: str | None = None) -> dict[str, str]:
-        return super().account_settings(interface) | {"operator": "23410"}
+        return super().account_settings(interface) | {"operator": "23410", "tariff": self.tariff}
 
     def answer(self, request: WireRequest) -> WireReply:
-        if request.path.lower() != "/mobizar/sendmsg.asp":
+        path = request.path.lower()
+        if path not in ("/mobizar/sendmsg.asp", "/mobizar/sendwap.asp"):
             return WireReply(404, b"Not Found")
         if request.method != "POST":
             return WireReply(405, b"Method Not Allowed")
         is_form = request.headers.get("content-type", "").startswith(_FORM)
         form = request.body.decode("latin-1") if is_form else ""
         fields = dict(parse_qsl(form, encoding="latin-1"))  # an empty field counts as missing
-        text = "".join(c if is_gsm(c) else "?" for c in fields.get("message", ""))
-        if code := self._objection(fields, text):
-            return self.refusal(request, code)
+        read = _wap_push if path.endswith("wap.asp") else _message
+        content = read(fields)
+        checks = self._checks(fields) | content.checks
+        if failed := [code for code, passed in checks.items() if not passed]:
+            return self.refusal(request, failed[0])
         gateway_id = str(10**14 + secrets.randbelow(10**14))
-        message = Received(f"+{fields['to']}", fields["from"], text, 1, "", gateway_id)
+        currency = "AUD" if fields.get("op_id", "").startswith("505") else "GBP"
+        message = Received(
+            f"+{fields['to']}",
+            fields["from"],
+            content.text,
+            1,
+            "",
+            gateway_id,
+            content_kind=content.kind,
+            price=f"{self.tariff} {currency}" if fields["billed"] == "1" else "",
+            details=content.details | ({"route": fields["route"]} if "route" in fields else {}),
+        )
         self.accept(message, self.report_url if fields["deliv_ack"] == "1" else "")
         return _page(f"MSGID : {gateway_id}")
 
-    def _objection(self, fields: dict[str, str], text: str) -> str | None:
-        sender = fields.get("from", "")
-        checks = {
+    def _checks(self, fields: dict[str, str]) -> dict[str, object]:
+        sender, is_billed = fields.get("from", ""), fields.get("billed") == "1"
+        is_valid = is_gsm(sender) and len(sender) <= (16 if sender.isdecimal() else 11)
+        if fields.get("msg_type") == "B":
+            is_valid = is_valid and sender.isdecimal()
+        return {
             "1000": (fields.get("user"), fields.get("password")) == (self.username, self.password),
-            "1003": "op_id" in fields or fields.get("billed") != "1",
+            "1003": "op_id" in fields or not is_billed,
             "1004": "op_id" not in fields or fields["op_id"] in _OPERATORS,
             "1005": sender,
             "1006": "to" in fields,
-            "1007": "dcs" in fields,
             "1008": "deliv_ack" in fields,
             "1009": fields.get("deliv_ack") in ("0", "1"),
             "1010": "billed" in fields,
             "1011": fields.get("billed") in ("0", "1"),
-            "1012": is_gsm(sender) and len(sender) <= (16 if sender.isdecimal() else 11),
-            "1013": fields.get("msg_type") == "T",
-            "1014": "route" not in fields,
-            "1015": fields.get("billed") == "0",
+            "1012": sender == self.short_code if is_billed else is_valid,
+            "1014": "route" not in fields or (fields["route"] in self.routes and not is_billed),
             "1021": re.fullmatch(r"[1-9][0-9]{7,14}", fields.get("to", "")),
-            "1022": count_parts(text, unicode=False) == 1,
         }
-        return next((code for code, passed in checks.items() if not passed), None)
+
+    def unpaid_code(self, message: Received) -> str:
+        return "031"
 
     def refusal(self, request: WireRequest, code: str) -> WireReply:
         return _page(f"ERROR: {code}")
@@ -97,6 +132,24 @@ class TanlaSimulator(Simulator):
             "message": text,
         }
         return _post(self.inbound_url, fields)
+
+
+def _message(fields: dict[str, str]) -> _Content:
+    data, dcs = fields.get("message", ""), fields.get("dcs", "")
+    checks: dict[str, object] = {"1007": dcs, "1013": fields.get("msg_type") == "T"}
+    if fields.get("msg_type") == "B":
+        checks |= {"1013": re.fullmatch("([0-9A-Fa-f]{2})*", data), "1022": len(data) <= 280}
+        return _Content("binary", "", {"data": data, "dcs": dcs}, checks)
+    text = "".join(c if is_gsm(c) else "?" for c in data)
+    return _Content("", text, {}, checks | {"1022": count_parts(text, unicode=False) == 1})
+
+
+def _wap_push(fields: dict[str, str]) -> _Content:
+    title, url = fields.get("title", ""), fields.get("url", "")
+    in_hex = (title + url).encode("latin-1").hex()
+    # There is no code for a missing link.
+    checks: dict[str, object] = {"1019": title and url, "1018": len(in_hex) <= 280}
+    return _Content("wap_push", title, {"url": url}, checks)
 
 
 def _written(time: datetime) -> str:

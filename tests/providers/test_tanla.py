@@ -225,7 +225,8 @@ def test_a_callback_without_its_essentials_is_unreadable(kind, body):
 def test_an_inbound_message_names_its_operator():
     inbound = event(Kind.INBOUND, INBOUND + b"+%A35")
     at = datetime(2026, 7, 1, 12, 0, 5, tzinfo=UTC)
-    assert inbound == Inbound(inbound.key, BRITISH, "82440", "Hi £5", "Vodafone", at)
+    context = {"operator": "23430"}
+    assert inbound == Inbound(inbound.key, BRITISH, "82440", "Hi £5", "Vodafone", at, context)
 
 
 @pytest.mark.parametrize(
