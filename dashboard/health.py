@@ -1,13 +1,14 @@
 """Whether every part needed to send and receive is up."""
 
 from django.conf import settings
-from django.db import Error, connection
+from django.db import Error
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from redis import RedisError
 
 from campaigns import heartbeat
 from campaigns.queues import redis
+from campaigns.sending import links
 
 
 @never_cache
@@ -20,31 +21,26 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 def missing() -> list[str]:
-    absent = [] if _database_answers() else ["database"]
+    try:
+        absent, needed = [], links.needed_parts()
+    except Error:
+        absent, needed = ["database"], []
     if not _redis_answers():
         # Without Redis there are no heartbeats to judge the rest by.
         return [*absent, "redis"]
     alive = heartbeat.alive()
-    return absent + [part for part in _background_parts() if part not in alive]
+    return absent + [part for part in [*_background_parts(), *needed] if part not in alive]
 
 
 def forget_heartbeats() -> None:
     """Those of an earlier run must not vouch for this one. Live processes soon beat again."""
-    redis().delete(*(heartbeat.PREFIX + part for part in [*_background_parts(), "simulators"]))
+    parts = [*_background_parts(), "simulators", *links.provider_keys()]
+    redis().delete(*(heartbeat.PREFIX + part for part in parts))
 
 
 def _background_parts() -> list[str]:
     workers = [f"worker:{queue}" for queue in settings.RQ_QUEUES]
     return ["scheduler", *workers, *(["simulators"] if settings.SANDBOX else [])]
-
-
-def _database_answers() -> bool:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except Error:
-        return False
-    return True
 
 
 def _redis_answers() -> bool:

@@ -13,6 +13,7 @@ from providers.codes import Code, CodeTable, Consequence, Delivery, Outcome
 from providers.contract import Interface, Kind, Provider
 from providers.forms import POLL_SETTINGS, SettingsForm
 from providers.limits import Limits
+from providers.link import LinkInterface
 
 Problems = Iterator[tuple[str, str]]  # a check's id and its message
 
@@ -82,6 +83,8 @@ def _interfaces(provider: Provider) -> Problems:
     ]
     if not provider.interfaces:
         problems.append("`interfaces` is empty.")
+    if len({isinstance(each, LinkInterface) for each in provider.interfaces.values()}) > 1:
+        problems.append("Either every interface is a LinkInterface, or none.")
     for problem in problems:
         yield "E003", problem
     if not problems:  # the form is built from the interfaces

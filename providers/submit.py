@@ -76,7 +76,7 @@ def submit(provider: Provider, config: Config, submissions: Sequence[Submission]
     interface = provider.interfaces.get(config.interface)
     if interface is None:
         detail = f"{provider.name} has no interface named {config.interface!r}."
-        return Submitted([_result("account_settings", detail)] * len(submissions), None)
+        return Submitted([transport_result("account_settings", detail)] * len(submissions), None)
     submitted = _submit_to_any(interface, interface.alternatives(config), submissions)
     return replace(submitted, results=[_cleaned(result, config) for result in submitted.results])
 
@@ -142,8 +142,8 @@ def _not_built(error: Exception, config: Config) -> Result:
         case Unreadable():
             code = "not_built"
         case _:
-            return _result("not_built", _logged(error, config))
-    return _result(code, str(error))
+            return transport_result("not_built", _logged(error, config))
+    return transport_result(code, str(error))
 
 
 def _send(
@@ -178,8 +178,8 @@ def _no_reply(error: Exception, config: Config) -> Result:
         case http.NoReply():
             code = "connection_lost"
         case _:
-            return _result("connection_lost", _logged(error, config))
-    return _result(code, str(error))
+            return transport_result("connection_lost", _logged(error, config))
+    return transport_result(code, str(error))
 
 
 def _read(
@@ -189,7 +189,7 @@ def _read(
         results = interface.parse(submissions, reply)
     except soap.Fault as fault:
         code = _not_sent_code(reply.status) or _fault_code(fault)
-        return [_result(code, str(fault))] * len(submissions)
+        return [transport_result(code, str(fault))] * len(submissions)
     except Unreadable as error:
         problem = str(error)
     except Exception as error:
@@ -200,7 +200,7 @@ def _read(
         problem = f"{len(results)} results came for {len(submissions)} submissions."
     code = _STATUS_CODES.get(reply.status, "unreadable")
     detail = problem if reply.status < 300 else f"HTTP {reply.status}"
-    return [_result(code, detail)] * len(submissions)
+    return [transport_result(code, detail)] * len(submissions)
 
 
 def _not_sent_code(status: int) -> str | None:
@@ -215,7 +215,7 @@ def _fault_code(fault: soap.Fault) -> str:
     return "rejected" if fault.is_senders else "server_error"
 
 
-def _result(code: str, detail: str) -> Result:
+def transport_result(code: str, detail: str = "") -> Result:
     return Result(Outcome(TRANSPORT.codes[code].outcome), TABLE, code, detail=detail)
 
 

@@ -15,20 +15,22 @@ from providers.explain import explain
 from providers.models import Account
 
 # Our reference decides where there is one. Gateways reuse their own ids, so the newest
-# submission wins, and only one to the number that the report names.
+# submission wins, and only one to the number that the report names. A report that may mean
+# several ids counts only if one alone fits.
 MATCH = """
     coalesce(
         (SELECT id FROM campaigns_submission
          WHERE reference = r.reference AND account_id = r.account_id),
-        (SELECT s.id FROM campaigns_submission s
-         WHERE s.gateway_id = r.gateway_id AND s.gateway_id <> '' AND s.account_id = r.account_id
+        (SELECT max(s.id + 0) FROM campaigns_submission s
+         WHERE s.gateway_id = ANY(r.other_ids || r.gateway_id) AND s.gateway_id <> ''
+           AND s.account_id = r.account_id
            AND (r.address = '' OR (
                SELECT address IS NULL OR address = r.address COLLATE "C"
                FROM campaigns_message WHERE id = s.message_id))
-         ORDER BY s.id + 0 DESC LIMIT 1)
+         HAVING count(DISTINCT s.gateway_id) = 1)
     )
 """
-COLUMNS = """account_id, callback_id, reference, gateway_id, address, part, delivery,
+COLUMNS = """account_id, callback_id, reference, gateway_id, other_ids, address, part, delivery,
              code_table, code, detail, at, received_at"""
 STORE = f"""
     stored AS (
@@ -82,6 +84,7 @@ def _row(arrival: Arrival) -> dict[str, Any]:
         "callback_id": arrival.callback_id,
         "reference": report.reference[:200],
         "gateway_id": report.gateway_id[:200],
+        "other_ids": [each[:200] for each in report.other_ids],
         "address": report.to[:254],
         "part": Report.WHOLE if report.part is None else min(report.part, 255),
         "delivery": report.delivery,

@@ -4,6 +4,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -13,13 +14,14 @@ from django.utils.translation import gettext as _
 from redis import RedisError
 
 from campaigns.models import Campaign, Route
-from campaigns.queues import wake
+from campaigns.queues import redis, wake
 from campaigns.sending import backlog, health, lanes
 from campaigns.sending.claiming import Source, claim
 from campaigns.sending.planning import Outlet
 from campaigns.sending.recording import Answered, record
 from campaigns.sending.throttle import Throttle
-from campaigns.sending.wire import Wire
+from campaigns.sending.wire import BaseWire, Wire
+from providers.link import is_linked
 from providers.models import Account
 
 logger = logging.getLogger(__name__)
@@ -34,18 +36,26 @@ PACE_AHEAD = 1.5
 RECORD_SECONDS = 60
 # InternalError is what a process finds that was frozen in a transaction until its session ended.
 DATABASE_AWAY = (OperationalError, InterfaceError, InternalError)
+# Where the processes that keep links hear which account has something to send.
+LINK_CHANNEL = "smsdesk:links"
 
 T = TypeVar("T")
 
 
 def take_turn(account_id: int) -> None:
+    account = Account.objects.filter(pk=account_id).only("provider_key").first()
+    if account is None:
+        return
+    if is_linked(account.provider):
+        _wake_link(account_id)
+        return
     lease = lanes.acquire(account_id)
     if lease is None:
         return
     # After an exception the lease is left to lapse, which is how its claims get settled.
     turn = Turn(lease)
     has_more = turn.run()
-    _patiently(lease.abandon if turn.lost_database else lease.release)
+    patiently(lease.abandon if turn.lost_database else lease.release)
     if has_more:
         wake("sending", take_turn, account_id)
 
@@ -62,15 +72,19 @@ def wake_turns(ready: Sequence[backlog.Head]) -> None:
         for head in ready
         if health.may_try(accounts[head.account_id]) or head.campaign_id in with_fallback
     }
-    for account_id in able - lanes.held_accounts():
-        wake("sending", take_turn, account_id)
+    held = lanes.held_accounts()
+    for account_id in able:
+        if is_linked(accounts[account_id].provider):
+            _wake_link(account_id)
+        elif account_id not in held:
+            wake("sending", take_turn, account_id)
 
 
 class Turn:
-    def __init__(self, lease: lanes.Lease) -> None:
+    def __init__(self, lease: lanes.Lease, wire: Callable[[Outlet], BaseWire] = Wire) -> None:
         self.lease = lease
         self.outlet = _load_outlet(lease.account_id)
-        self.wire = Wire(self.outlet)
+        self.wire = wire(self.outlet)
         self.sources: deque[Source] = deque()
         self.is_claiming = True
         self.look_at = 0
@@ -91,12 +105,12 @@ class Turn:
                 busy = self.is_claiming and now < ends and self._claim()
             except RedisError as error:
                 logger.warning("Sending waits for Redis: %s", error)
-                self._stop()
+                self.stop()
             except DATABASE_AWAY as error:
                 logger.warning("Sending waits for the database: %s", error)
                 connection.close()
                 self.lost_database = True
-                self._stop()
+                self.stop()
             except Exception:
                 # What is on the wire must still be recorded.
                 self.wire.halt()
@@ -107,7 +121,7 @@ class Turn:
                 break
             self._record(self.wire.collect(PATIENCE))
         note = partial(health.note_turn, accepted=self.accepted, set_back=self.set_back)
-        _patiently(partial(note, self.outlet.account))
+        patiently(partial(note, self.outlet.account))
         return self.is_claiming and bool(self.sources) and now >= ends
 
     def _look(self) -> None:
@@ -115,7 +129,7 @@ class Turn:
         account_id = self.lease.account_id
         paused = Account.objects.filter(pk=account_id, paused_at__isnull=False)
         if not self.lease.renew() or (self.outlet.healthy and paused.exists()):
-            self._stop()
+            self.stop()
         if not self.is_claiming:
             return
         ready = [
@@ -152,7 +166,7 @@ class Turn:
         with transaction.atomic():
             # Claims made after the lease has passed on would be nobody's to settle.
             if not self.lease.pin():
-                self._stop()
+                self.stop()
                 return False
             claims, has_more = claim(source, limit, self.look_at)
             pace.book(PACE_AHEAD, len(claims))
@@ -166,18 +180,19 @@ class Turn:
     def _record(self, answers: list[Answered]) -> None:
         if not answers:
             return
-        recorded = _patiently(partial(record, self.outlet.account, answers))
+        recorded = patiently(partial(record, self.outlet.account, answers))
         self.accepted |= recorded.accepted
         self.set_back |= recorded.set_back or self.wire.is_failing
         if self.set_back or recorded.paused:
-            self._stop()
+            self.stop()
 
-    def _stop(self) -> None:
+    def stop(self) -> None:
+        """Claim no more, and end once what is in flight is recorded. Safe from any thread."""
         self.is_claiming = False
         self.wire.halt()
 
 
-def _patiently(write: Callable[[], T]) -> T:
+def patiently(write: Callable[[], T]) -> T:
     """Repeat a write until the database is back."""
     for _attempt in range(RECORD_SECONDS):
         try:
@@ -187,6 +202,11 @@ def _patiently(write: Callable[[], T]) -> T:
             connection.close()
             time.sleep(1)
     return write()
+
+
+def _wake_link(account_id: int) -> None:
+    with suppress(RedisError):
+        redis().publish(LINK_CHANNEL, account_id)
 
 
 def _pace(source: Source) -> Throttle:

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -33,13 +34,15 @@ LATER_PART_WAITS = (0, 1, 2, 4)
 UNKNOWN_IN_A_ROW = 3
 
 
-class Wire:
+class BaseWire(ABC):
+    """How much may be out at once, and when to stop, whichever way it travels."""
+
     def __init__(self, outlet: Outlet) -> None:
         self._outlet = outlet
-        self._provider = outlet.account.provider
         self._window: int = outlet.config.settings["window"]
         self._throttle = Throttle.of(outlet.account, outlet.config)
-        self._answers: SimpleQueue[list[Answered]] = SimpleQueue()
+        # Each entry has a number of requests, and the answers to them.
+        self._answers: SimpleQueue[tuple[int, list[Answered]]] = SimpleQueue()
         self._unbooked: set[int] = set()
         self._is_quick = False
         self._halted = False
@@ -65,11 +68,9 @@ class Wire:
         time.sleep(0.05 * is_near)
         return is_near
 
+    @abstractmethod
     def send(self, claims: Sequence[Claim]) -> None:
-        for group in _grouped(claims, self._outlet.interface):
-            self.outstanding += 1
-            self._unbooked.add(group[0].message_id)
-            _threads(self._window).submit(self._work, group)
+        """Return at once. Each claim comes back from `collect`."""
 
     def halt(self) -> None:
         """Give back whatever has not left yet."""
@@ -83,11 +84,31 @@ class Wire:
         while self.outstanding:
             wait = max(ends - time.monotonic(), 0) if self.outstanding > enough else 0
             try:
-                answers += self._answers.get(timeout=wait)
+                requests, more = self._answers.get(timeout=wait)
             except Empty:
                 break
-            self.outstanding -= 1
+            answers += more
+            self.outstanding -= requests
         return answers
+
+    def _note(self, outcome: Outcome | None) -> None:
+        """Learn from a request's outcome, which is None if its submissions had several."""
+        self._unknown_in_a_row = self._unknown_in_a_row + 1 if outcome is Outcome.UNKNOWN else 0
+        self.is_failing |= self._unknown_in_a_row >= UNKNOWN_IN_A_ROW
+        if self.is_failing or outcome is Outcome.NOT_SENT:
+            self.halt()
+        else:
+            self._on_trial = False
+
+
+class Wire(BaseWire):
+    """A thread for each request in flight."""
+
+    def send(self, claims: Sequence[Claim]) -> None:
+        for group in _grouped(claims, self._outlet.interface):
+            self.outstanding += 1
+            self._unbooked.add(group[0].message_id)
+            _threads(self._window).submit(self._work, group)
 
     def _work(self, claims: list[Claim]) -> None:
         results: list[Result] = []
@@ -105,7 +126,7 @@ class Wire:
             count = len(claim.submissions)
             answers.append(Answered(claim, results[:count], log))
             results, log = results[count:], []
-        self._answers.put(answers)
+        self._answers.put((1, answers))
 
     def _wait_for_slot(self, claim: Claim) -> bool:
         stale_at = claim.made_at + FRESH
@@ -151,18 +172,13 @@ class Wire:
 
     def _request(self, submissions: list[Submission], log: list[Logged]) -> list[Result]:
         began = time.monotonic()
-        submitted = submit(self._provider, self._outlet.config, submissions)
+        submitted = submit(self._outlet.account.provider, self._outlet.config, submissions)
         results = submitted.results
         if submitted.exchange:
             log.append(Logged([each.reference for each in submissions], submitted.exchange))
         self._is_quick = time.monotonic() - began < AHEAD
         outcomes = {result.outcome for result in results}
-        self._unknown_in_a_row = self._unknown_in_a_row + 1 if outcomes == {Outcome.UNKNOWN} else 0
-        self.is_failing |= self._unknown_in_a_row >= UNKNOWN_IN_A_ROW
-        if self.is_failing or outcomes == {Outcome.NOT_SENT}:
-            self.halt()
-        else:
-            self._on_trial = False
+        self._note(Outcome(outcomes.pop()) if len(outcomes) == 1 else None)
         return results
 
 

@@ -83,4 +83,5 @@ def _commands(address: Address, workers: int, sandbox: bool) -> list[list[str]]:
         ["worker", "inbound", "reports"],
         *[["worker", "sending"]] * workers,
         ["worker", "tasks"],
+        ["smpp"],
     ]

@@ -1,0 +1,3 @@
+from providers.smpp.simulator.gateway import SmppSimulator
+
+__all__ = ["SmppSimulator"]

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def account(desk):
+    return desk.account("smpp")
