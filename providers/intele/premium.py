@@ -82,6 +82,7 @@ def check(config: Config, message: Outgoing, price: Price) -> None:
 def _check_price(message: Outgoing, price: Price, country: _Country) -> None:
     options = message.options
     further = country.prices_of_goods if options.get("service_code") else ()
+    problem: StrOrPromise
     if is_incomplete_purchase(options):
         problem = INCOMPLETE_PURCHASE
     elif price.hundredths not in country.prices and price.hundredths not in further:
