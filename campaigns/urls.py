@@ -1,5 +1,8 @@
-from django.urls import re_path
+"""All under /callbacks/, which can be exposed while /admin/ is not."""
 
+from django.urls import path, re_path
+
+from campaigns.content.views import fetch, unsubscribe
 from campaigns.receiving import views
 
 urlpatterns = [
@@ -9,4 +12,6 @@ urlpatterns = [
         views.callback,
         name="callback",
     ),
+    path("callbacks/media/<path:token>/<str:name>", fetch, name="media"),
+    path("callbacks/unsubscribe/<str:token>", unsubscribe, name="unsubscribe"),
 ]

@@ -60,6 +60,9 @@ class AudienceForm(forms.Form):
             self.audience().check()
         return list(self.cleaned_data["conditions"])
 
+    def has_audience(self) -> bool:
+        return not any(name in self.errors for name in AudienceForm.base_fields)
+
     def audience(self) -> Audience:
         data = self.cleaned_data
         return Audience(

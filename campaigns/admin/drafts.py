@@ -9,16 +9,17 @@ from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.audience import AudienceForm
-from campaigns.admin.base import FORM, POST, Admin, page, posted, require, url_of, user_of
+from campaigns.admin.base import FORM, POST, page, posted, require, url_of, user_of
 from campaigns.admin.composer import CampaignForm
 from campaigns.admin.permissions import CHANGE, VIEW
+from campaigns.admin.previews import PreviewPages, TestForm
 from campaigns.admin.widgets import styled
 from campaigns.models import Campaign
 from campaigns.sending import control
 from campaigns.sending.audience import field_keys
 
 
-class DraftPages(Admin):
+class DraftPages(PreviewPages):
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         require(request, "campaigns.add_campaign")
         return self._compose(request, Campaign(created_by=user_of(request)))
@@ -44,10 +45,16 @@ class DraftPages(Admin):
         return redirect(url_of(control.duplicate(campaign, user_of(request)), "edit"))
 
     def _compose(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
-        form = CampaignForm(posted(request), instance=campaign)
+        campaign.edited_by = user_of(request)
+        form = CampaignForm(posted(request), instance=campaign, user=request.user)
         if form.is_valid():
             return redirect(url_of(form.save(), "review"))
         title = _("Edit the campaign") if campaign.pk else _("New campaign")
+        remembered = {name: request.session.get(name) for name in TestForm.base_fields}
         return self.render(
-            request, "smsdesk/campaigns/compose.html", title=title, form=styled(form)
+            request,
+            "smsdesk/campaigns/compose.html",
+            title=title,
+            form=styled(form),
+            test_form=styled(TestForm(initial=remembered)),
         )

@@ -1,6 +1,7 @@
 """The part of the campaign form that says when to send."""
 
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -13,6 +14,7 @@ from campaigns.models import Campaign
 MOMENTS = ("start_at", "deadline")
 
 
+@cache
 def zone_choices() -> list[tuple[str, str]]:
     return [(name, name.replace("_", " ")) for name in sorted(available_timezones())]
 

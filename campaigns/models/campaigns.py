@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 from zoneinfo import available_timezones
 
@@ -12,7 +13,11 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.models.contacts import ContactList
+from providers.content import Capability
 from providers.models import Account
+
+# The kinds of content that go in place of a text.
+WITHOUT_TEXT = (Capability.BINARY, Capability.VCARD)
 
 
 def installation_zone() -> str:
@@ -45,6 +50,7 @@ class Campaign(models.Model):
     text = models.TextField(
         _("text"),
         max_length=5000,
+        blank=True,
         help_text=_("{{name}} inserts a contact's field. {{name|friend}} has a fallback."),
     )
 
@@ -128,6 +134,9 @@ class Campaign(models.Model):
     created_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, editable=False, related_name="+"
     )
+    edited_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, editable=False, related_name="+"
+    )
     created_at = models.DateTimeField(_("created"), db_default=Now(), editable=False)
     started_at = models.DateTimeField(_("started"), null=True, editable=False)
     finished_at = models.DateTimeField(_("finished"), null=True, editable=False)
@@ -157,6 +166,38 @@ class Campaign(models.Model):
         if self.time_zone != settings.TIME_ZONE and self.time_zone not in available_timezones():
             raise ValidationError({"time_zone": _("Give a time zone like Europe/Oslo.")})
         self.check_times()
+        self.check_choices()
+
+    def check_choices(self) -> None:
+        """Raise for choices that do not go together."""
+        problems = {}
+        if self.content_kind in WITHOUT_TEXT:
+            if self.text:
+                problems["text"] = _("This kind of message has no text, so leave it empty.")
+        elif not self.text.strip() and not self._has_media():
+            problems["text"] = _("Write a text.")
+            if self.content_kind == Capability.MMS:
+                problems["text"] = _("Write a text or add a file.")
+        if self.price and not re.fullmatch("[A-Z]{3}", self.currency):
+            problems["currency"] = _("Give the price's currency as three capitals, like NOK.")
+        if self.price and self.content_kind == Capability.EMAIL:
+            problems["price"] = _("An e-mail cannot be charged to a phone bill.")
+        if self.waits_at_gateway and not self.start_at:
+            problems["waits_at_gateway"] = _("Give the gateway a time to start at.")
+        elif self.waits_at_gateway and (self.opens or self.closes or self.weekdays or self.pace):
+            problems["waits_at_gateway"] = _(
+                "The gateway sends everything at that time, so it cannot keep to hours or a pace."
+            )
+        if problems:
+            raise ValidationError(problems)
+
+    def _has_media(self) -> bool:
+        return self.content_kind == Capability.MMS and bool(self.content.get("attachments"))
+
+    @property
+    def content_kind(self) -> str:
+        """The capability that its content needs, or empty for a plain text."""
+        return str(self.content.get("kind", "")) if isinstance(self.content, dict) else ""
 
     def check_times(self) -> None:
         if self.start_at and self.start_at <= timezone.now():

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from campaigns.models import Campaign
+from providers import registry
 from providers.forms import OptionsForm
 
 
@@ -31,6 +32,8 @@ def described(campaign: Campaign) -> list[tuple[str, object]]:
 
 
 def _forms(campaign: Campaign) -> Iterator[tuple[str, OptionsForm]]:
-    for provider in dict.fromkeys(account.provider for account in campaign.accounts()):
+    installed = registry.installed()
+    keys = dict.fromkeys(account.provider_key for account in campaign.accounts())
+    for provider in (installed[key] for key in keys if key in installed):
         if values := campaign.options.get(provider.key):
             yield provider.name, (provider.options_form or OptionsForm)(values)

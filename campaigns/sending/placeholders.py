@@ -4,6 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
+from html import escape
+from urllib.parse import quote
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -13,6 +16,9 @@ from campaigns.contacts.fields import field_key
 PLACEHOLDER = re.compile(r"\{\{([^{}|]*)(?:\|([^{}]*))?\}\}")
 # What is left of a placeholder that has lost a brace.
 BROKEN = re.compile(r"\{\{[^{}\n]{0,20}\}?|\{?[^{}\s]{0,20}\}\}")
+# A style sheet may well have "}}", so in HTML that counts only straight after "{word".
+BROKEN_IN_HTML = re.compile(r"\{\{[^{}\n]{0,20}\}?|\{\w{1,20}\}\}")
+LINK = re.compile(r"""(?:https?://|mailto:)[^\s"'<>]*""", re.IGNORECASE)
 BUILT_IN_KEYS = ("phone", "email", "operator", "time_zone")
 
 
@@ -27,7 +33,8 @@ class Placeholder:
 
 
 class Template:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, *, is_html: bool = False) -> None:
+        self._is_html = is_html
         pieces = PLACEHOLDER.split(text)
         self._literals: list[str] = pieces[0::3]
         self.placeholders = [
@@ -39,18 +46,30 @@ class Template:
     def keys(self) -> list[str]:
         return list(dict.fromkeys(placeholder.key for placeholder in self.placeholders))
 
-    def render(self, values: Mapping[str, str]) -> str:
+    @cached_property
+    def _in_links(self) -> set[int]:
+        """The positions of the placeholders that stand within a link."""
+        outline = "\0".join(self._literals)
+        return {
+            position
+            for link in LINK.finditer(outline)
+            for position in range(*(outline.count("\0", 0, end) for end in link.span()))
+        }
+
+    def render(self, values: Mapping[str, str], *, quote_in_links: bool = False) -> str:
         text = self._literals[0]
-        for placeholder, literal in zip(self.placeholders, self._literals[1:], strict=True):
+        for position, placeholder in enumerate(self.placeholders):
             value = values.get(placeholder.key) or placeholder.fallback
             if value is None:
                 raise MissingField(placeholder.key)
-            text += value + literal
+            if quote_in_links and position in self._in_links:
+                value = quote(value, safe="@")
+            text += (escape(value) if self._is_html else value) + self._literals[position + 1]
         return text
 
     def check_braces(self) -> None:
         for literal in self._literals:
-            if broken := BROKEN.search(literal):
+            if broken := (BROKEN_IN_HTML if self._is_html else BROKEN).search(literal):
                 raise ValidationError(
                     _("“%(text)s” is not a whole placeholder. Write it like {{name}}.")
                     % {"text": broken.group()}
