@@ -42,7 +42,7 @@ class MessageAdmin(ReadOnlyAdmin):
         return self.render(
             request,
             "smsdesk/messages/log.html",
-            title=_("Messages"),
+            title=_("Message log"),
             filters=form,
             problems=problems,
             entries=[_shown(message) for message in found.entries],

@@ -23,7 +23,7 @@ class Total(models.Model):
 
     class Meta:
         abstract = True
-        default_permissions = ()
+        default_permissions: tuple[str, ...] = ()
         indexes = [
             models.Index(fields=["period"], condition=Q(is_folded=False), name="%(class)s_unfolded")
         ]

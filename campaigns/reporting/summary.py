@@ -1,5 +1,6 @@
 """Every figure on a campaign's page."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, NamedTuple
@@ -52,11 +53,8 @@ def summary(campaign: Campaign) -> Summary:
         figures.problems(campaign),
         deliveries.timeline(campaign),
         deliveries.durations(campaign),
-        [
-            Slice(code or NO_COUNTRY, country_name(code) or _("No country"), *rest)
-            for code, *rest in _sliced(campaign, "country")
-        ],
-        [Slice(pk, names.get(pk, ""), *rest) for pk, *rest in _sliced(campaign, "account")],
+        _slices(campaign, "country", lambda code: country_name(code) or _("No country")),
+        _slices(campaign, "account", lambda pk: names.get(pk, "")),
         **answers,
     )
 
@@ -72,8 +70,9 @@ def seconds_between_looks(campaign: Campaign, progress: Progress) -> int | None:
     return 30 if age < max(RECENT, Message.REPORT_WAIT) else None
 
 
-def _sliced(campaign: Campaign, by: str) -> list[tuple[Any, Progress, Cost]]:
+def _slices(campaign: Campaign, by: str, name: Callable[[Any], str]) -> list[Slice]:
     """The largest first. An account may have cost something and then lost its messages."""
     progress, cost = figures.progress_of([campaign.pk], by), figures.cost_of([campaign.pk], by)
     keys = sorted({*progress, *(key for key in cost if any(cost[key].amounts.values()))})
-    return sorted(((k, progress[k], cost[k]) for k in keys), key=lambda each: -each[1].total)
+    slices = [Slice(key or NO_COUNTRY, name(key), progress[key], cost[key]) for key in keys]
+    return sorted(slices, key=lambda each: -each.progress.total)

@@ -21,6 +21,7 @@ from campaigns.reporting import workbook
 Row = Sequence[object]
 
 CHUNK_CHARACTERS = 64 * 1024
+NUMBER = (int, float, Decimal)
 
 # Apostrophes that are already there are guarded too, so that `unguarded` is an exact inverse.
 FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
@@ -75,7 +76,7 @@ def _chunks(header: Row, rows: Iterable[Row]) -> Iterator[str]:
             yield buffer.getvalue()
             buffer.seek(0)
             buffer.truncate()
-        writer.writerow(guarded(_text(value)) for value in row)
+        writer.writerow(map(guarded, map(_text, row)))
     yield buffer.getvalue()
 
 
@@ -84,7 +85,7 @@ def _typed(row: Row) -> list[workbook.Cell]:
 
 
 def _workbook_cell(value: object) -> workbook.Cell:
-    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+    if isinstance(value, NUMBER) and not isinstance(value, bool):
         return value
     # A text cell is never run. Only an apostrophe that importing would take off needs a guard.
     text = _text(value)
@@ -92,8 +93,10 @@ def _workbook_cell(value: object) -> workbook.Cell:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value
     if value is None:
         return ""
     if isinstance(value, datetime):
-        return timezone.localtime(value).isoformat(timespec="seconds")
+        return value.astimezone(timezone.get_default_timezone()).isoformat(timespec="seconds")
     return str(value)

@@ -6,13 +6,13 @@ const openTables = new Set();
 
 class ChartElement extends HTMLElement {
   connectedCallback() {
-    this.table = this.querySelector("details");
-    this.table.open ||= openTables.has(this.table.id);
+    const table = this.querySelector("details");
+    table.open ||= openTables.has(table.id);
+    table.ontoggle = () => openTables[table.open ? "add" : "delete"](table.id);
     this.draw();
   }
 
   disconnectedCallback() {
-    openTables[this.table.open ? "add" : "delete"](this.table.id);
     this.chart.destroy();
   }
 
