@@ -29,6 +29,10 @@ class Kind(NamedTuple):
 class KindForm(forms.ModelForm[Campaign]):
     kind = forms.ChoiceField(label=_("Kind of message"), choices=KINDS, required=False)
 
+    class Meta:
+        model = Campaign
+        fields = ["text"]
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["kind"] = self.instance.content_kind

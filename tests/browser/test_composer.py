@@ -38,7 +38,7 @@ def test_an_operator_writes_with_the_counter_and_sends_an_mms(page, installation
     page.keyboard.press("Enter")
     expect(page.get_by_text(f"The test is on its way to {OWN}")).to_be_visible()
 
-    press(page, "Review")
+    press(page, "Review")  # without a name
     expect(page.get_by_text("This field is required.")).to_be_visible()
     page.get_by_label("Name*", exact=True).fill("Tulips")
     press(page, "Review")
