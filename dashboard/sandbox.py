@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from decimal import Decimal
 from itertools import cycle
 
 from django.db import transaction
@@ -19,6 +20,13 @@ SAMPLE_SIZE = 200
 SAMPLE_PREFIX = "+447700900"
 NAMES = ("Kari", "Ola", "Åse", "Bjørn", "Amina", "Mikkel", "Ingrid", "Tom", "Sofia", "Emil", "Liv")
 CITIES = ("London", "Leeds", "Bristol", "Glasgow")
+PRICES = {
+    "currency": "EUR",
+    "price": Decimal("0.05"),
+    "country_prices": {"GB": "0.042", "NO": "0.035"},
+    "mms_price": Decimal("0.2"),
+    "email_price": Decimal("0.002"),
+}
 
 
 @contextmanager
@@ -51,7 +59,7 @@ def _seed(simulators: dict[str, Simulator]) -> None:
     for key, simulator in simulators.items():
         name = _("%(gateway)s (sandbox)") % {"gateway": registry.get(key).name}
         account = add_account(
-            name, key, simulator.account_settings(), is_sandbox=True, sender="Sandbox"
+            name, key, simulator.account_settings(), is_sandbox=True, sender="Sandbox", **PRICES
         )
         Keyword.objects.create(
             account=account,

@@ -16,6 +16,13 @@ BOOLEANS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(
 
 
 def add_account(name: str, provider_key: str, values: Mapping[str, Any], **fields: Any) -> Account:
+    account = new_account(name, provider_key, values, **fields)
+    account.save()
+    return account
+
+
+def new_account(name: str, provider_key: str, values: Mapping[str, Any], **fields: Any) -> Account:
+    """A valid account that has not been saved."""
     if provider_key not in registry.installed():
         raise ValidationError(
             _("There is no provider “%(key)s”. Choose from: %(keys)s.")
@@ -24,7 +31,6 @@ def add_account(name: str, provider_key: str, values: Mapping[str, Any], **field
     account = Account(name=name, provider_key=provider_key, **fields)
     configure(account, values)
     account.full_clean()
-    account.save()
     return account
 
 

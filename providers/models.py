@@ -4,7 +4,8 @@ from typing import Any
 
 from django.conf import settings as django_settings
 from django.contrib.postgres.fields import ArrayField
-from django.core.validators import MinValueValidator
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
@@ -16,6 +17,7 @@ from providers import registry
 from providers.content import Capability
 from providers.contract import Config, Interface, Kind, Provider
 from providers.forms import SettingsForm
+from providers.link import is_linked
 from providers.sealing import SealedWithAnotherKey, seal, unseal
 
 
@@ -32,6 +34,12 @@ def price_field(label: StrOrPromise) -> "models.DecimalField[Decimal | None, Dec
         blank=True,
         validators=[MinValueValidator(0)],
     )
+
+
+class AccountQuerySet(models.QuerySet["Account"]):
+    def usable(self) -> "AccountQuerySet":
+        """Those that may be chosen for something new."""
+        return self.filter(retired_at=None, provider_key__in=registry.installed())
 
 
 class Account(models.Model):
@@ -56,7 +64,13 @@ class Account(models.Model):
         blank=True,
         help_text=_("Send only to these countries. Leave empty to send everywhere."),
     )
-    currency = models.CharField(_("currency"), max_length=3, blank=True)
+    currency = models.CharField(
+        _("currency"),
+        max_length=3,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z]{3}\Z", _("Give a three-letter code like NOK or EUR."))],
+        help_text=_("What the gateway bills you in, as a code like NOK or EUR."),
+    )
     price = price_field(_("price of an SMS part"))
     # By country, the price of an SMS part where it differs, as text.
     country_prices = models.JSONField(default=dict, blank=True)
@@ -68,6 +82,9 @@ class Account(models.Model):
     paused_at = models.DateTimeField(null=True, editable=False)
     pause_reason = models.TextField(default="", editable=False)
     created_at = models.DateTimeField(_("created"), default=timezone.now, editable=False)
+    retired_at = models.DateTimeField(null=True, editable=False)
+
+    objects = AccountQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("account")
@@ -83,6 +100,25 @@ class Account(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        prices = (self.price, self.mms_price, self.email_price)
+        if not self.currency and (self.country_prices or any(each is not None for each in prices)):
+            raise ValidationError({"currency": _("Say which currency the prices are in.")})
+
+    @property
+    def is_installed(self) -> bool:
+        """Without its provider, an account has no `provider`, `interface` or `config`."""
+        return self.provider_key in registry.installed()
+
+    @property
+    def is_usable(self) -> bool:
+        return self.is_installed and not self.retired_at
+
+    @property
+    def has_callbacks(self) -> bool:
+        """A gateway that we stay connected to reports over that connection instead."""
+        return not is_linked(self.provider)
 
     @property
     def provider(self) -> Provider:

@@ -1,80 +1,75 @@
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import FORM, POST, Admin, badge, page, posted, require, url_of
-from campaigns.admin.fields import PhoneField, TextField
+from campaigns import accounts, money
+from campaigns.admin.account_forms import AccountForm, TestForm, settings_form
+from campaigns.admin.account_status import StatusPages
+from campaigns.admin.base import FORM, POST, badge, list_url, page, posted, require, url_of, user_of
 from campaigns.admin.widgets import styled
-from campaigns.contacts.numbers import country_choices
 from campaigns.models import Message
-from campaigns.reporting import explanations
-from campaigns.sending import health, single
+from campaigns.reporting import explanations, standing
+from campaigns.sending import single
 from providers import registry
 from providers.asking import Problem, asking
 from providers.contract import Kind
-from providers.forms import SettingsForm
 from providers.models import Account
 
-
-class AccountForm(forms.ModelForm[Account]):
-    countries = forms.MultipleChoiceField(
-        label=_("Countries"),
-        choices=country_choices,
-        required=False,
-        help_text=_("Send only to these countries. Leave empty to send everywhere."),
-    )
-
-    class Meta:
-        model = Account
-        fields = ["name", "sender", "countries"]
+CHANGE = "providers.change_account"
 
 
-class TestForm(forms.Form):
-    address = PhoneField(label=_("Your number"))
-    sender = forms.CharField(label=_("Sender"), max_length=20)
-    text = TextField(label=_("Text"), initial=_("A test from smsdesk."), max_length=2000)
-
-
-def settings_form(account: Account, request: HttpRequest) -> SettingsForm:
-    """The provider's form. A secret that is left empty keeps its stored value."""
-    stored = account.secrets()
-    data = request.POST.copy() if request.method == "POST" else None
-    if data is not None:
-        for key, secret in stored.items():
-            data[key] = data.get(key) or secret
-    form = account.settings_form(data)
-    form.initial = account.settings
-    for key in form.secret_keys():
-        if stored.get(key):
-            form.fields[key].widget.attrs["placeholder"] = _("Saved. Leave empty to keep it.")
-    return form
+def _require_installed(account: Account) -> None:
+    if not account.is_installed:
+        raise ValidationError(_("The plug-in for this account's gateway is not installed."))
 
 
 @admin.register(Account)
-class AccountAdmin(Admin):
-    list_display = ["name", "gateway", "state"]
+class AccountAdmin(StatusPages):
+    list_display = ["title", "gateway", "state", "part_price"]
+    list_display_links = None
+    list_before_template = "smsdesk/accounts/above_list.html"
+    ordering = [F("retired_at").desc(nulls_first=True), "name"]
     actions = None
 
-    def get_queryset(self, request: HttpRequest) -> Any:
-        return super().get_queryset(request).select_related("lane")
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
+        return standing.accounts()
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest) -> bool:
+        # Django would filter by any column, which gives a secret away letter by letter.
+        return False
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        @admin.display(description="")
+        def button(account: Account) -> str:
+            link = '<a class="sd-button sd-small" href="{}">{}</a>'
+            return format_html(link, url_of(account), _("Settings"))
+
+        return [*self.list_display, *([button] if request.user.has_perm(CHANGE) else [])]
+
+    @admin.display(description=_("name"))
+    def title(self, account: Account) -> str:
+        return format_html(
+            '<a class="sd-link" href="{}">{}</a>', url_of(account, "status"), account
+        )
 
     @admin.display(description=_("gateway"))
     def gateway(self, account: Account) -> str:
-        return f"{account.provider.name}, {account.interface.label}"
+        return account.provider.name if account.is_installed else account.provider_key
 
     @admin.display(description=_("state"))
     def state(self, account: Account) -> str:
-        if account.paused_at:
-            return badge("paused", _("Paused"))
-        if not health.is_healthy(account):
-            return badge("unknown", _("Not answering"))
-        return badge("scheduled", _("Sandbox")) if account.is_sandbox else badge("sent", _("Ready"))
+        state = standing.standing(account)
+        return badge(state.status, state.label)
+
+    @admin.display(description=_("price of an SMS part"))
+    def part_price(self, account: Account) -> str | None:
+        return None if account.price is None else money.written(account.price, account.currency)
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         require(request, "providers.add_account")
@@ -89,17 +84,54 @@ class AccountAdmin(Admin):
         )
 
     def change_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
-        require(request, "providers.change_account")
-        return self._edit(request, self.find(object_id))
+        """Other pages link here, so whoever may not see the settings goes on to the status."""
+        may_change = request.user.has_perm(CHANGE)
+        if not may_change:
+            require(request, CHANGE if request.method == "POST" else "providers.view_account")
+        account = self.find(object_id)
+        if may_change and account.is_installed:
+            return self._edit(request, account)
+        return redirect(url_of(account, "status"))
 
-    @page("<int:pk>/resume/", "providers.change_account", POST)
+    def delete_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
+        require(request, "providers.delete_account")
+        account = self.find(object_id)
+        if request.method == "POST":
+            try:
+                accounts.delete(account, user_of(request))
+            except ValidationError as error:
+                messages.error(request, error.messages[0])
+            else:
+                messages.success(request, _("The account is deleted."))
+                return redirect(list_url(Account))
+        return self.render(
+            request,
+            "smsdesk/accounts/remove.html",
+            title=_("Remove %(account)s") % {"account": account},
+            original=account,
+            account=account,
+            has_history=accounts.has_history(account),
+        )
+
+    @page("<int:pk>/retire/", CHANGE, POST)
+    def retire(self, request: HttpRequest, account: Account) -> HttpResponse:
+        accounts.retire(account, user_of(request))
+        return redirect(url_of(account, "status"))
+
+    @page("<int:pk>/reinstate/", CHANGE, POST)
+    def reinstate(self, request: HttpRequest, account: Account) -> HttpResponse:
+        accounts.reinstate(account, user_of(request))
+        return redirect(url_of(account, "status"))
+
+    @page("<int:pk>/resume/", CHANGE, POST)
     def resume(self, request: HttpRequest, account: Account) -> HttpResponse:
-        health.resume(account)
+        accounts.resume(account, user_of(request))
         messages.success(request, _("The account is sending again."))
-        return redirect(url_of(account))
+        return redirect(url_of(account, "status"))
 
     @page("<int:pk>/check/", "providers.change_account", POST)
     def check_connection(self, request: HttpRequest, account: Account) -> HttpResponse:
+        _require_installed(account)
         config = account.config()
         try:
             with asking(config):
@@ -117,6 +149,8 @@ class AccountAdmin(Admin):
 
     @page("<int:pk>/test/", "campaigns.send_campaign", FORM)
     def send_test(self, request: HttpRequest, account: Account) -> HttpResponse:
+        if not account.is_usable:
+            raise ValidationError(_("This account is not in use, so nothing was sent."))
         form = TestForm(posted(request), initial={"sender": account.sender})
         if form.is_valid():
             try:
@@ -145,12 +179,11 @@ class AccountAdmin(Admin):
 
     def _edit(self, request: HttpRequest, account: Account) -> HttpResponse:
         title = account.name or _("New %(gateway)s account") % {"gateway": account.provider.name}
-        form = AccountForm(posted(request), instance=account)
-        settings = settings_form(account, request)
+        form = AccountForm(posted(request), account)
+        settings = settings_form(account, posted(request))
         if all([form.is_valid(), settings.is_valid()]):
-            with transaction.atomic():
-                account.store_settings(settings)
-                form.save()
+            account.store_settings(settings)
+            accounts.save(account, user_of(request))
             messages.success(request, _("The account is saved."))
             return redirect(url_of(account))
         return self.render(
@@ -159,6 +192,7 @@ class AccountAdmin(Admin):
             title=title,
             original=account if account.pk else None,
             account=account,
+            standing=account.pk and standing.standing(standing.accounts().get(pk=account.pk)),
             form=styled(form),
             settings_form=styled(settings),
             report_url=account.callback_url(Kind.REPORT),

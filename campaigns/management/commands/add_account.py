@@ -2,10 +2,13 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from campaigns import accounts, prices
 from campaigns.management import base
 from providers import registry
-from providers.accounts import add_account
+from providers.accounts import new_account
 from providers.contract import Kind
+
+PRICE_FIELDS = {"": "price", "mms": "mms_price", "email": "email_price"}
 
 
 class Command(base.Command):
@@ -21,17 +24,43 @@ class Command(base.Command):
             metavar="KEY=VALUE",
             help="One of the account's settings, such as username=acme. May be repeated.",
         )
+        parser.add_argument("--currency", default="", help="Of the prices, such as NOK.")
+        parser.add_argument(
+            "--price",
+            action="append",
+            default=[],
+            metavar="[FOR=]AMOUNT",
+            help="What an SMS part costs: 0.35, or SE=0.49 for one country. Also mms=1.50 and "
+            "email=0.05. May be repeated.",
+        )
 
     def handle(self, **options: Any) -> None:
         if any("=" not in setting for setting in options["set"]):
             # Not quoted, since it may be a password.
             raise CommandError("Write each --set as KEY=VALUE.")
         values = dict(setting.split("=", 1) for setting in options["set"])
-        account = add_account(options["name"], options["provider"], values)
-        self.print_json(
-            {
-                "name": account.name,
-                "report_url": account.callback_url(Kind.REPORT),
-                "inbound_url": account.callback_url(Kind.INBOUND),
-            }
+        account = new_account(
+            options["name"],
+            options["provider"],
+            values,
+            currency=options["currency"].upper(),
+            **_price_fields(options["price"]),
         )
+        accounts.save(account)
+        urls = {
+            f"{kind}_url": account.callback_url(kind) if account.has_callbacks else None
+            for kind in Kind
+        }
+        self.print_json({"name": account.name, **urls})
+
+
+def _price_fields(written: list[str]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    by_country = []
+    for each in written:
+        what, _, amount = each.rpartition("=")
+        if name := PRICE_FIELDS.get(what.lower()):
+            fields[name] = prices.read(amount)
+        else:
+            by_country.append((what.upper(), amount))
+    return fields | {"country_prices": prices.read_by_country(by_country)}

@@ -1,0 +1,64 @@
+"""How each account is doing, and why, in words that give none of its settings away."""
+
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext as _
+
+from campaigns.models import Poll
+from campaigns.sending import health
+from providers.models import Account
+
+
+class Standing(NamedTuple):
+    account: Account
+    status: str  # the status of a message or a campaign, whose colour it borrows
+    label: str
+    why: str
+    needs_attention: bool = False
+
+
+def accounts() -> QuerySet[Account]:
+    """With all that `standing` reads."""
+    failing = Poll.objects.filter(account=OuterRef("pk")).exclude(problem="")
+    polled = failing.filter(kind="report", account__settings__poll_reports=True) | failing.filter(
+        kind="inbound", account__settings__poll_inbound=True
+    )
+    return Account.objects.select_related("lane").annotate(polls_fail=Exists(polled))
+
+
+def standing(account: Account) -> Standing:
+    """Of one of `accounts()`."""
+    if account.retired_at:
+        why = _("It can no longer be chosen. Its history is kept.")
+        return Standing(account, "cancelled", _("Retired"), why)
+    if trouble := _trouble(account):
+        return Standing(account, *trouble, needs_attention=True)
+    if account.is_sandbox:
+        why = _("It talks to a simulator on this machine, so nothing reaches a phone or is billed.")
+        return Standing(account, "scheduled", _("Sandbox"), why)
+    return Standing(account, "delivered", _("Ready"), _("Nothing is holding it back."))
+
+
+def _trouble(account: Account) -> tuple[str, str, str] | None:
+    if not account.is_installed:
+        why = _(
+            "The plug-in for its gateway, “%s”, is not installed, so it can neither send nor "
+            "receive. Have it installed again, or retire the account."
+        )
+        return "failed", _("Not installed"), why % account.provider_key
+    if account.secrets_are_lost():
+        why = _("SECRET_KEY has changed, so its credentials have to be entered again.")
+        return "failed", _("Credentials lost"), why
+    if account.paused_at:
+        return "paused", _("Paused"), _("Its messages stay queued. %s") % account.pause_reason
+    if not health.is_healthy(account):
+        why = _(
+            "The gateway took nothing on the latest tries. Messages wait, or go by a fallback, "
+            "while smsdesk keeps trying."
+        )
+        return "unknown", _("Not answering"), why
+    if account.polls_fail:  # type: ignore[attr-defined]
+        why = _("Fetching from the gateway fails, so reports or replies are not coming in.")
+        return "unknown", _("Not fetching"), why
+    return None
