@@ -25,6 +25,11 @@ UNFOLD = {
         {"rel": "icon", "type": "image/svg+xml", "href": lambda request: static("smsdesk/icon.svg")}
     ],
     "COLORS": {"primary": TEAL},
-    "STYLES": [lambda request: static("smsdesk/smsdesk.css")],
+    "STYLES": [
+        lambda request: static("smsdesk/smsdesk.css"),
+        lambda request: static("smsdesk/navigation.css"),
+    ],
+    "ACCOUNT": {"navigation": "dashboard.access.views.user_menu"},
+    "DASHBOARD_CALLBACK": "dashboard.home.page.context",
     "SIDEBAR": {"navigation": "dashboard.navigation.sidebar"},
 }

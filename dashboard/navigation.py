@@ -55,23 +55,16 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
         listing(_("Contacts"), "contacts", "campaigns.contact"),
         listing(_("Suppressions"), "block", "campaigns.suppression"),
         Link(
-            _("Look up a number"),
+            _("Find a person"),
             "person_search",
             "admin:campaigns_contact_person",
             "campaigns.view_contact",
         ),
+        listing(_("Look-ups"), "travel_explore", "campaigns.lookup"),
     ],
     _("Set up"): [
         listing(_("Accounts"), "cell_tower", "providers.account"),
-        Link(
-            _("Gateway codes"),
-            "translate",
-            "admin:providers_account_codes",
-            "campaigns.view_message",
-        ),
         listing(_("Webhooks"), "webhook", "campaigns.webhook"),
-        listing(_("Unmatched reports"), "link_off", "campaigns.report"),
-        listing(_("Unreadable callbacks"), "broken_image", "campaigns.callback"),
         Link(
             _("Preferences"),
             "tune",
@@ -79,12 +72,14 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
             "campaigns.change_preferences",
         ),
         listing(_("Users"), "person", "auth.user"),
+        listing(_("Audit trail"), "history", "campaigns.auditevent"),
+        Link(_("Queues"), "queue", "admin:django_rq_home", "django_rq.admin"),
     ],
 }
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
-    groups = []
+    groups: list[dict[str, Any]] = []
     for title, links in GROUPS.items():
         items = [
             _item(link)
@@ -94,7 +89,17 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         ]
         if items:
             groups.append({"title": title, "items": items})
+    _mark_current(request.path, [item for group in groups for item in group["items"]])
     return groups
+
+
+def _mark_current(path: str, items: list[dict[str, Any]]) -> None:
+    """Unfold would mark every link that the page lies under. Only the nearest should be."""
+    home = reverse("admin:index")
+    above = [item["link"] for item in items if path.startswith(item["link"])]
+    nearest = max(above, key=len, default=home)
+    for item in items:
+        item["active"] = item["link"] == nearest and (nearest != home or path == home)
 
 
 def _item(link: Link) -> dict[str, Any]:

@@ -1,0 +1,166 @@
+"""What needs someone's attention, the most urgent first. Each shows to those who may open it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from ipaddress import ip_address
+from typing import Any, Literal, NamedTuple
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.contrib.humanize.templatetags.humanize import intcomma
+from django.db.models import QuerySet
+from django.db.models.functions import Now
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from campaigns import heartbeat
+from campaigns.admin.base import list_url, url_of
+from campaigns.models import Callback, Campaign, InboundMessage, Lookup, Message, Report
+from campaigns.reporting import traffic
+from campaigns.reporting.standing import Standing
+from campaigns.sending import approval
+from providers.models import Account
+
+# What cannot be ticked off is shown for this many days.
+DAYS = 7
+# A report often comes before the reply that it can be matched by.
+EARLY = timedelta(minutes=5)
+MOST_COUNTED = 1000
+LOCAL_ENDINGS = (".localhost", ".local", ".internal", ".lan", ".home.arpa")
+
+
+class Notice(NamedTuple):
+    title: str
+    text: str
+    link: str = ""
+    url: str = ""
+    tone: Literal["error", "warning", "info"] = "warning"
+
+
+def notices(user: User, standings: Sequence[Standing]) -> list[Notice]:
+    sources = [
+        ("campaigns.view_campaign", _workers()),
+        ("providers.view_account", _accounts(standings)),
+        ("providers.change_account", _public_url([each.account for each in standings])),
+        ("campaigns.view_campaign", _paused_campaigns()),
+        ("campaigns.change_inboundmessage", _doubtful_opt_outs()),
+        ("campaigns.approve_campaign", _approvals(user)),
+        ("campaigns.view_message", _unknown_messages()),
+        ("campaigns.add_lookup", _paused_lookups()),
+        ("campaigns.view_callback", _unreadable_callbacks()),
+        ("campaigns.view_report", _unmatched_reports()),
+    ]
+    return [each for permission, found in sources if user.has_perm(permission) for each in found]
+
+
+def is_local(url: str) -> bool:
+    """Whether the internet certainly cannot reach it. No name is looked up."""
+    host = urlsplit(url).hostname or ""
+    try:
+        return not ip_address(host).is_global
+    except ValueError:
+        return "." not in host or host.endswith(LOCAL_ENDINGS)
+
+
+def _workers() -> Iterator[Notice]:
+    # The banner above every page speaks up for the parts that sending depends on.
+    if heartbeat.are_alive("scheduler", "worker:sending", "worker:inbound"):
+        waits = {"reports": _("Delivery reports wait."), "tasks": _("Imports and checks wait.")}
+        for queue, text in waits.items():
+            if not heartbeat.are_alive(f"worker:{queue}"):
+                advice = _("Ask whoever runs smsdesk to start a worker for “%s”.") % queue
+                yield Notice(_("A worker is missing."), f"{text} {advice}", tone="error")
+
+
+def _accounts(standings: Sequence[Standing]) -> Iterator[Notice]:
+    for account, _status, label, why, needs_attention in standings:
+        if needs_attention:
+            url = url_of(account, "status")
+            yield Notice(f"{account}: {label}.", why, _("Open the account"), url, "error")
+
+
+def _public_url(accounts: Sequence[Account]) -> Iterator[Notice]:
+    if not is_local(settings.PUBLIC_URL):
+        return
+    for account in filter(_needs_the_internet_to_call, accounts):
+        text = _(
+            "PUBLIC_URL is %s, so delivery reports, replies and opt-outs cannot come in. Have it "
+            "set to a public address, or turn fetching on where the account has that."
+        )
+        title = _("The gateway of %s cannot reach smsdesk.") % account
+        yield Notice(title, text % settings.PUBLIC_URL, _("Open the settings"), url_of(account))
+
+
+def _needs_the_internet_to_call(account: Account) -> bool:
+    if not (account.is_usable and account.has_callbacks):
+        return False
+    values = account.settings
+    fetches = values.get("poll_reports") and values.get("poll_inbound", True)
+    # A gateway on our own network may well reach a local address.
+    return not fetches and not is_local(values.get("endpoint", ""))
+
+
+def _paused_campaigns() -> Iterator[Notice]:
+    # One that an operator paused has no reason.
+    for each in Campaign.objects.filter(status=Campaign.Status.PAUSED).exclude(pause_reason=""):
+        title = _("%s is paused.") % each
+        yield Notice(title, each.pause_reason, _("Open the campaign"), url_of(each))
+
+
+def _doubtful_opt_outs() -> Iterator[Notice]:
+    if count := _count(InboundMessage.objects.filter(is_doubtful=True)):
+        title = ngettext("%s reply may be an opt-out.", "%s replies may be opt-outs.", count)
+        url = f"{list_url(InboundMessage)}?show=doubtful"
+        text = _("Someone has to read and decide.")
+        yield Notice(title % _capped(count), text, _("Open the inbox"), url)
+
+
+def _approvals(user: User) -> Iterator[Notice]:
+    for each in approval.waiting(user):
+        title, text = _("%s waits for approval.") % each, _("Nothing is sent until then.")
+        yield Notice(title, text, _("Review it"), url_of(each, "review"), "info")
+
+
+def _unknown_messages() -> Iterator[Notice]:
+    if count := traffic.unknown_messages(DAYS):
+        title = ngettext(
+            "%s message may or may not have gone out.",
+            "%s messages may or may not have gone out.",
+            count,
+        )
+        text = _("A delivery report can still settle that. Nothing is sent again unless you ask.")
+        url = f"{list_url(Message)}?status=unknown&since={traffic.first_day(DAYS)}"
+        yield Notice(title % intcomma(count), text, _("Show the messages"), url)
+
+
+def _paused_lookups() -> Iterator[Notice]:
+    for each in Lookup.objects.filter(status=Lookup.Status.PAUSED):
+        yield Notice(_("%s is paused.") % each, each.problem, _("Open the look-up"), url_of(each))
+
+
+def _unreadable_callbacks() -> Iterator[Notice]:
+    if count := _count(_recent(Callback.objects.exclude(error=""))):
+        title = ngettext("%s callback could not be read.", "%s callbacks could not be read.", count)
+        text = _("Reports or replies may be missing. Check the format that the gateway is set to.")
+        yield Notice(title % _capped(count), text, _("Show the callbacks"), list_url(Callback))
+
+
+def _unmatched_reports() -> Iterator[Notice]:
+    unmatched = Report.objects.filter(submission=None, received_at__lt=Now() - EARLY)
+    if count := _count(_recent(unmatched)):
+        title = ngettext("%s report matches no message.", "%s reports match no message.", count)
+        text = _("Another system may be sending by the same account.")
+        yield Notice(title % _capped(count), text, _("Show the reports"), list_url(Report), "info")
+
+
+def _recent(rows: QuerySet[Any]) -> QuerySet[Any]:
+    return rows.filter(received_at__gt=Now() - timedelta(days=DAYS))
+
+
+def _count(rows: QuerySet[Any]) -> int:
+    return rows.values("pk")[:MOST_COUNTED].count()
+
+
+def _capped(count: int) -> str:
+    return intcomma(count) + "+" * (count == MOST_COUNTED)

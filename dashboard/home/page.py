@@ -1,0 +1,95 @@
+"""The home page. Its figures come from the running totals, in a fixed number of queries."""
+
+from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
+from django.db.models import F
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from campaigns.admin.base import badge, list_url, user_of
+from campaigns.models import Campaign, Contact, ContactImport
+from campaigns.receiving import inbox
+from campaigns.reporting import figures, standing, traffic
+from campaigns.sending import withdrawing
+from dashboard.home.attention import notices
+from providers.models import Account
+
+Status = Campaign.Status
+
+DAYS = 30
+CAMPAIGNS_SHOWN = 8
+
+
+class Step(NamedTuple):
+    title: str
+    text: str
+    is_done: bool
+    url: str  # empty for someone who may not take it
+
+
+def context(request: HttpRequest, shared: dict[str, Any]) -> dict[str, Any]:
+    """Unfold's dashboard callback."""
+    user = user_of(request)
+    standings = [standing.standing(each) for each in standing.accounts().filter(retired_at=None)]
+    page = shared | {"title": _("Home"), "notices": notices(user, standings)}
+    if user.has_perm("campaigns.view_campaign"):
+        page |= {"steps": _first_steps(user, bool(standings)), "campaigns": _campaigns()}
+    if user.has_perm("campaigns.view_message"):
+        page |= {"traffic": traffic.traffic(DAYS), "days": DAYS, "since": traffic.first_day(DAYS)}
+    if user.has_perm("campaigns.view_usage"):
+        page["spent"] = str(traffic.spent_this_month()) or "–"
+    if user.has_perm("campaigns.view_inboundmessage"):
+        unread = inbox.unread_count()
+        page["unread"] = f"{unread - 1}+" if unread == inbox.MOST_COUNTED else str(unread)
+    if user.has_perm("providers.view_account"):
+        page["accounts"] = [(each.account, badge(each.status, each.label)) for each in standings]
+    return page
+
+
+def _first_steps(user: User, has_account: bool) -> list[Step]:
+    """None once a campaign has been confirmed."""
+    if Campaign.objects.exclude(status=Status.DRAFT).exists():
+        return []
+
+    def adding(model: type[Account | ContactImport | Campaign]) -> str:
+        may = user.has_perm(f"{model._meta.app_label}.add_{model._meta.model_name}")
+        return list_url(model, "add") if may else ""
+
+    return [
+        Step(
+            _("Add a gateway account"),
+            _("With the user name and password from your SMS gateway."),
+            has_account,
+            adding(Account),
+        ),
+        Step(
+            _("Upload contacts"),
+            _("A spreadsheet with a column of mobile numbers."),
+            Contact.objects.exists(),
+            adding(ContactImport),
+        ),
+        Step(
+            _("Write a campaign"),
+            _("You see who gets it, and the cost, before anything is sent."),
+            False,
+            adding(Campaign),
+        ),
+    ]
+
+
+def _campaigns() -> list[tuple[Campaign, str, figures.Progress]]:
+    """Those under way, and then those to come, the nearest first."""
+    active = Campaign.objects.filter(status__in=[Status.RUNNING, Status.PAUSED, Status.SCHEDULED])
+    ordered = (active | withdrawing.held_campaigns().filter(status=Status.FINISHED)).order_by(
+        F("started_at").desc(nulls_last=True), "start_at"
+    )
+    shown = list(ordered[:CAMPAIGNS_SHOWN])
+    progress = figures.progress_of([each.pk for each in shown])
+    return [(each, _badge(each), progress[each.pk]) for each in shown]
+
+
+def _badge(campaign: Campaign) -> str:
+    if campaign.status == Status.FINISHED:
+        return badge(Status.SCHEDULED, _("At the gateway"))
+    return badge(campaign.status, campaign.get_status_display())

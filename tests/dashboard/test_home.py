@@ -1,0 +1,143 @@
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+
+import pytest
+from django.contrib.auth.models import User
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+from django.utils import timezone
+
+from campaigns import heartbeat
+from campaigns.models import Callback, Campaign, InboundMessage, Message, Poll, Report, Usage
+from campaigns.reporting import traffic
+from campaigns.sending import approval, health
+from dashboard.access.roles import Role, assign
+from dashboard.home.attention import is_local
+from providers.accounts import add_account
+from tests.support.desk import KARI, Desk
+
+
+def account(name="Main", provider="sendega", **settings):
+    return add_account(name, provider, {"username": "a", "password": "b"} | settings)
+
+
+def home(client):
+    return client.get(reverse("admin:index"))
+
+
+def test_the_first_steps_are_ticked_as_they_are_done_and_then_go(admin_client):
+    def ticks():
+        return [step.is_done for step in home(admin_client).context["steps"]]
+
+    assert ticks() == [False, False, False]
+    main = account()
+    assert ticks() == [True, False, False]
+    Desk().draft(main)
+    assert ticks() == [True, True, False]
+    Campaign.objects.update(status="running")
+    assert ticks() == []
+
+
+def test_what_needs_attention_is_shown_to_those_who_may_open_it(admin_client, client, settings):
+    settings.PUBLIC_URL = "http://127.0.0.1:8000"
+    desk, main, hour_ago = Desk(), account(), timezone.now() - timedelta(hours=1)
+    fetching = account("Fetching", "nimta", interface="soap", poll_reports=True)
+    health.pause(account("Near", endpoint="http://10.0.0.5"), "No credit.")
+    Poll.objects.create(account=fetching, kind="report", problem="No.")
+    for reason in ("It failed.", ""):
+        paused = Campaign.objects.filter(pk=desk.draft(main).pk)
+        paused.update(status="paused", pause_reason=reason)
+    approval.ask(desk.draft(main), None)
+    Message.objects.create(account=main, status="unknown")
+    InboundMessage.objects.create(account=main, address=KARI, text="stop?", is_doubtful=True)
+    Callback.objects.create(account=main, kind="report", error="Garbled.")
+    for days, key in ((0, "recent"), (8, "old")):
+        at = hour_ago - timedelta(days=days)
+        Report.objects.create(account=main, gateway_id=key, at=at, received_at=at)
+    Report.objects.create(account=main, gateway_id="early", at=hour_ago)
+    for part in ("scheduler", "worker:sending", "worker:inbound", "worker:tasks"):
+        heartbeat.beat(part)
+    viewer = User.objects.create_user("viewer")
+    assign(viewer, Role.VIEWER)
+    client.force_login(viewer)
+
+    everything, seen = (home(each).context["notices"] for each in (admin_client, client))
+
+    assert [(each.title, each in seen) for each in everything] == [
+        ("A worker is missing.", True),
+        ("Fetching: Not fetching.", True),
+        ("Near: Paused.", True),
+        ("The gateway of Main cannot reach smsdesk.", False),
+        ("Campaign 1 is paused.", True),
+        ("1 reply may be an opt-out.", False),
+        ("Campaign 5 waits for approval.", False),
+        ("1 message may or may not have gone out.", True),
+        ("1 callback could not be read.", False),
+        ("1 report matches no message.", True),
+    ]
+    assert {client.get(each.url).status_code for each in seen if each.url} == {200}
+    assert {admin_client.get(each.url).status_code for each in everything if each.url} == {200}
+
+
+def test_the_figures_come_from_the_totals_in_a_fixed_number_of_queries(admin_client):
+    desk, now = Desk(), timezone.now()
+
+    def queries_after_adding(name, currency):
+        sender = account(name)
+        campaign = desk.draft(sender)
+        Campaign.objects.update(status="running")
+        for status in ("delivered", "failed", "queued"):
+            Message.objects.create(account=sender, campaign=campaign, status=status)
+        Message.objects.create(account=sender, status="failed", sent_at=now - timedelta(days=31))
+        for period in (now, now - timedelta(days=32)):
+            figures = {"messages": 2, "parts": 2, "cost": Decimal("1.5"), "currency": currency}
+            Usage.objects.create(account=sender, period=period, **figures)
+        with CaptureQueriesContext(connection) as queries:
+            home(admin_client)
+        return [each["sql"] for each in queries]
+
+    for part in ("scheduler", "worker:sending", "worker:inbound"):
+        heartbeat.beat(part)
+    few, more = queries_after_adding("One", "NOK"), queries_after_adding("Two", "EUR")
+    page = home(admin_client).text
+
+    assert len(few) == len(more)
+    assert not any("campaigns_message" in each for each in more)
+    for figure in ("<b>4</b>", "<b>50%</b>", "1.50 EUR + 1.50 NOK", "2 of 3"):
+        assert figure in page
+
+
+def test_days_and_hours_are_those_of_the_installations_zone(db, settings, monkeypatch):
+    settings.TIME_ZONE = "Europe/Oslo"
+    # The clocks go back on this day, so it has 25 hours.
+    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 10, 25, 22, 30, tzinfo=UTC))
+    main = account()
+    for day, hour in ((24, 21), (24, 22), (25, 22)):
+        at = datetime(2026, 10, day, hour, 10, tzinfo=UTC)
+        Message.objects.create(account=main, status="sent", sent_at=at)
+
+    assert [each.total for each in traffic.traffic(2).steps.values()] == [1, 2]
+    assert [each.total for each in traffic.traffic(1).steps.values()] == [1, *[0] * 23, 1]
+
+
+@pytest.mark.parametrize(
+    ("host", "expected"),
+    [
+        *[(host, True) for host in ("localhost", "[::1]", "192.168.1.4", "office", "sms.local")],
+        *[(host, False) for host in ("sms.example.com", "93.184.215.14")],
+    ],
+)
+def test_a_local_address_is_told_from_a_public_one(host, expected):
+    assert is_local(f"http://{host}:8000") is expected
+
+
+def test_only_the_nearest_link_of_the_sidebar_is_marked(admin_client):
+    def marked(name):
+        groups = admin_client.get(reverse(f"admin:{name}")).context["sidebar_navigation"]
+        return [item["title"] for group in groups for item in group["items"] if item["active"]]
+
+    assert marked("index") == ["Home"]
+    assert marked("campaigns_contact_person") == ["Find a person"]
+    assert marked("campaigns_contact_add") == ["Contacts"]
+    assert marked("campaigns_callback_changelist") == []
