@@ -2,10 +2,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.faults.rig import Account, Rig
-
-# Each provider and interface here meets every fault.
-GATEWAYS = [("sendega", "http")]
+from tests.faults.rig import GATEWAYS, Account, Rig
 
 
 @pytest.fixture(scope="module")
@@ -15,12 +12,18 @@ def rig():
         yield rig
 
 
-@pytest.fixture(scope="module", params=GATEWAYS, ids="-".join)
-def new_account(request, rig):
-    def new_account(**settings):
-        account = Account(rig, *request.param, **settings)
+@pytest.fixture(scope="module")
+def new_account(rig):
+    def new_account(provider, **settings):
+        account = Account(rig, provider, **settings)
         simulators.enter_context(account.gateway)
         return account
 
     with ExitStack() as simulators:
         yield new_account
+
+
+@pytest.fixture(scope="module")
+def new_accounts(new_account):
+    """One at each gateway, to meet a fault together."""
+    return lambda **settings: [new_account(provider, **settings) for provider in GATEWAYS]

@@ -18,13 +18,13 @@ def add_account(name, provider, settings):
     return account.pk, account.callback_url(Kind.REPORT), account.callback_url(Kind.INBOUND)
 
 
-def start(name, account_id, numbers):
+def start(name, account_id, numbers, text):
     people = Desk().people(numbers)
     people.name = name
     people.save()
     account = Account.objects.get(pk=account_id)
     campaign = control.create(
-        name=name, lists=[people], accounts=[account], sender="Acme", text="Hello"
+        name=name, lists=[people], accounts=[account], sender="Acme", text=text
     )
     control.start(campaign)
     return campaign.pk

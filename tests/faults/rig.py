@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import time
 from collections import Counter
 from contextlib import ExitStack
 from itertools import count
@@ -9,14 +10,18 @@ from itertools import count
 import psycopg
 
 from providers import registry
+from providers.link import is_linked
 from tests.support.desk import numbers
 from tests.support.installation import Installation
 
+# Each provider here meets every fault. Beside it is the process that sends by it.
+GATEWAYS = {"sendega": "worker sending", "smpp": "smpp"}
 WORKERS = 3
 WINDOW = 3
 # Keeps requests in flight, and a campaign going for six seconds or until it is judged.
 LATENCY = 0.2
 RECIPIENTS = 90
+TEXT = "Hello"
 # The limit of every wait, which is the time within which sending must resume.
 RESUMES_WITHIN = 60
 
@@ -28,6 +33,7 @@ class Rig(ExitStack):
         super().__init__()
         self.site = self.enter_context(Installation())
         self.serial = count(1)
+        self.campaigns = []
         self._database = None
 
     def start(self):
@@ -41,6 +47,20 @@ class Rig(ExitStack):
         for process in (self.second_scheduler, self._console):
             self._processes.enter_context(process)
             self._processes.callback(process.kill)
+
+    def start_standby(self, *command):
+        process = self._processes.enter_context(self.site.spawn_beside(*command))
+        self._processes.callback(process.kill)
+
+    def freeze_sender_of(self, account):
+        """Stop and return the process. One with several links takes all of them with it."""
+        (process,) = account.connected(self.site.find(GATEWAYS[account.provider]))
+        process.suspend()
+        for campaign in self.campaigns:
+            if campaign.account.has_link and campaign.account is not account:
+                is_hit = campaign.account.connected([process]) and campaign.having("sending")
+                campaign.other_crashes += bool(is_hit)
+        return process
 
     def cut_the_power(self):
         self.site.kill_everything()
@@ -70,12 +90,13 @@ class Rig(ExitStack):
 class Account:
     """An account with a simulator of its own. Reports are held, as they would hide the unknown."""
 
-    def __init__(self, rig, provider, interface, **settings):
-        self.rig = rig
+    def __init__(self, rig, provider, **settings):
+        self.rig, self.provider = rig, provider
+        self.has_link = is_linked(registry.get(provider))
         self.gateway = registry.get(provider).simulator().start()
         self.behaviour = self.gateway.behaviour
         self.behaviour.hold_reports, self.behaviour.latency = True, LATENCY
-        settings = self.gateway.account_settings(interface) | {"window": WINDOW} | settings
+        settings = self.gateway.account_settings() | {"window": WINDOW} | settings
         name = f"Account {next(rig.serial)}"
         self.id, self.report_url, inbound_url = rig.do("add_account", name, provider, settings)
         self.gateway.connect(self.report_url, inbound_url)
@@ -93,6 +114,12 @@ class Account:
         }
 
     def is_at_rest(self):
+        if self.has_link:
+            # A link's lease is held at rest too.
+            before = len(self.gateway.received)
+            time.sleep(3 * LATENCY)
+            sending = "SELECT FROM campaigns_message WHERE account_id = %s AND status = 'sending'"
+            return not self.rig.query(sending, self.id) and len(self.gateway.received) == before
         return self.rig.query(
             "SELECT holder FROM campaigns_lane WHERE account_id = %s", self.id
         ) == [("",)]
@@ -103,19 +130,21 @@ class Campaign:
         self.account, self.rig = account, account.rig
         serial = next(self.rig.serial)
         self.numbers = numbers(recipients, first=4740600000 + 1000 * serial)
-        self.id = self.rig.do("start", f"Campaign {serial}", account.id, self.numbers)
+        self.id = self.rig.do("start", f"Campaign {serial}", account.id, self.numbers, TEXT)
+        self.other_crashes = 0  # that were aimed at another campaign, and hit this one too
+        self.rig.campaigns.append(self)
 
     @property
     def texted(self):
         """The number of each message that the gateway took, repeats included."""
         ours = set(self.numbers)
-        return [message.to for message in self.account.gateway.received if message.to in ours]
+        # A STOP's confirmation goes to one of our numbers too.
+        received = (each for each in self.account.gateway.received if each.text == TEXT)
+        return [message.to for message in received if message.to in ours]
 
     def goes_on(self, messages=2 * WINDOW + 1):
         """Wait for more messages: by default, more than could have been claimed already."""
-        goal = len(self.texted) + messages
-        assert goal < len(self.numbers), "The campaign is too near its end to show anything."
-        self.rig.wait_for(lambda: len(self.texted) >= goal)
+        go_on([self], messages)
         return self
 
     def rows(self):
@@ -139,7 +168,7 @@ class Campaign:
         assert [number for number, times in Counter(self.texted).items() if times > 1] == []
         assert sorted(address for address, _, _ in rows) == self.numbers
         assert all(reason for _, status, reason in rows if status in ("unknown", "skipped"))
-        assert len(doubtful) <= unknown
+        assert len(doubtful) <= unknown + self.other_crashes * 2 * WINDOW
         assert self.having("skipped") == set(skipped)
         assert texted - doubtful == set(self.numbers) - doubtful - set(skipped)
 
@@ -150,3 +179,19 @@ class Campaign:
         self.rig.wait_for(lambda: self.having("delivered") == delivered)
         assert self.having("unknown") == doubtful - delivered
         assert len(self.texted) == len(texted)
+
+
+def go_on(campaigns, messages=2 * WINDOW + 1):
+    """As `Campaign.goes_on`, for several at once."""
+    goals = [len(campaign.texted) + messages for campaign in campaigns]
+    for campaign, goal in zip(campaigns, goals, strict=True):
+        assert goal < len(campaign.numbers), "The campaign is too near its end to show anything."
+        campaign.rig.wait_for(lambda: len(campaign.texted) >= goal)  # noqa: B023
+    return campaigns
+
+
+def judge(campaigns, *, unknown=0, last_is_skipped=False):
+    for campaign in campaigns:
+        campaign.account.behaviour.latency = 0
+    for campaign in campaigns:
+        campaign.judge(unknown=unknown, skipped=campaign.numbers[-1:] if last_is_skipped else ())
