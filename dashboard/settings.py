@@ -33,6 +33,8 @@ SECRET_KEY_FALLBACKS = [
 ]
 
 PUBLIC_URL = config.public_url(_served)
+# Where the sandbox's simulators call, whatever stands in front.
+SERVED_URL = _served.url
 ALLOWED_HOSTS = config.allowed_hosts(_served)
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 TRUSTED_PROXIES = config.networks("TRUSTED_PROXIES")

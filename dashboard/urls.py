@@ -6,6 +6,8 @@ from dashboard.access.views import own_second_factor, second_step
 from dashboard.health import healthz
 from dashboard.phone import phone
 
+handler403 = "dashboard.access.views.forbidden"
+
 urlpatterns = [
     path("", include("campaigns.urls")),
     path("", RedirectView.as_view(pattern_name="admin:index")),

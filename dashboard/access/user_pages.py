@@ -88,7 +88,7 @@ class UserForm(forms.ModelForm[User]):
 class UserAdmin(Admin):
     list_display = ["username", "name", "role", "state", "factor", "last_login"]
     search_fields = ["username", "first_name", "email"]
-    ordering = ["-is_active", "username"]
+    ordering = ["username"]
     actions = None
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:

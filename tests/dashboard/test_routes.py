@@ -1,0 +1,157 @@
+"""Who gets in where. A new route fails here until it is given its least role."""
+
+import re
+
+from django.db import connection
+from django.test import Client
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from tests.support.everything import everything
+from tests.support.routes import request, routes
+from tests.support.users import client_of, user_with
+
+ANYONE, VIEWER, OPERATOR, ADMINISTRATOR, NOBODY = range(5)
+ONLY_SHOWS = "a page that takes a POST for a GET"
+
+# The least roles that may read, add, change and delete on a model's standard pages.
+READ_ONLY = (VIEWER, NOBODY, NOBODY, NOBODY)
+OPERATORS = (VIEWER, OPERATOR, OPERATOR, OPERATOR)
+ADMINISTRATORS_LOG = (ADMINISTRATOR, NOBODY, NOBODY, NOBODY)
+MODELS = {
+    "auth_user": (ADMINISTRATOR, ADMINISTRATOR, ADMINISTRATOR, NOBODY),
+    "campaigns_auditevent": ADMINISTRATORS_LOG,
+    "campaigns_callback": ADMINISTRATORS_LOG,
+    "campaigns_campaign": (VIEWER, OPERATOR, ONLY_SHOWS, OPERATOR),
+    "campaigns_charge": READ_ONLY,
+    "campaigns_contact": OPERATORS,
+    "campaigns_contactimport": (VIEWER, OPERATOR, OPERATOR, NOBODY),
+    "campaigns_contactlist": OPERATORS,
+    "campaigns_inboundmessage": (VIEWER, NOBODY, OPERATOR, NOBODY),
+    "campaigns_keyword": OPERATORS,
+    "campaigns_lookup": (VIEWER, OPERATOR, ONLY_SHOWS, NOBODY),
+    "campaigns_message": (VIEWER, NOBODY, ONLY_SHOWS, NOBODY),
+    "campaigns_preferences": (ADMINISTRATOR, NOBODY, ADMINISTRATOR, NOBODY),
+    "campaigns_report": READ_ONLY,
+    "campaigns_suppression": (VIEWER, OPERATOR, OPERATOR, NOBODY),
+    "campaigns_usage": READ_ONLY,
+    "campaigns_webhook": (ADMINISTRATOR,) * 4,
+    "campaigns_webhookdelivery": (ADMINISTRATOR, NOBODY, ONLY_SHOWS, NOBODY),
+    "providers_account": (VIEWER, ADMINISTRATOR, ADMINISTRATOR, ADMINISTRATOR),
+}
+PAGES = {
+    ANYONE: "/ callback healthz login media unsubscribe",
+    VIEWER: """
+        /admin/%(url)s app_list index jsi18n logout password_change password_change_done search
+        second_factor second_step view_on_site
+        campaigns_campaign_count campaigns_campaign_export
+        campaigns_campaign_figures campaigns_campaign_file campaigns_campaign_live
+        campaigns_campaign_review campaigns_contact_person
+        campaigns_contactimport_download_rejected campaigns_contactlist_export
+        campaigns_inboundmessage_export campaigns_inboundmessage_thread campaigns_lookup_live
+        campaigns_message_export campaigns_suppression_export campaigns_usage_export
+        providers_account_codes providers_account_export providers_account_status
+    """,
+    OPERATOR: """
+        sandbox_phone
+        campaigns_campaign_attach campaigns_campaign_cancel campaigns_campaign_duplicate
+        campaigns_campaign_edit campaigns_campaign_pause campaigns_campaign_preview
+        campaigns_campaign_resend campaigns_campaign_resume campaigns_campaign_retry
+        campaigns_campaign_send campaigns_campaign_test campaigns_campaign_unschedule
+        campaigns_inboundmessage_count campaigns_inboundmessage_decide
+        campaigns_inboundmessage_read campaigns_inboundmessage_read_all
+        campaigns_inboundmessage_unread campaigns_keyword_default_replies
+        campaigns_lookup_cancel campaigns_lookup_number campaigns_lookup_resume
+        campaigns_message_make_list campaigns_suppression_lift providers_account_send_test
+    """,
+    ADMINISTRATOR: """
+        auth_user_remove auth_user_reset_second_factor campaigns_auditevent_export
+        campaigns_contact_erase_person campaigns_contact_export_person
+        campaigns_webhook_replace_secret campaigns_webhook_retry campaigns_webhook_send_test
+        campaigns_webhookdelivery_retry providers_account_check_connection
+        providers_account_reinstate providers_account_resume providers_account_retire
+    """,
+    # It has no field to complete.
+    NOBODY: "autocomplete",
+}
+LEAST = {name: role for role, names in PAGES.items() for name in names.split()}
+# These lead to or from the login, and so answer those who are half in.
+DOORS = {"/", "logout", "second_step"}
+WRITE = re.compile(r'(?:INSERT INTO|^\s*UPDATE|DELETE FROM) "?(\w+)')
+TRACES_OF_READING = {"django_session", "campaigns_auditevent", "campaigns_preflightrun"}
+
+
+def least_role(route, method):
+    if route.template.startswith("/admin/django_rq/"):
+        return ADMINISTRATOR
+    if route.name in LEAST:
+        return LEAST[route.name]
+    if route.name.endswith("/%(object_id)s/"):  # Django's redirect to the change page
+        return VIEWER
+    model, _, view = route.name.rpartition("_")
+    read, add, change, delete = MODELS.get(model, [None] * 4)
+    if method == "GET" or change == ONLY_SHOWS:
+        change = read
+    roles = {"changelist": read, "history": read, "add": add, "change": change, "delete": delete}
+    return roles.get(view)
+
+
+def is_turned_away(response):
+    sent_to = response.get("Location", "")
+    return response.status_code == 403 or sent_to.startswith("/admin/login/")
+
+
+def faults_of(client, role, route, method, rows):
+    # The newest rows are drafts, which can be changed and deleted.
+    url = route.urls(rows)[-1 if method == "POST" or route.name.endswith("delete") else 0]
+    least, writes = least_role(route, method), []
+
+    def watch(execute, sql, *args):
+        writes.extend(WRITE.findall(sql))
+        return execute(sql, *args)
+
+    with connection.execute_wrapper(watch):
+        response = request(client, method, url)
+    if response.status_code >= 500 and route.name != "healthz":
+        yield f"fails with {response.exc_info and response.exc_info[1]!r}"
+    if response.status_code != 405 and route.name not in DOORS:
+        if role >= least and is_turned_away(response):
+            yield "is turned away"
+        if role < least and not is_turned_away(response):
+            yield f"gets in with {response.status_code}"
+    if role < ADMINISTRATOR:
+        yield from (f"sees {secret}" for secret in rows.secrets if secret in response.body)
+    if role <= VIEWER and least != ANYONE:
+        yield from (f"writes to {table}" for table in set(writes) - TRACES_OF_READING)
+
+
+def test_every_route_has_a_least_role_and_every_named_one_exists():
+    assert [route.name for route in routes() if least_role(route, "GET") is None] == []
+    assert set(LEAST) - {route.name for route in routes()} == set()
+
+
+def test_each_role_gets_in_only_where_it_should_and_sees_no_secret(idle_desk, settings):
+    rows = everything(idle_desk)
+    half_way = user_with("administrator", "owes-a-code")
+    TOTPDevice.objects.create(user=half_way)
+    settings.UNFOLD = settings.UNFOLD | {"SIDEBAR": {}}  # slow, and the same on every page
+    quiet = {"raise_request_exception": False}
+    visitors = [
+        ("a stranger", ANYONE, Client(**quiet)),
+        ("one who owes a code", ANYONE, client_of(half_way, **quiet)),
+        ("a viewer", VIEWER, client_of(user_with("viewer"), **quiet)),
+        ("an operator", OPERATOR, client_of(user_with("operator"), **quiet)),
+        ("an administrator", ADMINISTRATOR, client_of(user_with("administrator"), **quiet)),
+    ]
+
+    faults = [
+        f"{method} {route.name}: {who} {fault}"
+        for route in routes()
+        if least_role(route, "GET") is not None
+        for method in ("GET", "POST")
+        for who, role, client in visitors
+        # The test of markup opens every page as an administrator.
+        if role < ADMINISTRATOR or least_role(route, method) >= ADMINISTRATOR
+        for fault in faults_of(client, role, route, method, rows)
+    ]
+
+    assert not faults, "\n".join(faults)

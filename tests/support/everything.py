@@ -1,0 +1,164 @@
+"""A row in every table of our apps, for tests that must miss none."""
+
+from datetime import timedelta
+from types import SimpleNamespace
+
+from django.apps import apps
+from django.contrib.auth.models import User
+from django.core.files.base import ContentFile
+from django.db.models import CharField, TextField
+from django.utils import timezone
+
+from campaigns import models
+from campaigns.content import media, unsubscribing
+from campaigns.models.media import Media
+from campaigns.models.reviews import Approval, PreflightRun
+from campaigns.models.tallies import Usage
+from providers.models import Account
+from tests.support.desk import ANNE, KARI, OLA
+
+APPS = ("providers", "campaigns", "dashboard")
+# Text columns that hold one of the program's own words, and keep their default.
+NOT_FREE = {"time_zone", "content_kind", "sealed_secret", "encoding", "holder", "subject_model"}
+
+PASSWORD, WIRE, RAW, HOOK = "s3cret-password", "on-the-wire", "raw-callback", "hook-token"
+PNG = b"\x89PNG\r\n\x1a\n" + bytes(24)
+
+
+def our_models():
+    return [m for m in apps.get_models() if m._meta.app_label in APPS and m._meta.managed]
+
+
+def everything(desk, text="Hello"):
+    """Every column that takes free text has `text`, which may be up to 15 characters long.
+
+    Nothing is sent, so the `db` fixture is enough. Returns the rows that tests name, and the
+    `secrets` that only administrators may see.
+    """
+    now = timezone.now()
+
+    def make(model, **given):
+        free = {
+            field.name: text
+            for field in model._meta.concrete_fields
+            if isinstance(field, CharField | TextField)
+            and not (field.choices or field.name in NOT_FREE)
+            and (field.max_length or len(text)) >= len(text)
+        }
+        return model.objects.create(**free | given)
+
+    user = User.objects.create(username=text, first_name=text, email=text, is_staff=True)
+    account, spare = desk.account(password=PASSWORD), desk.account("intele", password=PASSWORD)
+    Account.objects.filter(pk=account.pk).update(name=text, sender=text, price=1, currency="NOK")
+    Account.objects.filter(pk=spare.pk).update(name=f"{text} 2", paused_at=now, pause_reason=text)
+    make(models.Preferences, pk=1, stop_words=f"STOP, {text}", approval_size=1)
+    make(models.AuditEvent, action="sent", user=user)
+    make(models.Lane, account=account)
+    make(models.Poll, account=spare, kind="report")
+    unsubscribing.link_maker()("kari@example.com")
+
+    people = make(models.ContactList, field_keys=["name", text])
+    fields = {"name": text, text: text}
+    contact = make(models.Contact, phone=KARI, country="NO", fields=fields)
+    people.contacts.add(contact, make(models.Contact, phone=OLA, country="NO", fields=fields))
+    make(models.Suppression, address=ANNE, source="operator")
+    make(models.ConsentEvent, address=KARI, action="joined", source="operator", user=user)
+    layout = {"encoding": "utf-8", "separator": ",", "headers": [text], "keys": [text]}
+    imported = make(models.ContactImport, status="finished", rejected=1, layout=layout, error="")
+    make(models.RejectedRow, contact_import=imported, row=2, cells=[text])
+    make(models.ContactImport, status="failed")
+    upload = ContentFile(f"phone;{text}\n{KARI};{text}\n{text};{text}\n", "upload")
+    make(models.ContactImport, status="draft", file=upload, contact_list=people, sheet="", error="")
+    looking = {"account": spare, "service": text}
+    make(
+        models.Lookup,
+        **looking,
+        contact_list=people,
+        status="paused",
+        last_membership_id=0,
+        fresh_since=now,
+        total=2,
+        created_by=user,
+    )
+    times = {"asked_at": now, "answered_at": now}
+    make(models.LookupResult, **looking, **times, contact=contact, details={text: text})
+
+    def campaign_with(number, **given):
+        row = make(models.Campaign, name=f"{text} {number}", created_by=user, **given)
+        row.lists.add(people)
+        row.set_accounts([account])
+        return row
+
+    conditions = [{"field": "name", "test": "is", "value": text}]
+    campaign = campaign_with(1, status="paused", started_at=now, audience_cursor=None)
+    draft = campaign_with(2, sender="Acme", text=f"{text} {{{{name}}}}", conditions=conditions)
+    picture = media.store(text, PNG)
+    content = {"kind": "email", "subject": text, "html": text, "from_address": text}
+    campaign_with(3, content=content | {"attachments": [picture.pk]})
+    make(PreflightRun, campaign=draft)
+    make(Approval, campaign=draft, asked_by=user)
+
+    sent = {"account": account, "campaign": campaign, "country": "NO", "parts": 1, "sent_at": now}
+    message = make(
+        models.Message, **sent, address=KARI, contact=contact, status="failed", finished_at=now
+    )
+    arrival = now + timedelta(seconds=5)
+    make(models.Message, **sent, address=OLA, status="delivered", finished_at=arrival)
+    spent = {"messages": 2, "parts": 2, "cost": 2, "currency": "NOK", "country": "NO"}
+    make(Usage, account=account, campaign=campaign, period=now, **spent)
+    make(models.Charge, message=message, amount=5, currency="NOK")
+    exchange = make(models.Exchange, id="exchange", request=f"{WIRE} {text}", duration_ms=5)
+    submission = make(
+        models.Submission,
+        message=message,
+        account=account,
+        attempt=1,
+        outcome="accepted",
+        exchange=exchange,
+    )
+    make(models.Withdrawal, submission=submission, reason="cancelled", status="failed")
+    raw = {"query": b"", "body": f"{RAW} {text}".encode(), "method": "POST", "applied_at": now}
+    callback = make(models.Callback, account=account, kind="report", **raw)
+    for matched in (submission, None):
+        make(
+            models.Report,
+            account=account,
+            submission=matched,
+            callback=callback,
+            delivery="failed",
+            at=now,
+        )
+
+    webhook = make(models.Webhook, url=f"{account.settings['endpoint']}/{HOOK}?{text}")
+    delivery = make(models.WebhookDelivery, webhook=webhook, event="test", status="failed")
+    make(models.WebhookAttempt, delivery=delivery, at=now, milliseconds=5)
+    keyword = make(models.Keyword, account=account, join_list=people, webhook=webhook)
+    make(models.Vote, keyword=keyword, address=KARI)
+    make(models.DefaultReply, account=account)
+    inbound = make(
+        models.InboundMessage,
+        account=account,
+        address=KARI,
+        callback=callback,
+        answers=message,
+        campaign=campaign,
+        keyword=keyword,
+        is_doubtful=True,
+    )
+    make(models.InboundMessage, account=account, key="from a name")
+    make(Media, inbound=inbound, file=ContentFile(text, "file"), size=len(text))
+    place = {"group": 1, "total": 2, "number": 1}
+    make(models.InboundPart, account=account, **place, context={}, received_at=now)
+
+    missed = [model.__name__ for model in our_models() if not model.objects.exists()]
+    assert not missed, f"Add a row to tests/support/everything.py for: {missed}"
+    return SimpleNamespace(
+        user=user,
+        account=account,
+        people=people,
+        campaign=campaign,
+        draft=draft,
+        keyword=keyword,
+        picture=picture,
+        secrets=[PASSWORD, WIRE, RAW, HOOK, account.callback_secret, webhook.secret()],
+    )
