@@ -28,7 +28,6 @@ class UserFilter(ExactFilter):
 @admin.register(AuditEvent)
 class AuditEventAdmin(ReadOnlyAdmin):
     list_display = fields = ["at", "who", "action", "subject", "detail"]
-    list_display_links = None
     list_filter = [ActionFilter, UserFilter, "at"]
     search_fields = ["username", "subject", "detail"]
     search_help_text = _("A name, a number or any word")

@@ -26,11 +26,11 @@ class UserForm(forms.ModelForm[User]):
         label=_("Role"),
         coerce=Role,
         widget=forms.RadioSelect,
-        choices=[
-            (Role.VIEWER, _("Viewer: reads, and changes nothing")),
-            (Role.OPERATOR, _("Operator: contacts, campaigns, the inbox and keywords")),
-            (Role.ADMINISTRATOR, _("Administrator: also accounts, users and preferences")),
-        ],
+        choices=Role.choices,
+        help_text=_(
+            "A viewer reads, and changes nothing. An operator works with contacts, campaigns, the "
+            "inbox and keywords. An administrator also manages accounts, users and preferences."
+        ),
     )
     may_charge = forms.BooleanField(
         label=_("May charge recipients"),
