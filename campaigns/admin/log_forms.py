@@ -6,7 +6,10 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
+from django.forms.utils import flatatt
 from django.utils.formats import localize
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -26,9 +29,12 @@ REASONS = [each for each in Reason.choices if each[0] not in (Reason.OK, Reason.
 
 
 class PlainSelect(forms.Select):
-    """Django's own renders a template for each option, which took most of the log's time."""
+    """Django's own renders a template for each option, which is slow with every country."""
 
-    template_name = "smsdesk/messages/select.html"
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        rows = ((key, " selected" * (str(key) == value), label) for key, label in self.choices)
+        options = format_html_join("", '<option value="{}"{}>{}</option>', rows)
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs), options)
 
 
 def _choice(label: StrOrPromise, choices: Any) -> forms.ChoiceField:

@@ -5,6 +5,8 @@ totals therefore always agree with the messages, and writers never wait for each
 `campaigns.reporting.folding` adds the rows up from time to time.
 """
 
+from typing import ClassVar
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -23,7 +25,7 @@ class Total(models.Model):
 
     class Meta:
         abstract = True
-        default_permissions: tuple[str, ...] = ()
+        default_permissions: ClassVar[tuple[str, ...]] = ()
         indexes = [
             models.Index(fields=["period"], condition=Q(is_folded=False), name="%(class)s_unfolded")
         ]

@@ -46,6 +46,9 @@ def test_the_log_is_searched_filtered_and_exported(campaign, admin_client):
         entries = admin_client.get(LOG, query).context["entries"]
         assert {entry["sms"].address for entry in entries} == found, query
 
+    chosen = admin_client.get(LOG, {"campaign": campaign.pk}).text
+    assert f'value="{campaign.pk}" selected' in chosen
+
     response = admin_client.get(f"{LOG}export.csv", {"q": KARI, "status": "sent"})
     [row] = csv.DictReader(io.StringIO(response.getvalue().decode("utf-8-sig")))
     assert (row["phone"], row["campaign"], row["text"]) == (KARI, campaign.name, "Hi Kari")
