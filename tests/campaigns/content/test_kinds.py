@@ -113,11 +113,12 @@ def test_an_email_and_its_test_arrive_each_with_its_own_link(desk, admin_client)
     form |= {"kind": "email", **{f"email-{name}": value for name, value in EMAIL.items()}}
 
     admin_client.post("/admin/campaigns/campaign/test/", form | {"test_email": "Me@Example.com"})
-    desk.send(account, people, "Hi {{name}}", content=EMAIL)
+    desk.send(account, people, "Hi {{name}} https://example.com/{{phone}}", content=EMAIL)
 
     got = {each.to: each.text.split() for each in account.gateway.received}
     assert got.keys() == {"me@example.com", "kari@example.com"}
     assert {words[1] for words in got.values()} == {"Kari"}
+    assert got["kari@example.com"][2] == "https://example.com/%2B4740612345"
     Client().post(got["me@example.com"][-1])
     assert Suppression.objects.get().address == "me@example.com"
     Client().post(got["kari@example.com"][-1])

@@ -9,7 +9,6 @@ from django.utils import timezone
 
 from campaigns.content import media
 from campaigns.content.sniffing import sniff
-from campaigns.content.stored import maker
 from campaigns.models import InboundMessage, Message
 from campaigns.models.media import Media
 from campaigns.sending import control, single
@@ -43,7 +42,7 @@ def test_a_type_is_told_from_the_bytes(data, extension):
 def test_a_gateway_fetches_files_until_a_week_after_it_is_to_send(db, client, monkeypatch):
     files = [media.store("a.png", PNG), media.store("a.png", PNG + b"2")]
     other, send_at = media.store("other.png", PNG), timezone.now() + timedelta(days=90)
-    mms = maker(mms_of(*files), send_at)("", {})[1]
+    mms = Extras(mms_of(*files), send_at=send_at).make("", {})[1]
     first, second = mms.attachments
 
     assert (first.name, second.name) == ("a.png", "2-a.png")
