@@ -1,15 +1,27 @@
-"""Sergel, put together from its interface, callbacks and account check."""
+"""Sergel, put together from its interface, callbacks, look-up, refund and account check."""
 
 from typing import TYPE_CHECKING
 
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from providers import wire
 from providers.asking import Problem, asking
-from providers.contract import Callback, Config, Declined, Event, Provider, Unreadable
-from providers.sergel import callbacks
-from providers.sergel.codes import REPORT, SUBMIT
-from providers.sergel.sending import Soap, service
+from providers.contract import (
+    Awaited,
+    Callback,
+    Config,
+    Declined,
+    Event,
+    LookedUp,
+    Provider,
+    Result,
+    Unreadable,
+)
+from providers.sergel import callbacks, lookups
+from providers.sergel.codes import TABLES
+from providers.sergel.options import SergelOptions
+from providers.sergel.sending import Soap, result_of
+from providers.sergel.service import ask, hosts, service
 from providers.sergel.settings import SergelSettings
 
 if TYPE_CHECKING:
@@ -20,8 +32,10 @@ class Sergel(Provider):
     key = "sergel"
     name = "Sergel"
     settings_form = SergelSettings
+    options_form = SergelOptions
     interfaces = {"soap": Soap()}
-    codes = {"submit": SUBMIT, "report": REPORT}
+    codes = TABLES
+    lookups = {"operator": _("Mobile operator")}
 
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
         return callbacks.parse(callback)
@@ -29,7 +43,7 @@ class Sergel(Provider):
     def check(self, config: Config) -> bool:
         # Every host is asked, or a mistake in the second would show only on the day it is needed.
         problems = []
-        for each in self.interfaces["soap"].alternatives(config):
+        for each in hosts(config):
             try:
                 with asking(each):
                     _ask_for_version(each)
@@ -41,6 +55,15 @@ class Sergel(Provider):
         if problems:
             raise Declined(" ".join(problems))
         return False  # getVersion takes no login
+
+    def look_up(self, config: Config, service: str, number: str) -> LookedUp:
+        return lookups.look_up(config, number)
+
+    def refund(self, config: Config, submission: Awaited) -> Result:
+        if not submission.gateway_id:
+            raise Declined(_("Sergel gave no id for this charge. Ask its support to refund it."))
+        charge = {"destination": submission.to, "messageId": submission.gateway_id}
+        return result_of(ask(config, "refund", charge), "refund")
 
     def simulator(self) -> "Simulator":
         from providers.sergel.simulator import SergelSimulator

@@ -1,7 +1,7 @@
 """Sending through Sergel's SOAP service, at either of its hosts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
 
@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from providers import soap, wire
 from providers.codes import Outcome, Reason
+from providers.content import Binary, Capability, Flash
 from providers.contract import (
     CannotCarry,
     Config,
@@ -20,11 +21,13 @@ from providers.contract import (
     Request,
     Result,
     Submission,
-    Unreadable,
 )
-from providers.limits import Limits, lay_out
-from providers.sergel.codes import SUBMIT
-from providers.sms.text import Encoding, PartSizes
+from providers.limits import Limits, lay_out, lay_out_binary
+from providers.sergel import premium
+from providers.sergel.codes import TABLES
+from providers.sergel.options import parameters_in
+from providers.sergel.service import hosts, login, result_in, service
+from providers.sms.text import Encoding, PartSizes, concatenation_header
 
 
 class Ton(IntEnum):
@@ -35,9 +38,9 @@ class Ton(IntEnum):
     INTERNATIONAL = 2
 
 
-def service(config: Config) -> soap.Service:
-    address = f"{config.endpoint}/smscws/api"
-    return soap.Service(f"{address}?wsdl", address)
+# The bits of a data coding scheme (3GPP TS 23.038).
+BINARY, UCS2, FLASH = 0x04, 0x08, 0x10
+_BINARY_SCHEMES = (BINARY, *range(0x14, 0x18), *range(0xF4, 0xF8))
 
 
 class Soap(Interface):
@@ -47,54 +50,101 @@ class Soap(Interface):
         unicode_parts=9,
         sizes=PartSizes(ucs2_part=63),
         reports_each_part=(Encoding.GSM, Encoding.UCS2),
+        binary_parts=9,
+    )
+    # Replacing and silent messages need a protocol identifier, for which `send` has no field.
+    capabilities = frozenset(
+        {
+            *(Capability.FLASH, Capability.BINARY, Capability.WAP_PUSH, Capability.VCARD),
+            *(Capability.PREMIUM, Capability.REFUND),
+        }
     )
 
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
-        layout = lay_out(self.limits, message)
+        if message.content is None or isinstance(message.content, Flash):
+            layout = lay_out(self.limits, message)
+        else:
+            layout = _lay_out_binary(self.limits, message)
         _source(message.sender)
+        if message.price:
+            return premium.lay_out(message, message.price, layout)
+        premium.check_free(message)
         return layout
 
     def alternatives(self, config: Config) -> Sequence[Config]:
-        second = config.settings.get("second_endpoint")
-        return (config, replace(config, endpoint=second)) if second else (config,)
+        return hosts(config)
 
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request:
         (submission,) = submissions
-        message = submission.message
+        message, price = submission.message, submission.price
+        options = message.options
         source, ton = _source(message.sender)
+        dcs, header, data = _payload(submission)
+        minutes, vat = options.get("validity_minutes"), options.get("vat") if price else None
+        custom = parameters_in(options.get("parameters", ""))
+        if price:
+            custom |= premium.parameters(message)
         parameters = {
-            "username": config.username,
-            "serviceId": config.settings["service_id"],
-            "password": config.password,
+            **login(config),
             "source": source,
             "sourceTON": ton.value,
             "destination": message.to,
             "destinationTON": Ton.INTERNATIONAL.value,
-            "dcs": 8 if submission.layout.split.encoding is Encoding.UCS2 else 0,
-            "userDataHeader": "",
-            "userData": message.text,
+            "dcs": dcs,
+            "userDataHeader": header.hex().upper(),
+            "userData": data,
             "useDeliveryReport": config.settings["ask_for_reports"],
-            "validityTime": soap.Default(-1),
-            "tariffClass": "",
-            "vat": soap.Default(-1),
+            "validityTime": int(minutes) * 60_000 if minutes else soap.Default(-1),
+            "tariffClass": premium.tariff(price) if price else "",
+            "vat": soap.Default(-1) if vat is None else float(vat),
         }
+        if custom:
+            parameters["customerParameters"] = [{"key": k, "value": v} for k, v in custom.items()]
         return service(config).request(config, "send", {"message": parameters})
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
-        # The specification names the result's fields, but not the element around them.
-        found = [wire.child_texts(element) for element in soap.body(reply.body).iter()]
-        results = [fields for fields in found if "resultcode" in fields]
-        if len(results) != 1:
-            raise Unreadable(f"The reply has {len(results)} results.")
-        fields = {name: text.strip() for name, text in results[0].items()}
-        code = fields["resultcode"]
-        if not wire.is_code(code):
-            raise Unreadable(f"The resultCode is {code!r}.")
-        listed = SUBMIT.codes.get(code)
-        # Many codes mean success, so one that is not listed need not be a refusal.
-        outcome = Outcome(listed.outcome) if listed else Outcome.UNKNOWN
-        detail = "" if outcome is Outcome.ACCEPTED else fields.get("resultdescription", "")
-        return [Result(outcome, "submit", code, fields.get("messageid", ""), detail)]
+        return [result_of(result_in(reply), "submit")]
+
+
+def result_of(fields: Mapping[str, str], table: str) -> Result:
+    code = fields["resultcode"]
+    listed = TABLES[table].codes.get(code)
+    # Many codes mean success, so one that is not listed need not be a refusal.
+    outcome = Outcome(listed.outcome) if listed else Outcome.UNKNOWN
+    detail = "" if outcome is Outcome.ACCEPTED else fields.get("resultdescription", "")
+    return Result(outcome, table, code, fields.get("messageid", ""), detail)
+
+
+def _lay_out_binary(limits: Limits, message: Outgoing) -> Layout:
+    layout = lay_out_binary(limits, message)
+    assert layout.binary
+    if not isinstance(message.content, Binary):
+        # The one binary scheme that Sergel names. A phone goes by the port in the header.
+        return replace(layout, binary=replace(layout.binary, dcs=BINARY))
+    if not message.content.data:
+        raise CannotCarry(Reason.INVALID_CONTENT, _("The binary message has no data."))
+    if message.content.pid:
+        problem = _("Sergel cannot set a protocol identifier (PID). Leave it at 0.")
+    elif message.content.dcs not in _BINARY_SCHEMES:
+        # With any other, it would send the hex digits as a text.
+        problem = _("Sergel takes bytes only with a data coding (DCS) for 8-bit data, such as 4.")
+    else:
+        return layout
+    raise CannotCarry(Reason.UNSUPPORTED, problem)
+
+
+def _payload(submission: Submission) -> tuple[int, bytes, str]:
+    """The data coding scheme, the header and the user data."""
+    if binary := submission.binary:
+        return binary.dcs, binary.header, binary.data.hex().upper()
+    message, layout = submission.message, submission.layout
+    dcs = UCS2 if layout.split.encoding is Encoding.UCS2 else 0
+    if isinstance(message.content, Flash):
+        dcs |= FLASH
+    if not layout.separately:
+        return dcs, b"", message.text
+    header = concatenation_header(submission.group, layout.parts, submission.part)
+    return dcs, header, layout.split.parts[submission.part]
 
 
 def _source(sender: str) -> tuple[str, Ton]:

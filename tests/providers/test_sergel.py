@@ -160,7 +160,7 @@ def test_every_code_is_listed_for_replies_and_for_reports():
 @pytest.mark.parametrize(
     ("number", "delivery", "billing", "consequence"),
     [
-        ("1002", Delivery.FAILED, None, Consequence.RETRY),
+        ("1002", Delivery.FAILED, Billing.FAILED, Consequence.RETRY),
         ("1007", Delivery.DELIVERED, Billing.PENDING, Consequence.NONE),
         ("1008", Delivery.PENDING, Billing.BILLED, Consequence.NONE),
         ("1009", Delivery.FAILED, Billing.BILLED, Consequence.NONE),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
 
-from providers.codes import Code, CodeTable, Consequence, Delivery, Reason
+from providers.codes import Billing, Code, CodeTable, Consequence, Delivery, Reason
 from providers.nimta.codes import common
 
 HTTP_STATUS = CodeTable(
@@ -15,7 +15,7 @@ HTTP_STATUS = CodeTable(
         "3": common.BLACKLISTED,
         "4": common.UNKNOWN_SUBSCRIBER,
         # NIMTA's successor also gives it for a message that is on its way, and may be charged.
-        "5": replace(common.OPERATOR_FAULT, billing=None),
+        "5": replace(common.OPERATOR_FAULT, billing=Billing.PENDING),
         "6": common.EXPIRED,
         "7": common.BAD_CONTENT,
         "8": common.failure(

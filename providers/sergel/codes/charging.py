@@ -19,49 +19,41 @@ CODES = {
         Reason.BILLING_FAILED,
         _("The charge failed, and no cause was given."),
         ASK_SUPPORT,
-        Billing.FAILED,
     ),
     2201: failed(
         Reason.RECIPIENT_FUNDS,
         _("The person has too little credit."),
         _("Ask the person to top up before you try again."),
-        Billing.FAILED,
     ),
     2202: failed(
         Reason.RECIPIENT_FUNDS,
         _("The charge is over the person's purchase limit."),
         _NEXT_PERIOD,
-        Billing.FAILED,
     ),
     2203: bars_premium(
         Reason.PREMIUM_BARRED,
         _("The person is too young for this purchase."),
         _NO_PREMIUM,
-        Billing.FAILED,
     ),
     2204: bars_premium(
         Reason.PREMIUM_BARRED,
         _("A prepaid subscription cannot be charged for this."),
         _NO_PREMIUM,
-        Billing.FAILED,
     ),
     2205: bars_premium(
         Reason.PREMIUM_BARRED,
         _("The person has declined this paid service."),
         _NO_PREMIUM,
-        Billing.FAILED,
     ),
     2206: failed(
         Reason.BILLING_FAILED,
         _("The person is not registered for mobile payments."),
         _("Ask the person to register with their mobile operator's payment service."),
-        Billing.FAILED,
     ),
     2207: failed(
         Reason.RECIPIENT_FUNDS,
         _("The person has reached their maximum balance."),
         _NEXT_PERIOD,
-        Billing.FAILED,
     ),
     2300: unclear(Reason.OK, _("The charge was refunded."), NOTHING, Billing.REFUNDED),
     2301: unclear(
@@ -83,12 +75,10 @@ CODES = {
         Reason.INVALID_PRICE,
         _("The price is not one that can be charged."),
         _("Ask Sergel which prices and currencies the account may use."),
-        Billing.FAILED,
     ),
     4006: failed(
         Reason.INVALID_PRICE,
         _("The VAT rate is not valid."),
         _("Use a VAT rate that applies in the recipient's country."),
-        Billing.FAILED,
     ),
 }

@@ -21,7 +21,7 @@ CODES = {
     1000: on_its_way(
         Reason.IN_TRANSIT, _("Sergel has passed the message to the mobile operator."), _WAIT
     ),
-    1001: delivered(Reason.OK, _("The message reached the phone."), NOTHING),
+    1001: delivered(Reason.OK, _("The message reached the phone."), NOTHING, Billing.BILLED),
     1002: failed_for_now(
         Reason.EXPIRED, _("The phone could not be reached before the message expired."), _LATER
     ),

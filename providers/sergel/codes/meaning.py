@@ -24,6 +24,7 @@ class Reading(NamedTuple):
     outcome: Outcome
     delivery: Delivery
     consequence: Consequence = Consequence.NONE
+    billing: Billing | None = None  # unless the code says otherwise
 
     def __call__(
         self,
@@ -32,6 +33,7 @@ class Reading(NamedTuple):
         advice: StrOrPromise,
         billing: Billing | None = None,
     ) -> Meaning:
+        billing = billing or self.billing
         code = Code(self.delivery, reason, explanation, advice, self.consequence, billing)
         in_reply = replace(code, outcome=self.outcome)
         # A refusal is final. Only a message that fails later is resent.
@@ -44,9 +46,9 @@ delivered = Reading(Outcome.ACCEPTED, Delivery.DELIVERED)
 on_its_way = Reading(Outcome.ACCEPTED, Delivery.PENDING)
 unclear = Reading(Outcome.UNKNOWN, Delivery.PENDING)
 # In a reply, a fault does not show how far the message got.
-fault = Reading(Outcome.UNKNOWN, Delivery.FAILED)
-failed = Reading(Outcome.REFUSED, Delivery.FAILED)
-failed_for_now = Reading(Outcome.REFUSED, Delivery.FAILED, Consequence.RETRY)
-bars_premium = Reading(Outcome.REFUSED, Delivery.FAILED, Consequence.BAR_PREMIUM)
+fault = Reading(Outcome.UNKNOWN, Delivery.FAILED, billing=Billing.PENDING)
+failed = Reading(Outcome.REFUSED, Delivery.FAILED, billing=Billing.FAILED)
+failed_for_now = Reading(Outcome.REFUSED, Delivery.FAILED, Consequence.RETRY, Billing.FAILED)
+bars_premium = Reading(Outcome.REFUSED, Delivery.FAILED, Consequence.BAR_PREMIUM, Billing.FAILED)
 not_taken = Reading(Outcome.NOT_SENT, Delivery.FAILED, Consequence.RETRY)
 pauses = Reading(Outcome.NOT_SENT, Delivery.FAILED, Consequence.PAUSE_ACCOUNT)

@@ -8,6 +8,9 @@ from datetime import UTC, datetime
 from typing import Any, ClassVar, Literal
 from urllib.parse import urlencode
 
+from providers.sergel.simulator import reading
+from providers.sergel.simulator.reading import Fields
+from providers.sergel.simulator.service import SERVICE
 from providers.simulation import (
     Call,
     Fate,
@@ -18,41 +21,14 @@ from providers.simulation import (
     WireRequest,
     soap,
 )
-from providers.simulation.handset import count_parts, is_gsm
 
 _PATH = "/smscws/api"
-# Sergel's WSDL is not public. This one has the specification's names, in the manner of JAX-WS.
-_SERVICE = soap.Service(
-    "urn:simulated:smscws",
-    operations={
-        "getVersion": soap.Operation({}, {"return": "string?"}),
-        "send": soap.Operation({"message": "sendParameters"}, {"return": "sendResult?"}),
-    },
-    types={
-        "sendParameters": {
-            "customerParameters": "customParameter*",
-            "dcs": "int",
-            "destination": "string?",
-            "destinationTON": "int",
-            "password": "string?",
-            "serviceId": "int",
-            "source": "string?",
-            "sourceTON": "int",
-            "tariffClass": "string?",
-            "useDeliveryReport": "boolean",
-            "userData": "string?",
-            "userDataHeader": "string?",
-            "username": "string?",
-            "validityTime": "long",
-            "vat": "float",
-        },
-        "customParameter": {"key": "string?", "value": "string?"},
-        "sendResult": {"messageId": "string?", "resultCode": "int", "resultDescription": "string?"},
-    },
-    qualified=False,
-    has_actions=False,
-)
-_NUMBER_FORMATS = {"0": r"[0-9]{1,5}", "1": r".{1,11}", "2": r"\+[1-9][0-9]{7,14}"}
+# By a number's country code. Any other number is taken to be Norwegian.
+_OPERATORS = {
+    "+45": ("dk.tdc", "dk.telenor", "dk.telia"),
+    "+46": ("se.telia", "se.tele2", "se.telenor"),
+    "+47": ("no.telenor", "no.telia", "no.ice"),
+}
 
 
 class SergelSimulator(Simulator):
@@ -69,62 +45,89 @@ class SergelSimulator(Simulator):
         Fate.NETWORK_ERROR: "6",
     }
     callback_format: Literal["json", "form"] = "json"
+    queues_refunds = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.refunded: list[Received] = []
 
     def account_settings(self, interface: str | None = None) -> dict[str, str]:
         return super().account_settings(interface) | {"service_id": self.service_id}
 
     def is_submission(self, request: WireRequest) -> bool:
-        return request.method == "POST" and b"serviceId>" in request.body
+        return request.method == "POST" and b"sourceTON>" in request.body
 
     def answer(self, request: WireRequest) -> WireReply:
         match request.method, request.path, request.query:
             case "GET", path, b"wsdl" if path == _PATH:
-                return _SERVICE.wsdl(self.endpoint + _PATH, f"{self.endpoint}{_PATH}?xsd=1")
+                return SERVICE.wsdl(self.endpoint + _PATH, f"{self.endpoint}{_PATH}?xsd=1")
             case "GET", path, b"xsd=1" if path == _PATH:
-                return _SERVICE.schema()
+                return SERVICE.schema()
             case "POST", path, _ if path == _PATH:
                 return self._invoke(request)
         return WireReply(404, b"Not Found")
 
     def _invoke(self, request: WireRequest) -> WireReply:
         try:
-            invocation = _SERVICE.read(request)
+            invocation = SERVICE.read(request)
         except soap.Rejected as rejected:
             return rejected.reply
         if invocation.operation == "getVersion":
-            return _SERVICE.response("getVersion", {"return": "simulated"})
-        fields = {name: value or "" for name, value in invocation.values["message"].items()}
-        text = fields["userData"]
-        parts = count_parts(text, unicode=fields["dcs"] == "8", unicode_part=63)
-        if code := self._objection(fields, parts):
-            return self.refusal(request, code)
-        message = Received(fields["destination"], fields["source"], text, parts, "", _new_id())
-        self.accept(
-            message, self.report_url if fields["useDeliveryReport"] in ("true", "1") else ""
-        )
-        return _send_result("1005", "Queued", message.gateway_id)
+            return SERVICE.response("getVersion", {"return": "simulated"})
+        given = invocation.values["message"]
+        fields = {name: "" if value is None else value for name, value in given.items()}
+        act = {"send": self._send, "lookup": self._look_up, "refund": self._refund}
+        result = self._refused_login(fields) or act[invocation.operation](fields)
+        return SERVICE.response(invocation.operation, {"return": result})
 
-    def _objection(self, fields: dict[str, str], parts: int) -> str | None:
-        source, text = fields["source"], fields["userData"]
-        source_format = _NUMBER_FORMATS.get(fields["sourceTON"])
+    def _refused_login(self, fields: Fields) -> Fields | None:
         checks = {
             "100": fields["serviceId"] == self.service_id,
             "101": fields["username"] == self.username,
             "103": fields["password"] == self.password,
-            "2000": source_format and re.fullmatch(source_format, source) and is_gsm(source),
-            "2100": fields["destinationTON"] != "0",
-            "2101": fields["destinationTON"] == "2",
-            "2106": re.fullmatch(_NUMBER_FORMATS["2"], fields["destination"]),
-            "4005": fields["dcs"] in ("0", "8"),
-            "4004": not fields["userDataHeader"],
-            "4003": text and parts <= 9 and (fields["dcs"] == "8" or is_gsm(text)),
-            "4002": not fields["tariffClass"],
-            "4006": float(fields["vat"]) == -1,
         }
-        return next((code for code, passed in checks.items() if not passed), None)
+        return next((_error(code) for code, passed in checks.items() if not passed), None)
+
+    def _send(self, fields: Fields) -> Fields:
+        if code := reading.objection(fields):
+            return _error(code)
+        message = reading.received(fields, _new_id())
+        wants_report = fields["useDeliveryReport"] in ("true", "1")
+        self.accept(message, self.report_url if wants_report else "")
+        return {"messageId": message.gateway_id, "resultCode": 1005, "resultDescription": "Queued"}
+
+    def _look_up(self, fields: Fields) -> Fields:
+        number = fields["msisdn"]
+        if not re.fullmatch(reading.MSISDN, number):
+            return _error("2106")
+        fate = self.behaviour.fate_of(number)
+        if isinstance(fate, str):
+            return _error(fate)
+        if fate in (Fate.UNKNOWN_NUMBER, Fate.BARRED, Fate.NETWORK_ERROR):
+            return _error(self.report_codes[fate])
+        operators = _OPERATORS.get(number[:3], _OPERATORS["+47"])
+        operator = operators[int(number) % len(operators)]
+        return {"operator": operator, "resultCode": 200, "resultDescription": "OK"}
+
+    def _refund(self, fields: Fields) -> Fields:
+        charges = (each for each in self.received if each.price)
+        charge = next((each for each in charges if each.gateway_id == fields["messageId"]), None)
+        if charge is None or self.fate_of(charge) is not Fate.DELIVERED:
+            return _error("2302")
+        if fields["destination"] != charge.to:
+            return _error("2301")
+        self.refunded.append(charge)
+        if not self.queues_refunds:
+            return {"resultCode": 2300, "resultDescription": "Refunded"}
+        for call in self.reports(charge, "2300", self.report_url) if self.report_url else ():
+            self._courier.send_later(call)
+        return {"resultCode": 2303, "resultDescription": "Queued for refund"}
+
+    def unpaid_code(self, message: Received) -> str:
+        return "2201"
 
     def refusal(self, request: WireRequest, code: str) -> WireReply:
-        return _send_result(code, f"Simulated error {code}")
+        return SERVICE.response("send", {"return": _error(code)})
 
     def reports(self, message: Received, code: str, url: str) -> list[Call]:
         suffixes = [f"${n}" for n in range(message.parts)] if message.parts > 1 else [""]
@@ -164,9 +167,8 @@ class SergelSimulator(Simulator):
         return Call("POST", url, urlencode(form, errors="surrogatepass").encode(), headers)
 
 
-def _send_result(code: str, description: str, gateway_id: str | None = None) -> WireReply:
-    result = {"messageId": gateway_id, "resultCode": code, "resultDescription": description}
-    return _SERVICE.response("send", {"return": result})
+def _error(code: str) -> Fields:
+    return {"resultCode": code, "resultDescription": f"Simulated error {code}"}
 
 
 def _new_id() -> str:
