@@ -56,8 +56,9 @@ class Store:
             is_stored = not callbacks or self._write(callbacks) or self._write(callbacks)
             for _, then in parcels:
                 then(is_stored)
-            for kind in {callback.kind for callback in callbacks if is_stored}:
-                wake_for(kind)
+            # Reports are left to the scheduler's next tick, and so are applied in large batches.
+            if is_stored and any(each.kind == contract.Kind.INBOUND for each in callbacks):
+                wake_for(contract.Kind.INBOUND)
         connection.close()
 
     def _write(self, callbacks: Sequence[contract.Callback]) -> bool:

@@ -17,7 +17,8 @@ from campaigns.receiving.storing import Store, recent_inbound
 from campaigns.sending import health, lanes
 from campaigns.sending.link_wire import LinkWire
 from campaigns.sending.planning import Outlet
-from campaigns.sending.turns import DATABASE_AWAY, Turn, patiently
+from campaigns.sending.recorder import DATABASE_AWAY, patiently
+from campaigns.sending.turns import Turn
 from providers.codes import Consequence
 from providers.contract import Callback, Config, Result, Submission
 from providers.explain import explain
@@ -110,6 +111,8 @@ class Keeper:
         self._store.put(callbacks, then)
 
     def changed(self) -> None:
+        if link := self.link:
+            link.wake()
         self._alarm.set()
 
     def _tend(self, account: Account) -> Link:

@@ -40,6 +40,8 @@ class Flight:
 
 
 class LinkWire(BaseWire):
+    records_aside = True
+
     def __init__(self, link: Link, outlet: Outlet) -> None:
         super().__init__(outlet)
         self._link = link
@@ -69,7 +71,9 @@ class LinkWire(BaseWire):
         return super().collect(patience)
 
     def take(self) -> tuple[list[Submission], float]:
-        submissions = []
+        submissions: list[Submission] = []
+        if not self._link.is_up:
+            return submissions, math.inf
         with self._lock:
             now = time.monotonic()
             self._give_back(now)

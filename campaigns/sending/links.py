@@ -11,7 +11,8 @@ from redis import Redis, RedisError
 
 from campaigns import heartbeat
 from campaigns.sending.keeper import LOOK_SECONDS, Keeper
-from campaigns.sending.turns import DATABASE_AWAY, LINK_CHANNEL
+from campaigns.sending.recorder import DATABASE_AWAY
+from campaigns.sending.turns import LINK_CHANNEL
 from providers import registry
 from providers.link import is_linked
 from providers.models import Account
@@ -82,7 +83,7 @@ def _accounts() -> QuerySet[Account]:
 def _listen(keepers: Keepers) -> None:
     while True:
         try:
-            with Redis.from_url(settings.REDIS_URL) as client, client.pubsub() as channel:  # type: ignore[no-untyped-call]
+            with Redis.from_url(settings.REDIS_URL) as client, client.pubsub() as channel:
                 channel.subscribe(LINK_CHANNEL)
                 while message := channel.get_message(timeout=SUBSCRIPTION_SECONDS):
                     if message["type"] == "message":

@@ -4,12 +4,11 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
-from django.db import InterfaceError, InternalError, OperationalError, connection, transaction
+from django.db import connection, transaction
 from django.utils.translation import gettext as _
 from redis import RedisError
 
@@ -18,7 +17,8 @@ from campaigns.queues import redis, wake
 from campaigns.sending import backlog, health, lanes
 from campaigns.sending.claiming import Source, claim
 from campaigns.sending.planning import Outlet
-from campaigns.sending.recording import Answered, record
+from campaigns.sending.recorder import DATABASE_AWAY, Recorder, patiently
+from campaigns.sending.recording import Recorded
 from campaigns.sending.throttle import Throttle
 from campaigns.sending.wire import BaseWire, Wire
 from providers.link import is_linked
@@ -32,14 +32,8 @@ PATIENCE = 0.05
 LARGEST_CLAIM = 500
 # Longer than the scheduler's tick, or a paced campaign would lose time between its turns.
 PACE_AHEAD = 1.5
-# How long answers are held for a database that is away, before they are left to become unknown.
-RECORD_SECONDS = 60
-# InternalError is what a process finds that was frozen in a transaction until its session ended.
-DATABASE_AWAY = (OperationalError, InterfaceError, InternalError)
 # Where the processes that keep links hear which account has something to send.
 LINK_CHANNEL = "smsdesk:links"
-
-T = TypeVar("T")
 
 
 def take_turn(account_id: int) -> None:
@@ -85,6 +79,7 @@ class Turn:
         self.lease = lease
         self.outlet = _load_outlet(lease.account_id)
         self.wire = wire(self.outlet)
+        self.recorder = Recorder(self.outlet.account, self._note, aside=self.wire.records_aside)
         self.sources: deque[Source] = deque()
         self.is_claiming = True
         self.look_at = 0
@@ -94,6 +89,13 @@ class Turn:
 
     def run(self) -> bool:
         """Return whether time ran out with more to send."""
+        with closing(self.recorder):
+            is_out_of_time = self._send()
+        note = partial(health.note_turn, accepted=self.accepted, set_back=self.set_back)
+        patiently(partial(note, self.outlet.account))
+        return self.is_claiming and bool(self.sources) and is_out_of_time
+
+    def _send(self) -> bool:
         ends = time.monotonic() + TURN_SECONDS
         next_look = 0.0
         while True:
@@ -115,14 +117,11 @@ class Turn:
                 # What is on the wire must still be recorded.
                 self.wire.halt()
                 while self.wire.outstanding:
-                    self._record(self.wire.collect(PATIENCE))
+                    self.recorder.record(self.wire.collect(PATIENCE))
                 raise
             if not self.wire.outstanding and not busy:
-                break
-            self._record(self.wire.collect(PATIENCE))
-        note = partial(health.note_turn, accepted=self.accepted, set_back=self.set_back)
-        patiently(partial(note, self.outlet.account))
-        return self.is_claiming and bool(self.sources) and now >= ends
+                return now >= ends
+            self.recorder.record(self.wire.collect(PATIENCE))
 
     def _look(self) -> None:
         """Keep the lease, and notice new campaigns, single messages and an operator's pause."""
@@ -153,7 +152,7 @@ class Turn:
         """Return whether it is worth going round again."""
         if not self.sources:
             return False
-        room = self.wire.room() if self.outlet.healthy else LARGEST_CLAIM
+        room = self._room() if self.outlet.healthy else LARGEST_CLAIM
         if not room:
             # Wait for a slot of the rate limit that is near. The scheduler brings us back for
             # one that is not.
@@ -177,10 +176,14 @@ class Turn:
             self.sources.insert(len(self.sources) if source.campaign else 0, source)
         return True
 
-    def _record(self, answers: list[Answered]) -> None:
-        if not answers:
-            return
-        recorded = patiently(partial(record, self.outlet.account, answers))
+    def _room(self) -> int:
+        room = self.wire.room(self.recorder.unrecorded)
+        if room or not self.recorder.unrecorded:
+            return room
+        self.recorder.wait()
+        return self.wire.room(0) if self.is_claiming else 0
+
+    def _note(self, recorded: Recorded) -> None:
         self.accepted |= recorded.accepted
         self.set_back |= recorded.set_back or self.wire.is_failing
         if self.set_back or recorded.paused:
@@ -190,18 +193,6 @@ class Turn:
         """Claim no more, and end once what is in flight is recorded. Safe from any thread."""
         self.is_claiming = False
         self.wire.halt()
-
-
-def patiently(write: Callable[[], T]) -> T:
-    """Repeat a write until the database is back."""
-    for _attempt in range(RECORD_SECONDS):
-        try:
-            return write()
-        except DATABASE_AWAY as error:
-            logger.warning("Holding a turn's results for the database: %s", error)
-            connection.close()
-            time.sleep(1)
-    return write()
 
 
 def _wake_link(account_id: int) -> None:

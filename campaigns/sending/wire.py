@@ -37,6 +37,9 @@ UNKNOWN_IN_A_ROW = 3
 class BaseWire(ABC):
     """How much may be out at once, and when to stop, whichever way it travels."""
 
+    # Whether the database is what it waits for, so that claiming and recording should overlap.
+    records_aside = False
+
     def __init__(self, outlet: Outlet) -> None:
         self._outlet = outlet
         self._window: int = outlet.config.settings["window"]
@@ -52,10 +55,12 @@ class BaseWire(ABC):
         self.is_failing = False
         self.outstanding = 0  # requests that have been given out and not collected
 
-    def room(self) -> int:
+    def room(self, unrecorded: int) -> int:
         """How many messages to claim now. Never so many that a crash costs over two windows."""
         most = 1 if self._on_trial else self._window * (2 if self._is_quick else 1)
-        requests = most - self.outstanding
+        requests = most - self.outstanding - unrecorded
+        if self.records_aside:
+            requests = min(requests, self._window)  # one is claimed while the other is recorded
         if requests <= 0:
             return 0
         unbooked = len(self._unbooked)

@@ -19,7 +19,8 @@ while (my $pdu = $smpp->read_pdu) {
         print "submit @fields ", unpack('H*', $pdu->{short_message}), "\n";
         $smpp->submit_sm_resp(@reply, message_id => sprintf('%08X', ++$id));
         my @from = (async => 1, source_addr_ton => 1, source_addr => $pdu->{destination_addr});
-        $smpp->deliver_sm(@from, esm_class => 4, short_message => "id:$id stat:DELIVRD err:000");
+        $smpp->deliver_sm(@from, destination_addr => $pdu->{source_addr}, esm_class => 4,
+            short_message => "id:$id stat:DELIVRD err:000");
         $smpp->deliver_sm(@from, destination_addr => '2440', short_message => 'STOP')
             if $pdu->{data_coding};
     } elsif ($pdu->{cmd} == Net::SMPP::CMD_deliver_sm_resp) {

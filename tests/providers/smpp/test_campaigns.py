@@ -1,16 +1,17 @@
 """SMPP accounts through the whole product, against the simulator."""
 
+import time
 from urllib.parse import urlsplit
 
 from django.db import OperationalError
 from django.db.models.functions import Now
 
-from campaigns import heartbeat, sql
+from campaigns import heartbeat
 from campaigns.admin.base import url_of
 from campaigns.contacts import consent
-from campaigns.models import Callback, Exchange, InboundMessage, Lane, Report, Submission
+from campaigns.models import Callback, Exchange, InboundMessage, Lane, Message, Report, Submission
 from campaigns.receiving import storing
-from campaigns.sending import health, turns
+from campaigns.sending import health, recorder, turns
 from campaigns.sending.keeper import Keeper
 from dashboard.health import missing
 from providers.accounts import configure
@@ -67,6 +68,19 @@ def test_a_campaign_keeps_to_the_window_and_its_parts_go_in_order(desk):
     for number in numbers(12):
         assert "".join(each.text for each in gateway.received if each.to == number) == text
     assert not Exchange.objects.exists()
+
+
+def test_claiming_goes_on_during_a_slow_recording_but_never_past_two_windows(desk, monkeypatch):
+    record, open_claims = recorder.record, []
+
+    def record_slowly(account, answers):
+        time.sleep(0.03)
+        open_claims.append(Message.objects.filter(status="sending").count())
+        return record(account, answers)
+
+    monkeypatch.setattr(recorder, "record", record_slowly)
+    assert statuses(desk.send(desk.account("smpp", window=5), numbers(40))) == {"sent": 40}
+    assert 5 < max(open_claims) <= 10
 
 
 def test_a_receipt_is_matched_before_its_reply_and_never_to_a_message_it_only_might_mean(
@@ -169,6 +183,17 @@ def test_fallbacks_work_both_ways_and_jobs_leave_the_account_alone(desk, account
     assert (statuses(campaign), len(other.gateway.received)) == ({"sent": 5}, 5)
 
 
+def test_a_pair_sends_nothing_while_its_receiver_is_down(desk):
+    account = desk.account("smpp", bind="pair")
+    (receiver,) = [peer for peer in account.gateway.peers if peer.mode == "receiver"]
+    account.gateway.username = "another"
+    receiver.drop()
+    eventually(lambda: account.keeper.link.problem)
+    desk.start(account)
+    account.keeper._take_turn(account.keeper._lease, account.keeper.link)
+    assert account.gateway.received == []
+
+
 def test_a_wrong_password_pauses_the_account_until_it_is_mended(desk, account, admin_client):
     check = url_of(account, "check_connection")
     assert "accepts the credentials" in admin_client.post(check, follow=True).text
@@ -217,7 +242,7 @@ def test_an_inbound_message_is_acknowledged_once_stored_and_a_repeat_counts_once
     with monkeypatch.context() as patch:
         patch.setattr(storing.sql, "query", fail)
         assert not gateway.peers[0].deliver(stop)
-    assert sql.query("SELECT FROM campaigns_callback") == []
+    assert not Callback.objects.exists()
     assert gateway.peers[0].deliver(stop)
     assert Callback.objects.count() == 1
 
@@ -237,7 +262,7 @@ def test_an_inbound_message_is_acknowledged_once_stored_and_a_repeat_counts_once
 
 def test_a_rate_counts_parts(desk):
     account = desk.account("smpp", rate=100)
-    began = sql.query("SELECT extract(epoch FROM now())::float")[0][0]
+    began = time.time()
     assert statuses(desk.send(account, numbers(15), "a" * 200)) == {"sent": 15}
 
     arrivals = sorted(each.at for each in account.gateway.received)

@@ -160,10 +160,10 @@ def test_a_campaign_goes_through_an_smsc_built_on_net_smpp(desk):
     desk.callback(smsc.kill)
     account = add_account("Perl", "smpp", LOGIN | {"port": smsc.stdout.readline().strip()})
     with closing(Keeper(account.pk)) as keeper:
-        desk.keepers.append(keeper)
-        campaign = desk.send(account, {KARI: {"x": "å" * 161}, OLA: {"x": "Ł"}}, "{{x}}")
-        eventually(lambda: Callback.objects.count() == 4)
-        desk.work()
+        campaign = desk.start(account, {KARI: {"x": "å" * 161}, OLA: {"x": "Ł"}}, "{{x}}")
+        keeper.step()
+        eventually(lambda: Callback.objects.count() == 4, 10)
+    desk.work()
 
     group = campaign.messages.get(address=KARI).pk % 256
     assert sorted(smsc.stdout.read().splitlines()) == [
