@@ -6,7 +6,7 @@ from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -27,11 +27,11 @@ from campaigns.admin.people import person_url
 from campaigns.admin.polling import polled, version
 from campaigns.admin.widgets import styled
 from campaigns.contacts.consent import opt_outs
+from campaigns.content import media
 from campaigns.models import InboundMessage
 from campaigns.receiving import inbox, opting, replying
 from campaigns.receiving.conversation import LATEST, conversation
 from campaigns.reporting import exports
-from providers.sms.text import non_gsm
 
 VIEW, CHANGE = "campaigns.view_inboundmessage", "campaigns.change_inboundmessage"
 LONGEST_THREAD = 1000
@@ -97,6 +97,10 @@ class InboundMessageAdmin(ReadOnlyAdmin):
     def thread(self, request: HttpRequest, inbound: InboundMessage) -> HttpResponse:
         return polled(request, "smsdesk/inbox/thread.html", _thread(request, inbound))
 
+    @page("<int:pk>/files/<int:file_id>/", VIEW)
+    def file(self, request: HttpRequest, inbound: InboundMessage, file_id: int) -> HttpResponseBase:
+        return media.serve(get_object_or_404(inbound.files, pk=file_id))
+
     @page("<int:pk>/count/", CHANGE, POST)
     def count(self, request: HttpRequest, inbound: InboundMessage) -> HttpResponse:
         form = ReplyForm(request.POST)
@@ -110,7 +114,6 @@ class InboundMessageAdmin(ReadOnlyAdmin):
                 context = {
                     "plan": plan,
                     "is_personalised": plan.message.text != form.cleaned_data["text"],
-                    "costly": non_gsm(plan.message.text)[:10],
                 }
         return TemplateResponse(request, "smsdesk/inbox/count.html", context)
 

@@ -36,6 +36,7 @@ from campaigns.models import (
     Vote,
     WebhookDelivery,
 )
+from campaigns.models.inbound import AwaitedFile
 from campaigns.models.media import Media
 from campaigns.privacy.person import Person
 from campaigns.reporting.story import callback_text
@@ -237,6 +238,11 @@ HOLDINGS = [
         _erase_messages,
     ),
     Holding(
+        "awaited_files",
+        lambda person: AwaitedFile.objects.filter(inbound__address=person.address),
+        columns("name", "problem"),
+    ),
+    Holding(
         "inbound_files",
         lambda person: Media.objects.filter(inbound__address=person.address),
         columns("created_at", "name", "content_type", "size"),
@@ -249,6 +255,7 @@ HOLDINGS = [
             "received_at",
             "account__name",
             "to",
+            "subject",
             "text",
             "operator",
             "keyword__word",

@@ -47,7 +47,8 @@ PAGES = {
         campaigns_campaign_figures campaigns_campaign_file campaigns_campaign_live
         campaigns_campaign_review campaigns_contact_person
         campaigns_contactimport_download_rejected campaigns_contactlist_export
-        campaigns_inboundmessage_export campaigns_inboundmessage_thread campaigns_lookup_live
+        campaigns_inboundmessage_export campaigns_inboundmessage_file
+        campaigns_inboundmessage_thread campaigns_lookup_live
         campaigns_message_export campaigns_suppression_export campaigns_usage_export
         providers_account_codes providers_account_export providers_account_status
     """,

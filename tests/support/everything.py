@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from campaigns import models
 from campaigns.content import media, unsubscribing
+from campaigns.models.inbound import AwaitedFile
 from campaigns.models.media import Media
 from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.tallies import Usage
@@ -146,7 +147,8 @@ def everything(desk, text="Hello"):
         is_doubtful=True,
     )
     make(models.InboundMessage, account=account, key="from a name")
-    make(Media, inbound=inbound, file=ContentFile(text, "file"), size=len(text))
+    make(AwaitedFile, inbound=inbound, due_at=None)
+    received = make(Media, inbound=inbound, file=ContentFile(text, "file"), size=len(text))
     place = {"group": 1, "total": 2, "number": 1}
     make(models.InboundPart, account=account, **place, context={}, received_at=now)
 
@@ -160,5 +162,6 @@ def everything(desk, text="Hello"):
         draft=draft,
         keyword=keyword,
         picture=picture,
+        received=received,
         secrets=[PASSWORD, WIRE, RAW, HOOK, account.callback_secret, webhook.secret()],
     )

@@ -72,7 +72,9 @@ def history(desk, account, admin_user):
         is_joined=True,
     )
     desk.text_in(account, KARI, "vote red")
-    InboundMessage.objects.filter(address=KARI).first().files.create(
+    mms = InboundMessage.objects.filter(address=KARI).first()
+    mms.awaited_files.create(name="Zebrafish.jpg", url="", due_at=None)
+    mms.files.create(
         file=ContentFile(b"Zebrafish", "a"), name="a.txt", content_type="text/plain", size=9
     )
     desk.text_in(account, KARI, "STOP Quokka")
