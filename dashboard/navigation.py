@@ -32,6 +32,8 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
         Link(_("New campaign"), "edit", "admin:campaigns_campaign_add", "campaigns.add_campaign"),
         listing(_("Campaigns"), "campaign", "campaigns.campaign"),
         listing(_("Message log"), "receipt_long", "campaigns.message"),
+        listing(_("Usage"), "bar_chart", "campaigns.usage"),
+        Link(_("Revenue"), "payments", "admin:campaigns_charge_revenue", "campaigns.view_charge"),
     ],
     _("Receive"): [
         listing(_("Inbox"), "inbox", "campaigns.inboundmessage")._replace(badge=unread_count),

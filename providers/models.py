@@ -138,7 +138,9 @@ class Account(models.Model):
         return self.price if own is None else Decimal(own)
 
     def callback_url(self, kind: Kind) -> str:
-        return f"{django_settings.PUBLIC_URL}/callbacks/{self.pk}/{self.callback_secret}/{kind}"
+        # The sandbox's simulators run on this machine, and need no way in from outside.
+        base = django_settings.SERVED_URL if self.is_sandbox else django_settings.PUBLIC_URL
+        return f"{base}/callbacks/{self.pk}/{self.callback_secret}/{kind}"
 
     def settings_form(self, data: Mapping[str, Any] | None = None) -> SettingsForm:
         return self.provider.settings_form(data, provider=self.provider)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from django.db.models import QuerySet, Sum
 from django.utils import timezone
@@ -13,6 +13,7 @@ from campaigns.models import Message, Tally, Usage
 from campaigns.reporting import figures
 from campaigns.reporting.charts import Chart, Series, Tone
 from campaigns.reporting.figures import Cost, Problem, Progress
+from campaigns.reporting.log import start_of
 from campaigns.reporting.tables import Row
 from providers.models import Account
 
@@ -126,7 +127,7 @@ def _tallies(days: int, account: Account | None) -> QuerySet[Tally]:
 
 def _midnight(day: date) -> datetime:
     # In UTC, so that adding hours stays right on the day that the clocks change.
-    return timezone.make_aware(datetime.combine(day, time())).astimezone(UTC)
+    return start_of(day).astimezone(UTC)
 
 
 def _rate(progress: Progress) -> float | None:

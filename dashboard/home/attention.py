@@ -19,7 +19,7 @@ from campaigns.admin.base import list_url, url_of
 from campaigns.models import Callback, Campaign, InboundMessage, Lookup, Message, Report
 from campaigns.reporting import traffic
 from campaigns.reporting.standing import Standing
-from campaigns.sending import approval
+from campaigns.sending import approval, links
 from providers.models import Account
 
 # What cannot be ticked off is shown for this many days.
@@ -71,6 +71,10 @@ def _workers() -> Iterator[Notice]:
             if not heartbeat.are_alive(f"worker:{queue}"):
                 advice = _("Ask whoever runs smsdesk to start a worker for “%s”.") % queue
                 yield Notice(_("A worker is missing."), f"{text} {advice}", tone="error")
+        for command in links.needed_parts():
+            if not heartbeat.are_alive(command):
+                text = _("Their messages wait. Ask whoever runs smsdesk to start its “%s” process.")
+                yield Notice(_("Some accounts are not connected."), text % command, tone="error")
 
 
 def _accounts(standings: Sequence[Standing]) -> Iterator[Notice]:

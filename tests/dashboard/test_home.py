@@ -44,6 +44,7 @@ def test_what_needs_attention_is_shown_to_those_who_may_open_it(admin_client, cl
     desk, main, hour_ago = Desk(), account(), timezone.now() - timedelta(hours=1)
     fetching = account("Fetching", "nimta", interface="soap", poll_reports=True)
     health.pause(account("Near", endpoint="http://10.0.0.5"), "No credit.")
+    account("Linked", "smpp", host="smsc.example.com")
     Poll.objects.create(account=fetching, kind="report", problem="No.")
     for reason in ("It failed.", ""):
         paused = Campaign.objects.filter(pk=desk.draft(main).pk)
@@ -66,6 +67,7 @@ def test_what_needs_attention_is_shown_to_those_who_may_open_it(admin_client, cl
 
     assert [(each.title, each in seen) for each in everything] == [
         ("A worker is missing.", True),
+        ("Some accounts are not connected.", True),
         ("Fetching: Not fetching.", True),
         ("Near: Paused.", True),
         ("The gateway of Main cannot reach smsdesk.", False),

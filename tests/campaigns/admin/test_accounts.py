@@ -41,6 +41,13 @@ def test_the_page_shows_the_callback_urls_but_never_the_password(account, admin_
     assert PASSWORD not in page
 
 
+def test_a_sandbox_account_is_called_back_where_smsdesk_is_served(settings):
+    settings.PUBLIC_URL, settings.SERVED_URL = "https://sms.example.com", "http://127.0.0.1:8000"
+
+    assert Account().callback_url(Kind.REPORT).startswith(settings.PUBLIC_URL)
+    assert Account(is_sandbox=True).callback_url(Kind.REPORT).startswith(settings.SERVED_URL)
+
+
 def test_an_empty_password_keeps_the_stored_one(account, save):
     save(name="Renamed", password="", window=3)
 
@@ -142,7 +149,7 @@ def test_the_status_page_gives_rates_and_errors_that_agree_with_the_log(account,
 
     assert "<b>75%</b>" in response.text
     assert link.replace("&", "&amp;") in response.text
-    assert admin_client.get(f"{list_url(Message)}?{link}").context["cl"].result_count == 1
+    assert len(admin_client.get(f"{list_url(Message)}?{link}").context["entries"]) == 1
     assert [row.partition(",")[2] for row in export()] == ["0,0,0,0,"] * 6 + ["3,0,1,0,75.0"]
     [error] = export(table="errors")
     assert error.startswith("1,failed,other,'=1+1,")
