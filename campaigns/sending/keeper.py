@@ -125,6 +125,8 @@ class Keeper:
             interface = account.interface
             assert isinstance(interface, LinkInterface)
             self._config, self._is_locked_out = config, False
+            # Nothing that came before a restart or an edit counts against a link that comes up.
+            self._rests_for_link |= is_edited
             self.link = interface.open(config, self, recent_inbound(account.pk))
         if problem := self.link.problem:
             self._note_problem(account, problem)

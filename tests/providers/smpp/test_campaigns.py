@@ -216,10 +216,13 @@ def test_one_keeper_is_bound_at_a_time_and_each_unbinds_when_it_has_to_go(desk, 
     assert second.link is None
 
     Lane.objects.update(held_until=Now())
+    health.note_turn(account, accepted=False, set_back=True)
     second.step()
     account.keeper.step()
     assert (account.keeper.link, gateway.unbinds) == (None, 1)
     eventually(lambda: second.link.is_up)
+    second.step()
+    assert health.is_healthy(fresh(account))
 
     assert "smpp" in missing()
     heartbeat.beat("smpp")
