@@ -113,7 +113,7 @@ class Soap(Interface):
         unicode_parts=0,
         sender=SenderRules(number_length=11, required=False),
     )
-    limits_with_unicode = replace(limits, unicode_parts=MOST_PARTS)
+    widest_limits = replace(limits, unicode_parts=MOST_PARTS)
 
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
         if message.price:
@@ -122,7 +122,7 @@ class Soap(Interface):
             return mms.lay_out(message, message.content)
         if isinstance(message.content, Email):
             return emails.lay_out(message, message.content)
-        limits = self.limits_with_unicode if config.settings["unicode"] else self.limits
+        limits = self.widest_limits if config.settings["unicode"] else self.limits
         layout = _lay_out_sms(limits, message)
         split_number(message.to)
         return layout

@@ -8,11 +8,18 @@ import pytest
 from providers import registry
 from providers.contract import Callback, Kind
 from providers.explain import explain
+from providers.link import LinkInterface
 from providers.submit import submit
 from tests.providers.support import make_config, make_submissions, serving
 
 PROVIDERS = registry.installed()
-INTERFACES = [(key, name) for key, each in PROVIDERS.items() for name in each.interfaces]
+# Those that keep a connection open have no requests or callbacks, and have tests of their own.
+INTERFACES = [
+    (key, name)
+    for key, provider in PROVIDERS.items()
+    for name, interface in provider.interfaces.items()
+    if not isinstance(interface, LinkInterface)
+]
 
 
 class Rig:
