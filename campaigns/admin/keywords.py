@@ -1,18 +1,33 @@
 from typing import Any
 
 from django.contrib import admin, messages
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import FORM, Admin, badge, list_url, page, posted
-from campaigns.keywords import votes
+from campaigns import money
+from campaigns.admin.base import (
+    FORM,
+    Admin,
+    badge,
+    list_url,
+    page,
+    posted,
+    require,
+    url_of,
+    user_of,
+)
+from campaigns.admin.widgets import styled
+from campaigns.keywords import pricing, votes
 from campaigns.keywords.default_replies import DefaultRepliesForm
 from campaigns.keywords.forms import KeywordForm
 from campaigns.keywords.matching import is_active
 from campaigns.models import Keyword
+from campaigns.sending import charging
+from providers.models import Account
 
 USUAL = [
     (None, {"fields": ["account", "word", "reply", "join_list"]}),
@@ -46,14 +61,47 @@ class KeywordAdmin(Admin):
         extras = ((title, {"fields": f, "classes": classes(f)}) for title, f in EXTRAS.items())
         return [*USUAL, *extras]
 
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "account":
+            kwargs["queryset"] = Account.objects.usable()
+        return super().formfield_for_foreignkey(db_field, request, **kwargs)
+
+    def has_change_permission(self, request: HttpRequest, obj: Keyword | None = None) -> bool:
+        may_charge = not (obj and obj.price) or request.user.has_perm(charging.PERMISSION)
+        return may_charge and super().has_change_permission(request, obj)
+
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
         if keyword := context["original"]:
+            context["may_have_price"] = keyword.price or pricing.is_offered(keyword.account)
             context["results"] = results = votes.results(keyword)
             context["total"] = sum(result.votes for result in results)
         response: HttpResponse = super().render_change_form(request, context, *args, **kwargs)
         return response
+
+    @page("<int:pk>/price/", charging.PERMISSION, FORM)
+    def price(self, request: HttpRequest, keyword: Keyword) -> HttpResponse:
+        require(request, "campaigns.change_keyword")
+        form = pricing.PriceForm(posted(request), instance=keyword)
+        options = pricing.options_form(keyword, posted(request))
+        if form.is_valid() and options.is_valid():
+            keyword.options = {keyword.account.provider_key: options.chosen()}
+            try:
+                pricing.save(keyword, user_of(request))
+            except ValidationError as error:
+                form.add_error(None, error.messages)
+            else:
+                messages.success(request, _("The price was saved."))
+                return redirect(url_of(keyword))
+        return self.render(
+            request,
+            "smsdesk/keywords/price.html",
+            title=_("Charge for the reply to %s") % keyword,
+            original=keyword,
+            form=styled(form),
+            options=styled(options),
+        )
 
     @page("default-replies/", "campaigns.change_keyword", FORM)
     def default_replies(self, request: HttpRequest) -> HttpResponse:
@@ -85,6 +133,7 @@ class KeywordAdmin(Admin):
             (_("Counts votes for %s"), keyword.choices),
             (_("Forwards to %s"), keyword.webhook),
             (_("Replies “%s”"), keyword.reply),
+            (_("Charges %s"), keyword.price and money.written(keyword.price, keyword.currency)),
         )
         done = [step % Truncator(value).chars(40) for step, value in steps if value]
         return " · ".join(done) or str(_("Only labels the text in the inbox"))

@@ -9,6 +9,7 @@ from campaigns.contacts import consent
 from campaigns.contacts.fields import remember_keys
 from campaigns.contacts.numbers import country_of
 from campaigns.keywords.matching import is_active, rest_of
+from campaigns.keywords.pricing import extras_of
 from campaigns.keywords.votes import choice_in
 from campaigns.models import Contact, InboundMessage, Keyword, Message
 from campaigns.models.consent import Source
@@ -23,6 +24,9 @@ LONGEST_EMAIL = 254
 
 def begin(keyword: Keyword, inbound: InboundMessage) -> bool:
     inbound.keyword = keyword
+    if keyword.price and inbound.is_doubtful:
+        # “TICKET please stop” is no order.
+        return False
     if not _is_understood(keyword, inbound.text):
         if keyword.hint:
             answer(inbound, keyword.hint)
@@ -72,7 +76,7 @@ def _carry_out(keyword: Keyword, request: InboundMessage, latest: InboundMessage
         keyword.votes.update_or_create(
             address=request.address, defaults={"choice": choice, "at": request.received_at}
         )
-    return not keyword.reply or answer(latest, keyword.reply)
+    return not keyword.reply or answer(latest, keyword.reply, extras=extras_of(keyword))
 
 
 def _change_contact(keyword: Keyword, inbound: InboundMessage) -> None:

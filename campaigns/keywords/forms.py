@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from campaigns.contacts.fields import RESERVED, field_key
+from campaigns.keywords import pricing
 from campaigns.keywords.defaults import ANSWERS
 from campaigns.keywords.matching import digits, openings
 from campaigns.keywords.words import Phrase, entries, phrase, phrases, starts_with
@@ -85,6 +86,10 @@ class KeywordForm(WordingForm):
         if not self.errors:
             self._check_standing_words(keyword)
             self._check_other_keywords(keyword)
+        if not self.errors:
+            for name in pricing.FIELDS:
+                setattr(keyword, name, getattr(self.instance, name))
+            pricing.check(keyword)
 
     def _check_standing_words(self, keyword: Keyword) -> None:
         preferences = Preferences.load()

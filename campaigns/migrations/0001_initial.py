@@ -141,6 +141,8 @@ class Migration(migrations.Migration):
                 ('address', models.CharField(db_collation='C', max_length=254, verbose_name='from')),
                 ('to', models.CharField(default='', max_length=50, verbose_name='to')),
                 ('text', models.TextField(verbose_name='text')),
+                ('is_mms', models.BooleanField(db_default=False, default=False, verbose_name='MMS')),
+                ('subject', models.TextField(db_default='', default='', verbose_name='subject')),
                 ('is_incomplete', models.BooleanField(default=False, verbose_name='a part never came')),
                 ('operator', models.CharField(default='', max_length=50, verbose_name='mobile operator')),
                 ('received_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='received')),
@@ -413,6 +415,22 @@ class Migration(migrations.Migration):
             model_name='inboundmessage',
             name='campaign',
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='answers', to='campaigns.campaign', verbose_name='campaign'),
+        ),
+        migrations.CreateModel(
+            name='AwaitedFile',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=100, verbose_name='name')),
+                ('url', models.TextField()),
+                ('is_text', models.BooleanField(default=False)),
+                ('tries', models.PositiveSmallIntegerField(default=0)),
+                ('due_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), null=True)),
+                ('problem', models.TextField(default='', verbose_name='problem')),
+                ('inbound', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='awaited_files', to='campaigns.inboundmessage')),
+            ],
+            options={
+                'default_permissions': (),
+            },
         ),
         migrations.CreateModel(
             name='InboundPart',
@@ -845,6 +863,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='message',
             constraint=models.UniqueConstraint(fields=('address', 'campaign'), name='once_in_a_campaign'),
+        ),
+        migrations.AddIndex(
+            model_name='awaitedfile',
+            index=models.Index(condition=models.Q(('due_at__isnull', False)), fields=['due_at'], name='file_due'),
         ),
         migrations.AddConstraint(
             model_name='inboundpart',

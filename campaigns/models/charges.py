@@ -12,6 +12,10 @@ class Charge(models.Model):
     amount = models.DecimalField(_("amount"), max_digits=8, decimal_places=2)
     currency = models.CharField(_("currency"), max_length=3)
     created_at = models.DateTimeField(_("charged"), db_default=Now(), db_index=True)
+    # The keyword that was answered, as it was called then. It outlives the keyword and the text.
+    keyword = models.CharField(_("keyword"), max_length=101, default="")
+    # Set before the gateway is asked, and cleared only if it certainly refunded nothing.
+    refund_asked_at = models.DateTimeField(_("refund asked for"), null=True)
 
     class Meta:
         verbose_name = _("charge")

@@ -1,3 +1,6 @@
+from decimal import Decimal
+
+from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -45,6 +48,18 @@ class Keyword(models.Model):
         blank=True,
         help_text=_("{{name|friend}} becomes the sender's name, or “friend” if you have none."),
     )
+    price = models.DecimalField(
+        _("price of the reply"),
+        max_digits=8,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal("0.01"))],
+        help_text=_("Charged to the sender's phone bill, VAT included. Leave empty for no charge."),
+    )
+    currency = models.CharField(_("currency"), max_length=3, blank=True)
+    # For a reply with a price. By provider key, what has been chosen in its options form.
+    options = models.JSONField(default=dict, blank=True)
     join_list = models.ForeignKey(
         ContactList,
         models.SET_NULL,

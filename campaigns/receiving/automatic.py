@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from campaigns.models import DefaultReply, InboundMessage, Message, Preferences
 from campaigns.sending import single
+from campaigns.sending.extras import PLAIN, Extras
 from campaigns.sending.placeholders import Template
 
 Kind = Message.Kind
@@ -23,14 +24,20 @@ def is_phone(address: str) -> bool:
     return re.fullmatch(r"\+[0-9]{7,15}", address) is not None
 
 
-def answer(inbound: InboundMessage, text: str, kind: Kind = Kind.AUTOMATIC, spare: int = 0) -> bool:
+def answer(
+    inbound: InboundMessage,
+    text: str,
+    kind: Kind = Kind.AUTOMATIC,
+    spare: int = 0,
+    extras: Extras = PLAIN,
+) -> bool:
     """Return whether the answer is on its way. `spare` is how far past the cap it may go."""
     if not is_phone(inbound.address) or len(inbound.to) > LONGEST_SENDER:
         return False
     sent = _recent(inbound.address).filter(kind__in=[Kind.AUTOMATIC, Kind.CONFIRMATION])
     if sent.count() >= Preferences.load().reply_cap + spare:
         return False
-    return single.reply(inbound, Template(text), kind).status != Message.Status.SKIPPED
+    return single.reply(inbound, Template(text), kind, extras).status != Message.Status.SKIPPED
 
 
 def answer_by_default(inbound: InboundMessage) -> None:

@@ -11,8 +11,9 @@ from django.db.models.functions import Now
 from campaigns import sql
 from campaigns.models import Message
 from campaigns.receiving.verdict import Reported, Submitted, verdict
+from campaigns.sending import charging
 from providers import registry
-from providers.codes import Billing, Code, Consequence, Delivery, Reason
+from providers.codes import Code, Consequence, Delivery, Reason
 from providers.explain import explain
 
 Status = Message.Status
@@ -30,12 +31,11 @@ MOVES_FROM = {
     },
     Delivery.DELIVERED: set(Status),
 }
-BILLING_RANK = ["", Billing.PENDING, Billing.FAILED, Billing.BILLED, Billing.REFUNDED]
 
 RESEND_WAIT = timedelta(hours=1)
 
 HISTORY = """
-    SELECT m.id, m.status, m.reason, m.billing,
+    SELECT m.id, m.status, m.reason, coalesce(c.price::text, m.extras->>'price') IS NOT NULL,
            m.resends < c.resends AND c.status <> 'cancelled' AND m.address IS NOT NULL
                AND coalesce(c.deadline > now() + %(resend_wait)s, true),
            a.provider_key, s.id, s.attempt, s.outcome, s.expected_reports,
@@ -51,7 +51,7 @@ HISTORY = """
 SETTLE = """
     UPDATE campaigns_message m
     SET status = v.status, reason = v.reason, code_table = v.code_table, code = v.code,
-        detail = v.detail, billing = v.billing, finished_at = v.finished_at,
+        detail = v.detail, finished_at = v.finished_at,
         sent_at = coalesce(
             m.sent_at, (SELECT max(created_at) FROM campaigns_submission WHERE message_id = m.id)
         ),
@@ -59,7 +59,7 @@ SETTLE = """
         due_at = CASE v.status WHEN 'sent' THEN m.due_at WHEN 'queued' THEN now() + %(wait)s END
     FROM json_to_recordset(%(changes)s) v (
         id bigint, status text, reason text, code_table text, code text, detail text,
-        billing text, finished_at timestamptz
+        finished_at timestamptz
     )
     WHERE m.id = v.id
 """
@@ -69,7 +69,7 @@ SETTLE = """
 class History:
     status: str
     reason: str
-    billing: str
+    is_premium: bool
     may_resend: bool | None
     submissions: dict[int, Submitted] = field(default_factory=dict)
     codes: dict[Reported, Code | None] = field(default_factory=dict)
@@ -80,13 +80,16 @@ def settle(message_ids: Collection[int]) -> None:
     if not message_ids:
         return
     sql.lock_messages(message_ids)
+    histories = _histories(message_ids)
     changes = [
         {"id": message_id, **change}
-        for message_id, history in _histories(message_ids).items()
+        for message_id, history in histories.items()
         if (change := _change(history))
     ]
     if changes:
         sql.query(SETTLE, {"changes": sql.records(changes), "wait": RESEND_WAIT})
+    if premium := [pk for pk, history in histories.items() if history.is_premium]:
+        charging.reckon(premium)
 
 
 @transaction.atomic
@@ -121,13 +124,7 @@ def _change(history: History) -> dict[str, Any] | None:
     report = verdict(list(history.submissions.values()), overdue=overdue)
     if report is None or history.status not in MOVES_FROM[Delivery(report.delivery)]:
         return None
-    billings = [code.billing for code in history.codes.values() if code and code.billing]
-    change = {
-        "code_table": report.code_table,
-        "code": report.code,
-        "detail": report.detail,
-        "billing": max([history.billing, *billings], key=BILLING_RANK.index),
-    }
+    change = {"code_table": report.code_table, "code": report.code, "detail": report.detail}
     if report.delivery == Delivery.PENDING:
         if report not in history.codes:
             # Some parts are delivered. Their code would say that the message is.
@@ -137,7 +134,8 @@ def _change(history: History) -> dict[str, Any] | None:
         return change | {"status": Status.DELIVERED, "reason": "", "finished_at": report.at}
     code = history.codes[report]
     reason = code.reason if code else Reason.OTHER
-    if history.may_resend and history.status in (Status.SENDING, Status.SENT, Status.UNKNOWN):
+    may_resend = history.may_resend and not history.is_premium
+    if may_resend and history.status in (Status.SENDING, Status.SENT, Status.UNKNOWN):
         is_temporary = code and code.consequence == Consequence.RETRY
         if is_temporary and not any(each.delivery == Delivery.DELIVERED for each in history.codes):
             return change | {"status": Status.QUEUED, "reason": reason}

@@ -70,6 +70,11 @@ class Audience:
                     % {"key": key, "keys": ", ".join(known)}
                 )
 
+    def memberships(self) -> int:
+        """As the number of contacts, but counting each once for every list that it is on."""
+        on_lists = Membership.objects.filter(contact_list__in=self.lists)
+        return on_lists.filter(contact__in=self.contacts()).count()
+
     def count(self) -> Count:
         contacts = self.contacts()
         return Count(contacts.count(), contacts.filter(is_opted_out()).count())

@@ -9,10 +9,12 @@ from django.db.models.functions import Now
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from campaigns.models import Campaign, Message
+from campaigns import audit
+from campaigns.models import Approval, Campaign, Message
 from campaigns.queues import wake
 from campaigns.reporting import figures
-from campaigns.sending import audience, backlog, health
+from campaigns.sending import approval, audience, backlog, health, reviewing
+from campaigns.sending.forecast import Forecast
 from campaigns.sending.turns import TURN_SECONDS, take_turn, wake_turns
 from providers.codes import Reason
 
@@ -27,7 +29,9 @@ STRETCH = 500
 def begin(campaign: Campaign) -> None:
     """Start a campaign that the caller has locked."""
     campaign.status, campaign.started_at = Status.RUNNING, timezone.now()
-    campaign.save(update_fields=["status", "started_at"])
+    campaign.pause_reason = ""
+    campaign.save(update_fields=["status", "started_at", "pause_reason"])
+    reviewing.discard(campaign)
     has_more = audience.write_step(campaign.pk)
     wake("sending", take_turn, campaign.accounts()[0].pk)
     if has_more:
@@ -100,8 +104,32 @@ def forgive_failures(campaign: Campaign) -> None:
 @transaction.atomic
 def _begin_scheduled(campaign: Campaign) -> None:
     due = Campaign.objects.filter(pk=campaign.pk, status=Status.SCHEDULED, start_at__lte=Now())
-    if locked := due.select_for_update(no_key=True).first():
+    locked = due.select_for_update(no_key=True).first()
+    if locked and not _hold_back_if_grown(locked):
         begin(locked)
+
+
+def _hold_back_if_grown(campaign: Campaign) -> bool:
+    """Make it a draft again if its audience has outgrown its approval or its confirmed charges."""
+    confirmed = reviewing.stored(campaign) if campaign.price or approval.is_in_use() else None
+    if confirmed is None:
+        return False
+    now = reviewing.up_to_date(campaign, confirmed)
+    if now.recipients <= confirmed.recipients:
+        return False
+    needs_approval = approval.why_lacking(Forecast(campaign, now))
+    if not (needs_approval or campaign.price):
+        return False
+    campaign.status, campaign.start_at = Status.DRAFT, None
+    campaign.pause_reason = _(
+        "The campaign did not start at its time, as its audience grew after it was confirmed."
+    )
+    campaign.save(update_fields=["status", "start_at", "pause_reason"])
+    if needs_approval:
+        asked = Approval.objects.filter(campaign=campaign).first()
+        approval.ask(campaign, asked.asked_by_id if asked else campaign.edited_by_id)
+    audit.record(audit.Action.CONTROLLED, None, campaign, campaign.pause_reason)
+    return True
 
 
 def _finish(campaign: Campaign) -> bool:

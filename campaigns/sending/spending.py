@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
+from django.core.exceptions import ValidationError
 from django.db.models import Sum
 from django.utils.translation import gettext as _
 
@@ -40,8 +41,34 @@ def left(campaign: Campaign | None) -> Decimal | None:
         return None
     locked = Campaign.objects.select_for_update(no_key=True).filter(pk=campaign.pk)
     cap = locked.values_list("cost_cap", flat=True).get()
-    spent = Usage.objects.filter(campaign=campaign).aggregate(cost=Sum("cost", default=0))["cost"]
-    return None if cap is None else cap - spent
+    return None if cap is None else cap - spent(campaign)
+
+
+def spent(campaign: Campaign) -> Decimal:
+    usage = Usage.objects.filter(campaign=campaign)
+    cost: Decimal = usage.aggregate(cost=Sum("cost", default=0))["cost"]
+    return cost
+
+
+def currency(campaign: Campaign) -> str:
+    """Of a campaign's cap."""
+    return campaign.accounts()[0].currency
+
+
+def check_cap(campaign: Campaign) -> None:
+    """A cap cannot hold unless every message has a price, and the prices can be added up."""
+    if campaign.cost_cap is None:
+        return
+    accounts, kind = campaign.accounts(), campaign.content_kind
+    for account in accounts:
+        limits = [set(each) for each in (account.countries, campaign.countries) if each]
+        countries = set.intersection(*limits) if limits else {""}
+        if any(account.price_in(country, kind) is None for country in countries):
+            problem = _("A cost cap needs prices, and %s lacks one. Add it, or remove the cap.")
+            raise ValidationError(problem % account)
+    if len(currencies := sorted({account.currency for account in accounts})) > 1:
+        problem = _("A cost cap needs accounts with one currency, and these have %s.")
+        raise ValidationError(problem % ", ".join(currencies))
 
 
 def stop_at_cap(campaign: Campaign, account: Account) -> None:

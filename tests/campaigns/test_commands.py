@@ -5,7 +5,8 @@ import json
 import pytest
 from django.core.management import CommandError, call_command
 
-from campaigns.models import Campaign, Message
+from campaigns.models import Campaign, Message, Preferences
+from campaigns.sending import approval
 from providers.models import Account
 from tests.support.desk import KARI, OLA
 
@@ -59,6 +60,35 @@ def test_a_dry_run_stores_nothing(send):
     assert (printed["recipients"], printed["parts"]) == (1, 1)
     assert printed["left_out"] == {"missing_field": 1}
     assert not Campaign.objects.exists()
+
+
+def test_the_command_takes_content_prices_and_options_and_obeys_approval(send):
+    Account.objects.update(price="0.3125", currency="NOK")
+    premium = ["--sender", "2440", "--price", "15", "--currency", "nok", "--cost-cap", "0.5"]
+    printed = send("Hi", *premium, "--dry-run")
+    assert printed["premium"] == {"price": "15.00", "currency": "NOK", "total": "30.00"}
+    assert (printed["cost"], printed["exceeds_cost_cap"]) == ({"NOK": "0.625"}, True)
+    assert printed["accounts"][0]["countries"] == {
+        "NO": {"recipients": 2, "parts": 2, "cost": "0.625"}
+    }
+    assert send("Hi", "--wap-url", "https://example.com/", "--dry-run")["recipients"] == 2
+    for arguments, cause in [
+        (["--price", "lots"], "price: “lots” value must be a decimal"),
+        (["--price", "15"], "currency: Give"),
+        (["--option", "colour=red"], "no option “colour”"),
+        (["--option", "priority"], "KEY=VALUE"),
+        (["--option", "priority=loud"], "priority: "),
+    ]:
+        with pytest.raises(CommandError, match=cause):
+            send("Hi", *arguments)
+
+    Preferences.objects.create(pk=1, approval_size=1)
+    with pytest.raises(CommandError, match=r"Nothing is sent yet\. A second person"):
+        send("Hi", "--flash", "--service", "--option", "priority=low")
+    [draft] = approval.waiting()
+    assert (draft.content, draft.is_service) == ({"kind": "flash"}, True)
+    assert draft.options == {"sendega": {"priority": "low"}}
+    assert not Message.objects.exists()
 
 
 def test_repeating_the_command_sends_nothing_twice(send):

@@ -1,15 +1,18 @@
 import time
-from dataclasses import asdict
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.management import CommandError, CommandParser
 from django.db import InterfaceError, OperationalError, connection, transaction
+from django.forms import BooleanField
 
 from campaigns import heartbeat
 from campaigns.management import base
 from campaigns.models import Campaign, ContactList
 from campaigns.reporting import figures
-from campaigns.sending import control, preflight
+from campaigns.sending import approval, control, preflight, reviewing
+from campaigns.sending.forecast import Forecast
+from providers.content import Capability
 from providers.models import Account
 
 
@@ -32,6 +35,16 @@ class Command(base.Command):
         )
         parser.add_argument("--sender", required=True)
         parser.add_argument("--text", required=True, help="Takes {{field}} and {{field|fallback}}.")
+        kind = parser.add_mutually_exclusive_group()
+        kind.add_argument("--flash", action="store_true", help="Open on the screen at once.")
+        kind.add_argument("--wap-url", metavar="URL", help="A WAP push, with the text as title.")
+        parser.add_argument("--price", metavar="AMOUNT", help="Charge each recipient this.")
+        parser.add_argument("--currency", default="", help="Of the price, like NOK.")
+        parser.add_argument("--cost-cap", metavar="AMOUNT", help="Pause rather than cost more.")
+        parser.add_argument("--service", action="store_true", help="It is not marketing.")
+        parser.add_argument(
+            "--option", action="append", default=[], metavar="KEY=VALUE", help="For the gateway."
+        )
         parser.add_argument("--dry-run", action="store_true", help="Store and send nothing.")
         parser.add_argument(
             "--wait", action="store_true", help="Return when nothing is queued or sending."
@@ -39,24 +52,25 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         with transaction.atomic():
-            campaign = control.create(
-                name=options["name"],
-                lists=[base.named(ContactList, name) for name in options["list"]],
-                excluded_lists=[base.named(ContactList, name) for name in options["exclude"]],
-                accounts=[base.named(Account, name) for name in options["account"]],
-                sender=options["sender"],
-                text=options["text"],
-            )
-            result = preflight.run(campaign)
+            campaign = _draft(options)
+            result = reviewing.keep(campaign, preflight.run(campaign))
+            forecast = Forecast(campaign, result)
+            why, sample = approval.why_needed(forecast), preflight.sample(campaign)
+            printed = forecast.as_json() | {
+                "needs_approval": bool(why),
+                "sample": sample and {"to": sample.message.to, "text": sample.message.text},
+            }
             if options["dry_run"]:
                 transaction.set_rollback(True)
             else:
                 result.require_recipients()
-                control.start(campaign)
-        self.print_json(asdict(result) | {"left_out": result.left_out})
+                (control.ask_approval if why else control.start)(campaign)
+        self.print_json(printed)
         self.stdout.flush()
         if options["dry_run"]:
             return
+        if why:
+            raise CommandError(f"Nothing is sent yet. {why} The draft waits under Campaigns.")
         if "worker:sending" not in heartbeat.alive():
             self.progress("Queued. The messages go out once `smsdesk serve` or a worker runs.")
         if options["wait"]:
@@ -77,3 +91,48 @@ class Command(base.Command):
             except (OperationalError, InterfaceError):
                 connection.close()
             time.sleep(0.25)
+
+
+def _draft(given: dict[str, Any]) -> Campaign:
+    accounts = [base.named(Account, name) for name in given["account"]]
+    content = {}
+    if given["flash"]:
+        content = {"kind": Capability.FLASH.value}
+    elif given["wap_url"] is not None:
+        content = {"kind": Capability.WAP_PUSH.value, "url": given["wap_url"]}
+    return control.create(
+        name=given["name"],
+        lists=[base.named(ContactList, name) for name in given["list"]],
+        excluded_lists=[base.named(ContactList, name) for name in given["exclude"]],
+        accounts=accounts,
+        sender=given["sender"],
+        text=given["text"],
+        content=content,
+        price=given["price"] or None,
+        currency=given["currency"].upper(),
+        cost_cap=given["cost_cap"] or None,
+        is_service=given["service"],
+        options=_gateway_options(given["option"], accounts),
+    )
+
+
+def _gateway_options(pairs: list[str], accounts: list[Account]) -> dict[str, dict[str, Any]]:
+    """Each goes to every one of the accounts' gateways that has such an option."""
+    if not all("=" in pair for pair in pairs):
+        raise CommandError("Write each option as KEY=VALUE.")
+    values = dict(pair.split("=", 1) for pair in pairs)
+    providers = [account.provider for account in accounts if account.is_installed]
+    forms = {each.key: each.options_form(values) for each in providers if each.options_form}
+    known = sorted({name for form in forms.values() for name in form.fields})
+    if unknown := values.keys() - known:
+        offered = ", ".join(known) or "none"
+        raise CommandError(f"There is no option “{min(unknown)}”. The options are: {offered}.")
+    for form in forms.values():
+        for name in values.keys() & form.fields:
+            # A form would take any word but "false" for a tick.
+            is_tick = isinstance(form.fields[name], BooleanField)
+            if is_tick and values[name].lower() not in ("true", "false"):
+                raise CommandError(f"{name}: Write true or false.")
+        if form.errors:
+            raise ValidationError(form.errors.as_data())
+    return {key: chosen for key, form in forms.items() if (chosen := form.chosen())}

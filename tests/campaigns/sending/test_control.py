@@ -12,7 +12,7 @@ from campaigns import heartbeat
 from campaigns.admin.base import url_of
 from campaigns.models import Campaign, Message, Tally
 from campaigns.reporting.folding import fold_tallies
-from campaigns.sending import audience, control, lifecycle, single
+from campaigns.sending import audience, control, lifecycle, reviewing, single
 from providers.simulation import Fault
 from tests.support.desk import KARI, OLA, numbers, statuses
 
@@ -23,12 +23,13 @@ def in_hours(hours):
 
 def test_ten_simultaneous_submits_start_one_run(desk, account, admin_user):
     campaign = desk.draft(account, numbers(20))
+    shown = {"shown": reviewing.fingerprint(campaign)}
 
     def submit(_):
         client = Client()
         client.force_login(admin_user)
         try:
-            return client.post(url_of(campaign, "send"), follow=True).text
+            return client.post(url_of(campaign, "send"), shown, follow=True).text
         finally:
             connection.close()
 

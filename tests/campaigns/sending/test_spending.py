@@ -2,8 +2,10 @@ from decimal import Decimal
 
 from django.db.models import Sum
 
+from campaigns.admin.base import url_of
 from campaigns.models import Usage
-from campaigns.sending import control
+from campaigns.sending import preflight
+from campaigns.sending.forecast import Forecast
 from tests.support.desk import KARI, numbers, statuses
 
 PRICED = {"currency": "NOK", "price": Decimal("0.35"), "country_prices": {"SE": "0.5"}}
@@ -21,6 +23,7 @@ def test_each_part_costs_its_countrys_price(desk):
     costs = dict(campaign.messages.values_list("address", "cost"))
     assert costs == {KARI: Decimal("0.70"), SWEDE: Decimal("1.00")}
     assert used() == (2, 4, Decimal("1.70"))
+    assert Forecast(campaign, preflight.run(campaign)).costs == {"NOK": Decimal("1.70")}
 
 
 def test_what_the_gateway_did_not_take_costs_nothing(desk):
@@ -31,7 +34,7 @@ def test_what_the_gateway_did_not_take_costs_nothing(desk):
     assert not campaign.messages.exclude(cost=0).exists()
 
 
-def test_a_campaign_stops_at_its_cap_and_goes_on_when_that_is_raised(desk):
+def test_a_campaign_stops_at_its_cap_and_goes_on_when_that_is_raised(desk, admin_client):
     account = desk.account(fields=PRICED)
     campaign = desk.send(account, numbers(30), cost_cap=Decimal("3.60"))
 
@@ -39,9 +42,11 @@ def test_a_campaign_stops_at_its_cap_and_goes_on_when_that_is_raised(desk):
     assert campaign.status == "paused"
     assert "3.60 NOK" in campaign.pause_reason
 
-    campaign.cost_cap = Decimal("10.50")
-    campaign.save()
-    control.resume(campaign)
+    url = url_of(campaign, "cap")
+    assert url in admin_client.get(url_of(campaign)).text
+    assert "has cost 3.50 NOK already" in admin_client.post(url, {"cap": "3"}).text
+    assert "2 decimal places" in admin_client.post(url, {"cap": "10.501"}).text
+    admin_client.post(url, {"cap": "10.50"})
     desk.work()
     assert statuses(campaign) == {"sent": 30}
     assert used() == (30, 30, Decimal("10.50"))
