@@ -1,5 +1,6 @@
 """Keywords whose reply is charged to the sender."""
 
+from dataclasses import replace
 from typing import Any
 
 import phonenumbers
@@ -75,12 +76,14 @@ def check(keyword: Keyword) -> None:
         raise ValidationError(_("A charge comes from a short code. Give the keyword one first."))
     if not is_offered(keyword.account):
         raise ValidationError(_("The account %s cannot charge recipients.") % keyword.account)
-    try:
-        keyword.account.interface.carry(keyword.account.config(), _likely_reply(keyword))
-    except CannotCarry as refusal:
-        # That one is about the recipient, whose operator is not known until they text.
-        if refusal.reason != Reason.NO_ROUTE:
-            raise ValidationError(str(refusal)) from None
+    charged = _likely_reply(keyword)
+    # No route is about the recipient, who is not known yet. It could hide a fault in the text.
+    for reply in (charged, replace(charged, price=None, options={})):
+        try:
+            keyword.account.interface.carry(keyword.account.config(), reply)
+        except CannotCarry as refusal:
+            if refusal.reason != Reason.NO_ROUTE:
+                raise ValidationError(str(refusal)) from None
 
 
 def _likely_reply(keyword: Keyword) -> Outgoing:

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import go_to, log_in, press
 
-NUMBER = "+4740655501"
+NUMBER = "+4740655502"
 
 
 def test_a_premium_keyword_charges_the_phone_and_shows_as_revenue(page, installation):
@@ -28,6 +28,7 @@ def test_a_premium_keyword_charges_the_phone_and_shows_as_revenue(page, installa
     page.locator("#id_text").fill("ticket")
     press(page, "Send through")
     expect(page.locator("#screen")).to_contain_text("Here is your ticket.")
+    expect(page.locator("#screen")).to_contain_text("Charged 15.00 NOK")
 
     billing = "SELECT billing FROM campaigns_message WHERE address = %s"
     installation.wait_for(lambda: installation.query(billing, NUMBER) == [("billed",)])

@@ -1,13 +1,16 @@
+from decimal import Decimal
+
 import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from campaigns import scheduler
 from campaigns.admin.base import url_of
-from campaigns.models import AuditEvent, Charge, Message
+from campaigns.keywords import pricing
+from campaigns.models import AuditEvent, Charge, Keyword, Message
 from campaigns.sending import control, refunding
 from providers.simulation import Fate, Fault
-from tests.support.desk import KARI, numbers
+from tests.support.desk import KARI, Desk, numbers
 from tests.support.installation import eventually
 
 PREMIUM = {"sender": "2440", "price": 15, "currency": "NOK"}
@@ -127,3 +130,25 @@ def test_a_refund_is_asked_for_once_unless_it_certainly_failed(
     gateway.release_reports()
     eventually(lambda: desk.work() or Message.objects.get(pk=queued.pk).billing == "refunded")
     assert AuditEvent.objects.filter(action="refunded", username="admin").count() == 1
+
+
+@pytest.mark.parametrize(
+    ("provider", "price", "currency"),
+    [
+        ("sendega", "15", "NOK"),
+        ("sergel", "15", "NOK"),
+        ("nimta", "15", "DKK"),
+        ("intele", "15", "NOK"),
+        ("tanla", "1.50", "GBP"),
+    ],
+)
+def test_a_keyword_can_be_priced_before_anyone_has_texted(db, provider, price, currency):
+    with Desk() as desk:
+        account = desk.account(provider)
+    keyword = Keyword(account=account, reply="Thanks", short_code=account.gateway.short_code)
+    keyword.price, keyword.currency = Decimal(price), currency
+    pricing.check(keyword)
+
+    keyword.reply = "x" * 50_000
+    with pytest.raises(ValidationError):
+        pricing.check(keyword)
