@@ -38,6 +38,7 @@ from campaigns.models import (
 )
 from campaigns.models.inbound import AwaitedFile
 from campaigns.models.media import Media
+from campaigns.models.reviews import PreflightRun
 from campaigns.privacy.person import Person
 from campaigns.reporting.story import callback_text
 from providers.codes import Reason
@@ -279,6 +280,7 @@ HOLDINGS = [
     ),
     mentions("imports", ContactImport, "file_name", "file_name", "error", "layout"),
     mentions("campaign_conditions", Campaign, "name", "conditions"),
+    mentions("preflights", PreflightRun, "campaign__name", "result"),
     Holding("audit_trail", _audit_events, columns("at", "action"), _erase_audit_events),
     Holding("edits", _edits, columns("action_time", "change_message")),
     Holding(

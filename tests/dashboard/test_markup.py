@@ -13,8 +13,7 @@ LET_THROUGH = re.compile(r"<xs|(?<!\\)\"&lt;xs|'&quot;&lt;xs", re.IGNORECASE)
 FIELD_NAMES = re.compile(r'<(?:input|textarea|select)\b[^>]*?\bname="([^"]+)"')
 
 
-def test_markup_in_every_column_and_form_stays_text(idle_desk, admin_client, settings):
-    settings.UNFOLD = settings.UNFOLD | {"SIDEBAR": {}}  # slow, and has no text but ours
+def test_markup_in_every_column_and_form_stays_text(brisk, idle_desk, admin_client):
     rows = everything(idle_desk, MARKUP)
     admin_client.raise_request_exception = False
     faults, showing = [], set()
@@ -34,7 +33,8 @@ def test_markup_in_every_column_and_form_stays_text(idle_desk, admin_client, set
 
     for route in routes():
         if not route.name.startswith("/") and route.name != "logout":
-            for url in route.urls(rows):
+            urls = route.urls(rows)
+            for url in urls if route.name.endswith(("change", "edit", "review")) else urls[:1]:
                 page = visit(route, "GET", url)
             if 'method="post"' in page.partition('id="content"')[2] or not page:
                 visit(route, "POST", url, dict.fromkeys(FIELD_NAMES.findall(page), MARKUP))

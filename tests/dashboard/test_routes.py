@@ -22,7 +22,7 @@ MODELS = {
     "campaigns_auditevent": ADMINISTRATORS_LOG,
     "campaigns_callback": ADMINISTRATORS_LOG,
     "campaigns_campaign": (VIEWER, OPERATOR, ONLY_SHOWS, OPERATOR),
-    "campaigns_charge": READ_ONLY,
+    "campaigns_charge": (VIEWER, NOBODY, ONLY_SHOWS, NOBODY),
     "campaigns_contact": OPERATORS,
     "campaigns_contactimport": (VIEWER, OPERATOR, OPERATOR, NOBODY),
     "campaigns_contactlist": OPERATORS,
@@ -50,10 +50,13 @@ PAGES = {
         campaigns_inboundmessage_export campaigns_inboundmessage_file
         campaigns_inboundmessage_thread campaigns_lookup_live
         campaigns_message_export campaigns_suppression_export campaigns_usage_export
+        campaigns_campaign_checking campaigns_campaign_recheck
+        campaigns_charge_export campaigns_charge_revenue
         providers_account_codes providers_account_export providers_account_status
     """,
     OPERATOR: """
         sandbox_phone
+        campaigns_campaign_approve campaigns_campaign_ask_approval campaigns_campaign_cap
         campaigns_campaign_attach campaigns_campaign_cancel campaigns_campaign_duplicate
         campaigns_campaign_edit campaigns_campaign_pause campaigns_campaign_preview
         campaigns_campaign_resend campaigns_campaign_resume campaigns_campaign_retry
@@ -66,6 +69,7 @@ PAGES = {
     """,
     ADMINISTRATOR: """
         auth_user_remove auth_user_reset_second_factor campaigns_auditevent_export
+        campaigns_charge_refund campaigns_keyword_price
         campaigns_contact_erase_person campaigns_contact_export_person
         campaigns_webhook_replace_secret campaigns_webhook_retry campaigns_webhook_send_test
         campaigns_webhookdelivery_retry providers_account_check_connection
@@ -78,7 +82,7 @@ LEAST = {name: role for role, names in PAGES.items() for name in names.split()}
 # These lead to or from the login, and so answer those who are half in.
 DOORS = {"/", "logout", "second_step"}
 WRITE = re.compile(r'(?:INSERT INTO|^\s*UPDATE|DELETE FROM) "?(\w+)')
-TRACES_OF_READING = {"django_session", "campaigns_auditevent", "campaigns_preflightrun"}
+TRACES_OF_READING = {"campaigns_auditevent", "campaigns_preflightrun"}
 
 
 def least_role(route, method):
@@ -130,11 +134,10 @@ def test_every_route_has_a_least_role_and_every_named_one_exists():
     assert set(LEAST) - {route.name for route in routes()} == set()
 
 
-def test_each_role_gets_in_only_where_it_should_and_sees_no_secret(idle_desk, settings):
+def test_each_role_gets_in_only_where_it_should_and_sees_no_secret(brisk, idle_desk):
     rows = everything(idle_desk)
     half_way = user_with("administrator", "owes-a-code")
     TOTPDevice.objects.create(user=half_way)
-    settings.UNFOLD = settings.UNFOLD | {"SIDEBAR": {}}  # slow, and the same on every page
     quiet = {"raise_request_exception": False}
     visitors = [
         ("a stranger", ANYONE, Client(**quiet)),

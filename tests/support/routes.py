@@ -73,10 +73,13 @@ def routes(patterns=None, prefix=""):
 def request(client, method, url, data=None, **options):
     """The response, with its `body` read and whatever it changed undone."""
     cookies = {name: morsel.value for name, morsel in client.cookies.items()}
-    with transaction.atomic():
-        response = getattr(client, method.lower())(url, data, **options)
-        response.body = response.getvalue().decode(errors="replace")
-        transaction.set_rollback(True)
+    # Not `atomic`, within which a durable block refuses to run.
+    before = transaction.savepoint()
+    response = getattr(client, method.lower())(url, data, **options)
+    response.body = response.getvalue().decode(errors="replace")
+    transaction.set_rollback(False)
+    transaction.savepoint_rollback(before)
+    transaction.savepoint_commit(before)
     client.cookies.clear()
     client.cookies.load(cookies)
     return response

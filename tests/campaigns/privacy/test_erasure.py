@@ -20,6 +20,7 @@ from campaigns.models import (
     RejectedRow,
     Webhook,
 )
+from campaigns.models.reviews import PreflightRun
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
 from campaigns.reporting import figures
@@ -79,6 +80,7 @@ def history(desk, account, admin_user):
     )
     desk.text_in(account, KARI, "STOP Quokka")
     desk.draft(account, [OLA], conditions=[{"field": "phone", "test": "is_not", "value": KARI}])
+    PreflightRun.objects.update_or_create(campaign=campaign, defaults={"result": {"why": KARI}})
     LogEntry.objects.log_actions(admin_user.pk, Contact.objects.all(), CHANGE)
     audit.record(audit.Action.LIFTED, admin_user, KARI)
     audit.record(audit.Action.IMPORTED, admin_user, "406 12 345.csv", "Into the list “40612345”")
