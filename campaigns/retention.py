@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from campaigns.content import media
 from campaigns.models import (
     Callback,
     ConsentEvent,
@@ -20,6 +21,8 @@ from campaigns.models import (
     WebhookDelivery,
 )
 from campaigns.models.consent import Source
+from campaigns.models.inbound import AwaitedFile
+from campaigns.models.media import Media
 from campaigns.privacy.erasing import erase_late_reports
 
 STEP = 10_000
@@ -48,8 +51,17 @@ def _expire_logs(cutoff: datetime) -> None:
 
 def _expire_texts(cutoff: datetime) -> None:
     old = Message.objects.filter(created_at__lt=cutoff).exclude(sent_at__gte=cutoff)
-    _blank(old.exclude(status__in=[Message.Status.QUEUED, Message.Status.SENDING]), "text")
-    _blank(InboundMessage.objects.filter(received_at__lt=cutoff), "text")
+    done = old.exclude(status__in=[Message.Status.QUEUED, Message.Status.SENDING])
+    _blank(done, "text")
+    for step in _steps(done.filter(extras__isnull=False)):
+        step.update(extras=None)
+    received = InboundMessage.objects.filter(received_at__lt=cutoff)
+    # First, so that no text is fetched into a message that has been emptied.
+    _delete(AwaitedFile.objects.filter(inbound__in=received))
+    _blank(received, "text")
+    _blank(received, "subject")
+    for step in _steps(Media.objects.filter(inbound__in=received)):
+        media.delete(step)
     # Even those that a paused webhook still has queued.
     _delete(WebhookDelivery.objects.filter(created_at__lt=cutoff))
     # These notes quote the person's text.

@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -25,11 +26,13 @@ from campaigns.contacts.numbers import search_form
 from campaigns.queues import redis
 from dashboard.sandbox import SAMPLE_PREFIX
 from providers import registry
+from providers.content import Capability
 from providers.models import Account
 from providers.simulation.phone import Phone, Switchboard, Unreachable
 
 LINE_KEY = "smsdesk:switchboard"
 USUAL_NUMBER = f"{SAMPLE_PREFIX}000"
+LARGEST_FILE = 1024 * 1024
 NOT_RUNNING = _("The simulators are not answering. Wait a moment, or start the sandbox again.")
 
 
@@ -50,7 +53,7 @@ class TextForm(forms.Form):
         label=_("Text"),
         max_length=1000,
         widget=forms.Textarea(attrs={"rows": 2, "autofocus": True}),
-        error_messages={"required": _("Write a text first.")},
+        required=False,
     )
     to = forms.RegexField(
         r"^\+?[0-9]{1,19}\Z",
@@ -60,6 +63,28 @@ class TextForm(forms.Form):
         help_text=_("Leave empty for the account's short code."),
         error_messages={"invalid": _("Write the number in digits.")},
     )
+    file = forms.FileField(
+        label=_("Picture or other file"),
+        required=False,
+        max_length=100,
+        help_text=_("Makes it an MMS to the short code."),
+    )
+
+    def clean_file(self) -> "UploadedFile | None":
+        file: UploadedFile | None = self.cleaned_data["file"]
+        if file and (file.size or 0) > LARGEST_FILE:
+            raise forms.ValidationError(_("Choose a file of at most 1 MB."))
+        return file
+
+    def clean(self) -> None:
+        if not (self.errors or self.cleaned_data["text"] or self.cleaned_data.get("file")):
+            self.add_error("text", _("Write a text first."))
+
+    def send(self, phone: Phone, gateway: str) -> None:
+        if file := self.cleaned_data.get("file"):
+            phone.send_mms(gateway, self.cleaned_data["text"], file.name, file.read())
+        else:
+            phone.send(gateway, self.cleaned_data["text"], self.cleaned_data["to"])
 
 
 def announce(switchboard: Switchboard) -> None:
@@ -75,13 +100,16 @@ def phone(request: HttpRequest) -> HttpResponse:
     require(request, "campaigns.change_inboundmessage")
     first = Account.objects.filter(is_sandbox=True).values_list("pk", flat=True).first()
     choice = ChoiceForm({"number": USUAL_NUMBER, "account": first} | request.GET.dict())
-    form = TextForm(posted(request), initial={"to": request.GET.get("to")})
-    context: dict[str, Any] = {"title": _("Sandbox phone"), "form": styled(form)}
+    form = TextForm(posted(request), request.FILES or None, initial={"to": request.GET.get("to")})
+    context: dict[str, Any] = {"title": _("Sandbox phone")}
     if choice.is_valid():
         number, account = choice.cleaned_data["number"], choice.cleaned_data["account"]
+        simulator = account.provider.simulator()
+        if not (simulator and simulator.takes_mms):
+            del form.fields["file"]
         if form.is_valid():
             try:
-                _phone(number).send(account.provider_key, **form.cleaned_data)
+                form.send(_phone(number), account.provider_key)
             except Unreachable:
                 form.add_error(None, NOT_RUNNING)
             else:
@@ -90,7 +118,7 @@ def phone(request: HttpRequest) -> HttpResponse:
         context |= _screen(number) | {"account": account}
         if "seen" in request.GET:
             return polled(request, "smsdesk/sandbox/screen.html", context)
-    context |= admin.site.each_context(request) | {"choice": styled(choice)}
+    context |= admin.site.each_context(request) | {"choice": styled(choice), "form": styled(form)}
     return TemplateResponse(request, "smsdesk/sandbox/phone.html", context)
 
 
@@ -106,8 +134,14 @@ def _screen(number: str) -> dict[str, Any]:
         texts = _phone(number).texts()
     except Unreachable:
         return {"number": number, "problem": NOT_RUNNING, "version": version()}
+    kinds = dict(Capability.choices)
     lines = [
-        (each, datetime.fromtimestamp(each.at, UTC), registry.get(each.gateway).name)
+        (
+            each,
+            datetime.fromtimestamp(each.at, UTC),
+            registry.get(each.gateway).name,
+            kinds.get(each.content_kind),
+        )
         for each in texts
     ]
     return {"number": number, "lines": lines, "version": version(texts)}

@@ -36,6 +36,8 @@ class InboundMessage(models.Model):
     address = models.CharField(_("from"), max_length=254, db_collation="C")
     to = models.CharField(_("to"), max_length=50, default="")
     text = models.TextField(_("text"))
+    is_mms = models.BooleanField(_("MMS"), default=False, db_default=False)
+    subject = models.TextField(_("subject"), default="", db_default="")
     is_incomplete = models.BooleanField(_("a part never came"), default=False)
     operator = models.CharField(_("mobile operator"), max_length=50, default="")
     received_at = models.DateTimeField(_("received"), db_default=Now())
@@ -70,3 +72,24 @@ class InboundMessage(models.Model):
 
     def __str__(self) -> str:
         return str(_("Message from %(address)s") % {"address": self.address})
+
+
+class AwaitedFile(models.Model):
+    """A file of an inbound MMS that is still at the gateway. Once fetched, it is a `Media`."""
+
+    inbound = models.ForeignKey(InboundMessage, models.CASCADE, related_name="awaited_files")
+    name = models.CharField(_("name"), max_length=100)
+    url = models.TextField()
+    is_text = models.BooleanField(default=False)
+    tries = models.PositiveSmallIntegerField(default=0)
+    due_at = models.DateTimeField(null=True, db_default=Now())  # None once given up
+    problem = models.TextField(_("problem"), default="")
+
+    class Meta:
+        default_permissions = ()
+        indexes = [
+            models.Index(fields=["due_at"], condition=Q(due_at__isnull=False), name="file_due")
+        ]
+
+    def __str__(self) -> str:
+        return self.name

@@ -29,8 +29,14 @@ class Conversation(NamedTuple):
         return next((line.message for line in reversed(self.lines) if not line.is_ours), None)
 
     def state(self) -> list[tuple[int, str, str]]:
-        """Changes when a line is added, a late part comes or a message of ours moves on."""
-        return [(each.pk, each.text, getattr(each, "status", "")) for _, each in self.lines]
+        """Changes when a line is added, a late part or file comes or one of ours moves on."""
+        return [(each.pk, each.text, _progress(each)) for _, each in self.lines]
+
+
+def _progress(message: Message | InboundMessage) -> str:
+    if isinstance(message, Message):
+        return message.status
+    return str(sorted((each.pk, each.problem) for each in message.awaited_files.all()))
 
 
 def conversation(address: str, limit: int = LATEST) -> Conversation:
@@ -38,7 +44,7 @@ def conversation(address: str, limit: int = LATEST) -> Conversation:
     ours = Message.objects.filter(address=address).select_related("campaign")
     sent = ours.annotate(at=Coalesce("sent_at", "created_at")).order_by("-at", "-id")
     theirs = InboundMessage.objects.filter(address=address).order_by("-received_at", "-id")
-    received = theirs.prefetch_related("account", "campaign", "keyword")
+    received = theirs.prefetch_related("account", "campaign", "keyword", "files", "awaited_files")
     lines = [
         *(Line(each.at, each) for each in sent[: limit + 1]),
         *(Line(each.received_at, each) for each in received[: limit + 1]),

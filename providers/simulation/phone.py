@@ -1,5 +1,6 @@
 """A handset on simulators that run in another process, reached over loopback."""
 
+import base64
 import json
 import secrets
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ from http.client import HTTPConnection, HTTPException
 from typing import Any, NamedTuple
 
 from providers.simulation.behaviour import Fate
+from providers.simulation.records import Texted
 from providers.simulation.server import HOST, Server, WireReply, WireRequest
 from providers.simulation.simulator import Simulator
 
@@ -25,6 +27,9 @@ class Text(NamedTuple):
     is_sent: bool = False  # from the phone
     parts: int = 0
     is_lost: bool = False  # the gateway took it, but simulates a failure to deliver
+    content_kind: str = ""
+    price: str = ""
+    details: Mapping[str, str] = {}
 
 
 class Unreachable(Exception):
@@ -55,6 +60,10 @@ class Switchboard:
                 simulator = self._simulators[gateway]
                 simulator.behaviour.in_hand.add(number)
                 answer = simulator.text_in(number, text, to)
+            case ["mms", number, gateway, text, name, data] if gateway in self._simulators:
+                simulator = self._simulators[gateway]
+                simulator.behaviour.in_hand.add(number)
+                answer = simulator.mms_in(number, "", text, {name: base64.b64decode(data)})
             case _:
                 return WireReply(404)
         return WireReply(200, json.dumps(answer).encode(), "application/json")
@@ -62,18 +71,28 @@ class Switchboard:
     def _texts(self, number: str) -> list[Text]:
         texts = []
         for key, simulator in self._simulators.items():
-            is_lost = simulator.behaviour.fate_of(number) is not Fate.DELIVERED
             texts += [
-                Text(each.at, key, each.sender, each.text, parts=each.parts, is_lost=is_lost)
+                Text(
+                    *(each.at, key, each.sender, each.text),
+                    parts=each.parts,
+                    is_lost=simulator.fate_of(each) is not Fate.DELIVERED,
+                    content_kind=each.content_kind,
+                    price=each.price,
+                    details=dict(each.details),
+                )
                 for each in simulator.received
                 if each.to == number
             ]
             texts += [
-                Text(each.at, key, each.to, each.text, is_sent=True)
+                Text(each.at, key, each.to, each.text, is_sent=True, details=_enclosed(each))
                 for each in simulator.texted
                 if each.sender == number
             ]
-        return sorted(texts)[-LATEST:]
+        return sorted(texts, key=lambda each: each.at)[-LATEST:]
+
+
+def _enclosed(texted: Texted) -> dict[str, str]:
+    return {"files": ", ".join(texted.files)} if texted.files else {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +106,9 @@ class Phone:
 
     def send(self, gateway: str, text: str, to: str = "") -> None:
         self._ask("send", gateway, text, to)
+
+    def send_mms(self, gateway: str, text: str, name: str, data: bytes) -> None:
+        self._ask("mms", gateway, text, name, base64.b64encode(data).decode())
 
     def _ask(self, what: str, *details: str) -> Any:
         port, _, secret = self.line.partition("/")

@@ -81,6 +81,10 @@ class Simulator(ABC):
         """As `inbound`, for a gateway that passes on MMS."""
         raise NotImplementedError
 
+    @property
+    def takes_mms(self) -> bool:
+        return type(self).inbound_mms is not Simulator.inbound_mms
+
     def unpaid_code(self, message: Received) -> str:
         """The report code for a premium message to someone who is out of credit, if it has one."""
         return ""

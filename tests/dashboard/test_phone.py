@@ -1,12 +1,13 @@
 from contextlib import closing
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from campaigns.models import InboundMessage, Message
 from campaigns.sending import single
 from dashboard import phone
-from providers.simulation import Fate
+from providers.simulation import Fate, Received
 from providers.simulation.phone import Phone, Switchboard, Unreachable
 from tests.support.desk import KARI, OLA
 
@@ -22,7 +23,7 @@ def test_the_phone_is_only_in_the_sandbox_and_behind_the_login(db, admin_client,
 def test_the_phone_shows_what_the_simulator_got_and_texts_through_it(
     desk, admin_client, settings, live_server
 ):
-    settings.SANDBOX, settings.PUBLIC_URL = True, live_server.url
+    settings.SANDBOX, settings.SERVED_URL = True, live_server.url
     account, real = desk.account(fields={"is_sandbox": True}), desk.account()
     url = f"{PHONE}?number=406+12+345"
     assert "not answering" in admin_client.post(url, {"text": "Hi"}).text
@@ -47,9 +48,20 @@ def test_the_phone_shows_what_the_simulator_got_and_texts_through_it(
         with pytest.raises(Unreachable):
             Phone(f"{switchboard.line}0", KARI).send("sendega", "No")
 
-        assert (
-            "Blåbær" in admin_client.post(url, {"text": "Blåbær", "to": "1963"}, follow=True).text
-        )
+        assert "Write a text first" in admin_client.post(url, {"text": ""}).text
+        page = admin_client.post(url, {"text": "Blåbær", "to": "1963"}, follow=True)
+        assert page.redirect_chain
+        assert "Blåbær" in page.text
         desk.work()
         inbound = InboundMessage.objects.get()
         assert (inbound.address, inbound.to, inbound.text) == (KARI, "1963", "Blåbær")
+
+        admin_client.post(url, {"file": SimpleUploadedFile("cat.gif", b"GIF89a")})
+        desk.work()
+        assert InboundMessage.objects.latest("id").files.get().read() == b"GIF89a"
+
+        del account.gateway.behaviour.fates[KARI]
+        paid = Received(KARI, "2440", "Hi", 1, "", "", content_kind="flash", price="15.00 NOK")
+        account.gateway.accept(paid, "")
+        page = admin_client.get(url).text
+        assert all(each in page for each in ("cat.gif", "Flash SMS", "Charged 15.00 NOK"))
