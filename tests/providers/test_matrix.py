@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from providers import matrix, registry
+from providers.content import Capability, MediaRules
 from providers.contract import Kind
 from providers.limits import Limits
 from providers.tanla.provider import Tanla
@@ -27,17 +28,27 @@ def test_the_cells_follow_the_declarations():
     class Bulk(Http):
         label = "Bulk"
         limits = Limits(gsm_parts=9, unicode_parts=3)
+        widest_limits = Limits(gsm_parts=9, unicode_parts=4)
         batch_size = 50
+        capabilities = frozenset({Capability.FLASH, Capability.MMS})
+        media = {Capability.MMS: MediaRules(2048)}
 
     class Acme(Tanla):
         key, name = "acme", "Acme"
         interfaces = {"http": Http(), "bulk": Bulk()}
         polls = (Kind.INBOUND,)
+        lookups = {"hlr": "Network"}
+        codes = {}
 
     assert {
-        "| [Acme](acme.md) | `acme` | `http`, `bulk` | Callback | Callback or polling | 45 |",
+        "| [Acme](acme.md) | `acme` | `http`, `bulk` | Callback | Callback or polling | "
+        "Network | 0 |",
         "| Acme | HTTP | 160 in 1 part | No | 11 characters or 16 digits | 1 |",
-        "| Acme | Bulk | 1,377 in 9 parts | 201 in 3 parts | 11 characters or 15 digits | 50 |",
+        "| Acme | Bulk | 1,377 in 9 parts | 268 in 4 parts, if turned on | "
+        "11 characters or 15 digits | 50 |",
+        "| Capability | Acme HTTP | Acme Bulk |",
+        "| Flash SMS |  | Yes |",
+        "| MMS |  | 2 KB |",
     } <= set(matrix.render([Acme()]).splitlines())
 
 
