@@ -10,12 +10,16 @@ from django.db import DatabaseError, InterfaceError, connection
 
 from campaigns import heartbeat, retention, sql
 from campaigns.contacts.importing import discard_old_drafts, wake_stalled_imports
+from campaigns.content import media
+from campaigns.lookups.turns import wake_lookups
 from campaigns.models import Callback
 from campaigns.queues import wake
-from campaigns.receiving import callbacks, parts, polling, reports
+from campaigns.receiving import callbacks, fetching, parts, polling, reports
 from campaigns.receiving.settling import stop_expecting_reports
 from campaigns.reporting.folding import fold_tallies
 from campaigns.sending import lanes, lifecycle
+from campaigns.sending.reviewing import wake_preflights
+from campaigns.sending.withdrawing import wake_withdrawals
 from campaigns.webhooks.delivering import wake_deliveries
 from providers.contract import Kind
 
@@ -23,6 +27,15 @@ logger = logging.getLogger(__name__)
 
 TICK_SECONDS = 1
 LOCK = 0x736D7301
+# With nothing written for this many ticks and nothing waiting, no duty runs more often than this.
+QUIET_TICKS = 10
+
+ACTIVITY = """
+    SELECT pg_snapshot_xmax(pg_current_snapshot())::text,
+           EXISTS (SELECT FROM campaigns_lane WHERE holder <> '' AND held_until <= now())
+           OR EXISTS (SELECT FROM campaigns_campaign
+                      WHERE status = 'running' OR status = 'scheduled' AND start_at <= now())
+"""
 
 
 def wake_callbacks() -> None:
@@ -41,6 +54,7 @@ def match_older_reports() -> None:
 
 def wake_retention() -> None:
     wake("tasks", retention.expire)
+    wake("tasks", media.discard_unused)
 
 
 # Each duty, and the ticks between its runs.
@@ -53,7 +67,11 @@ DUTIES: list[tuple[Callable[[], None], int]] = [
     (stop_expecting_reports, 30),
     (polling.wake_polls, 3),
     (parts.wake_overdue, 10),
+    (fetching.wake_due, 1),
     (wake_deliveries, 2),
+    (wake_preflights, 5),
+    (wake_lookups, 1),
+    (wake_withdrawals, 7),
     (wake_stalled_imports, 5),
     (discard_old_drafts, 3600),
     (match_older_reports, 300),
@@ -61,9 +79,24 @@ DUTIES: list[tuple[Callable[[], None], int]] = [
 ]
 
 
-def tick(number: int = 0) -> None:
+class Activity:
+    """Tells an idle installation by one cheap query."""
+
+    def __init__(self) -> None:
+        self._next_transaction = ""
+        self._quiet_ticks = 0
+
+    def is_quiet(self) -> bool:
+        [(next_transaction, is_waiting)] = sql.query(ACTIVITY)
+        is_busy = is_waiting or next_transaction != self._next_transaction
+        self._next_transaction = next_transaction
+        self._quiet_ticks = 0 if is_busy else self._quiet_ticks + 1
+        return self._quiet_ticks > QUIET_TICKS
+
+
+def tick(number: int = 0, shortest_interval: int = 1) -> None:
     for duty, interval in DUTIES:
-        if number % interval:
+        if number % max(interval, shortest_interval):
             continue
         try:
             duty()
@@ -75,13 +108,13 @@ def tick(number: int = 0) -> None:
 
 def run(stop: Event) -> None:
     """Tick until stopped. Any number may run: one holds the lock, and the others stand by."""
-    number, is_leader = 0, False
+    number, is_leader, activity = 0, False, Activity()
     while not stop.is_set():
         began = time.monotonic()
         try:
             is_leader = is_leader or _take_lock()
             if is_leader:
-                tick(number)
+                tick(number, QUIET_TICKS if activity.is_quiet() else 1)
                 number += 1
                 heartbeat.beat("scheduler")
         except (DatabaseError, InterfaceError) as error:

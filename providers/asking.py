@@ -14,6 +14,10 @@ from providers.wire import storable
 class Problem(Exception):
     """The question got no usable answer. The text is for an operator, and holds no secret."""
 
+    def __init__(self, text: str, error: Exception) -> None:
+        super().__init__(text)
+        self.error = error
+
 
 @contextmanager
 def asking(config: Config) -> Iterator[None]:
@@ -26,4 +30,4 @@ def asking(config: Config) -> Iterator[None]:
             text = _("The gateway's answer could not be read. Check the address. (%s)") % error
         else:
             text = _("The gateway could not be reached. Check the address. (%s)") % error
-        raise Problem(storable(redact(text, config.secrets))[:1000]) from None
+        raise Problem(storable(redact(text, config.secrets))[:1000], error) from None

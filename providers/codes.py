@@ -94,6 +94,7 @@ class Reason(TextChoices):
     # Our own decisions
     CANCELLED = "cancelled", _("Cancelled")
     DEADLINE = "deadline", _("The deadline passed")
+    NOT_WITHDRAWN = "not_withdrawn", _("Could not be withdrawn")
     CONTACT_DELETED = "contact_deleted", _("The contact was deleted")
     OTHER = "other", _("Other cause")
 

@@ -180,6 +180,8 @@ class Report:
     operator: str = ""
     at: datetime | None = None
     detail: str = ""
+    # What else `gateway_id` may stand for. The report counts only if just one of them fits `to`.
+    other_ids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -220,6 +222,7 @@ class Awaited:
     sent_at: datetime
     parts: int = 1  # more where the gateway reports on each part
     content_kind: str = ""  # the capability of its content, or empty for a plain text
+    send_at: datetime | None = None  # where the gateway was asked to hold it
 
 
 @dataclass(frozen=True, slots=True)
@@ -249,6 +252,7 @@ class Interface(ABC):
 
     label: ClassVar[StrOrPromise]
     limits: ClassVar["Limits"]
+    widest_limits: ClassVar["Limits | None"] = None  # where an account's setting allows more
     batch_size: ClassVar[int] = 1  # submissions in one request
     capabilities: ClassVar[frozenset[Capability]] = frozenset()
     media: ClassVar[Mapping[Capability, MediaRules]] = {}  # for MMS and e-mail
@@ -312,6 +316,10 @@ class Provider(ABC):
     def without_secrets(self, callback: Callback) -> Callback:
         """An authentic callback as it may be stored: as readable, but with no password in it."""
         return callback
+
+    def show_callback(self, callback: Callback) -> str:
+        """A callback for people to read, where it is not text as it came. Never raises."""
+        return ""
 
     def kind_of(self, callback: Callback) -> Kind:
         """What a callback holds, for a gateway that sends both kinds to one URL. Never raises."""

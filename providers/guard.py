@@ -1,5 +1,6 @@
 """Requests to URLs that others choose, which must not become a way into this server's network."""
 
+import re
 import socket
 import threading
 import time
@@ -32,16 +33,24 @@ class Refused(http.BadAddress):
     """The URL leads somewhere that is not allowed."""
 
 
-def fetch(request: Request, *, timeout: float, max_bytes: int, truncate: bool = False) -> Reply:
+def fetch(
+    request: Request,
+    *,
+    timeout: float,
+    max_bytes: int,
+    truncate: bool = False,
+    own_origin: str = "",
+) -> Reply:
     """Make a request to a permitted address, or raise an `http.Failure`.
 
     `timeout` covers look-ups and redirects too. A body over `max_bytes` is a failure, unless it
     may be truncated. A redirect that would turn the request into a GET is returned, not followed.
+    `own_origin` is a simulator's on loopback, the one place there that may be reached.
     """
     deadline = time.monotonic() + timeout
     followed = (301, 302, 303, 307, 308) if request.method == "GET" else (307, 308)
     for _hop in range(MAX_REDIRECTS + 1):
-        reply, location = _exchange(request, deadline, max_bytes)
+        reply, location = _exchange(request, deadline, max_bytes, own_origin)
         if location and reply.status in followed:
             request = _redirected(request, location)
         elif len(reply.body) > max_bytes and not truncate:
@@ -93,7 +102,12 @@ def _require_permitted(address: Address) -> None:
         )
 
 
-def _exchange(request: Request, deadline: float, max_bytes: int) -> tuple[Reply, str]:
+def _exchange(
+    request: Request, deadline: float, max_bytes: int, own_origin: str
+) -> tuple[Reply, str]:
+    is_loopback = re.fullmatch(r"http://127\.0\.0\.1:[0-9]+", own_origin)
+    if is_loopback and request.url.startswith(f"{own_origin}/"):
+        return http.send_to("127.0.0.1", request, _left(deadline), max_bytes)
     addresses = _resolve(checked_host(request.url), _left(deadline))
     for address in addresses:
         _require_permitted(address)

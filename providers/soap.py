@@ -169,6 +169,9 @@ def _value(element: Any, value: Any, config: Config) -> Any:
     match value:
         case Default():
             return _value(element, value.value, config)
+        case Mapping() if len(value) == 1 and not hasattr(element.type, "elements"):
+            # A record of one field, where the WSDL has the bare value.
+            return _value(element, next(iter(value.values())), config)
         case Mapping():
             return _filled(_fields_of(element), value, config)
         case list() | tuple() if element.accepts_multiple:

@@ -2,15 +2,19 @@
 
 from campaigns.admin import (  # noqa: F401
     accounts,
+    audit,
     callbacks,
     campaigns,
+    charges,
     contacts,
     imports,
     inbound,
     keywords,
     lists,
+    lookups,
     messages,
     preferences,
     suppressions,
+    usage,
     webhooks,
 )

@@ -9,7 +9,12 @@ from campaigns.models import Campaign, InboundMessage, Keyword
 from campaigns.receiving import inbox
 from providers.models import Account
 
-SHOWN = {"": Q(), "unread": Q(read_at=None), "doubtful": Q(is_doubtful=True)}
+SHOWN = {
+    "": Q(),
+    "unread": Q(read_at=None),
+    "doubtful": Q(is_doubtful=True),
+    "opted_out": Q(effect=InboundMessage.Effect.OPTED_OUT),
+}
 
 
 class IdField(forms.IntegerField):
@@ -33,7 +38,12 @@ class FilterForm(forms.Form):
     show = forms.ChoiceField(
         label=_("Show"),
         required=False,
-        choices=[("", _("Everything")), ("unread", _("Unread")), ("doubtful", _("Needs a look"))],
+        choices=[
+            ("", _("Everything")),
+            ("unread", _("Unread")),
+            ("doubtful", _("Needs a look")),
+            ("opted_out", _("Opt-outs")),
+        ],
     )
     account = forms.ModelChoiceField(
         Account.objects.all(), label=_("Account"), required=False, empty_label=_("Any")

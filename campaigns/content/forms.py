@@ -205,6 +205,7 @@ def form_of(stored: object) -> ContentForm:
     values = {name: value for name, value in stored.items() if name != "kind"}
     defaults = {name: field.initial for name, field in FORMS[kind].base_fields.items()}
     form = FORMS[kind](defaults | values)
+    form.full_clean()  # which a form without fields would never get round to
     problems = form.problems()
     for name, value in values.items():
         if name not in form.fields:

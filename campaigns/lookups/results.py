@@ -80,7 +80,7 @@ def ask(service: Service, config: Config, number: str) -> Answer:
         with asking(config):
             found = service.account.provider.look_up(config, service.key, number)
     except Problem as problem:
-        trouble, cause = re.sub(Person(number).pattern, "…", str(problem)), problem.__context__
+        trouble, cause = re.sub(Person(number).pattern, "…", str(problem)), problem.error
         if isinstance(cause, Declined | http.NotConnected | http.BadAddress):
             return Answer(None, trouble, isinstance(cause, Declined))
         return Answer(LookedUp(problem=trouble), trouble)

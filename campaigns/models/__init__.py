@@ -4,16 +4,22 @@ from campaigns.models.charges import Charge
 from campaigns.models.consent import ConsentEvent, Suppression
 from campaigns.models.contacts import Contact, ContactList, Membership
 from campaigns.models.imports import ContactImport, RejectedRow
-from campaigns.models.inbound import InboundMessage
+from campaigns.models.inbound import AwaitedFile, InboundMessage
 from campaigns.models.keywords import DefaultReply, Keyword, Vote
+from campaigns.models.lookups import Lookup, LookupResult
+from campaigns.models.media import Media, UnsubscribeKey
 from campaigns.models.messages import Exchange, Lane, Message, Report, Submission
 from campaigns.models.preferences import Preferences
 from campaigns.models.receiving import Callback, InboundPart, Poll
+from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.tallies import DeliveryTally, Tally, Usage
 from campaigns.models.webhooks import Webhook, WebhookAttempt, WebhookDelivery
+from campaigns.models.withdrawals import Withdrawal
 
 __all__ = [
+    "Approval",
     "AuditEvent",
+    "AwaitedFile",
     "Callback",
     "Campaign",
     "Charge",
@@ -28,19 +34,25 @@ __all__ = [
     "InboundPart",
     "Keyword",
     "Lane",
+    "Lookup",
+    "LookupResult",
+    "Media",
     "Membership",
     "Message",
     "Poll",
     "Preferences",
+    "PreflightRun",
     "RejectedRow",
     "Report",
     "Route",
     "Submission",
     "Suppression",
     "Tally",
+    "UnsubscribeKey",
     "Usage",
     "Vote",
     "Webhook",
     "WebhookAttempt",
     "WebhookDelivery",
+    "Withdrawal",
 ]

@@ -11,6 +11,8 @@ class Source(models.TextChoices):
     GATEWAY = "gateway", _("A gateway's code")
     OPERATOR = "operator", _("An operator")
     IMPORT = "import", _("An imported file")
+    LINK = "link", _("The link in an e-mail")
+    LOOKUP = "lookup", _("A look-up")
 
 
 class Suppression(models.Model):

@@ -4,8 +4,8 @@ import time
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import F, Q
-from django.db.models.functions import Now
+from django.db.models import Case, F, Q, When
+from django.db.models.functions import Coalesce, Now
 from django.utils import timezone
 
 from campaigns.models import Message, Poll, Submission
@@ -95,8 +95,13 @@ def _awaited(state: Poll) -> list[tuple[Awaited, str]]:
         message__due_at__isnull=False,
         message__address__isnull=False,
     )
+    held = When(message__campaign__waits_at_gateway=True, then="message__campaign__start_at")
+    submissions = submissions.annotate(
+        send_at=Case(held), left_at=Coalesce("send_at", "created_at")
+    )
+    submissions = submissions.filter(left_at__lte=Now())
     if state.sweeps % SWEEPS_FOR_THE_OLD:
-        submissions = submissions.filter(created_at__gt=Now() - YOUNG)
+        submissions = submissions.filter(left_at__gt=Now() - YOUNG)
     if state.cursor:
         moment, last_id = state.cursor.split()
         due_at = datetime.fromisoformat(moment)
@@ -106,5 +111,6 @@ def _awaited(state: Poll) -> list[tuple[Awaited, str]]:
         *("message__due_at", "id"),
         *("reference", "gateway_id", "message__address", "created_at", "expected_reports"),
         "message__content_kind",
+        "send_at",
     )
     return [(Awaited(*rest), f"{at.isoformat()} {pk}") for at, pk, *rest in rows[:POLL_SIZE]]

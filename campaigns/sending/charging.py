@@ -91,6 +91,3 @@ def _said_by(report: Report, code: Code | None) -> Billing:
     if report.delivery == Delivery.DELIVERED:
         return Billing.BILLED
     return Billing.FAILED if code and code.outcome in CLEAR_FAILURES else Billing.PENDING
-
-
-close_untaken = reckon

@@ -59,7 +59,7 @@ class Extras:
 
     @cached_property
     def make(self) -> Maker:
-        return maker(self.content)
+        return maker(self.content, self.send_at)
 
 
 PLAIN = Extras()

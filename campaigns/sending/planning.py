@@ -145,8 +145,9 @@ def _personalise(
 ) -> tuple[str, Content | None]:
     values = recipient.values()
     try:
-        text = text if isinstance(text, str) else text.render(values)
-        return extras.make(text, values) if extras.content else (text, None)
+        if extras.content:
+            return extras.make(text, values)
+        return text if isinstance(text, str) else text.render(values), None
     except MissingField as missing:
         detail = _("The contact has no value for {{%(key)s}}.") % {"key": missing.args[0]}
         raise LeftOut(Reason.MISSING_FIELD, detail) from None

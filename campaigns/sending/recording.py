@@ -13,6 +13,7 @@ from campaigns.receiving.settling import settle
 from campaigns.sending import charging, health, spending
 from campaigns.sending.claiming import Claim
 from providers.codes import Code, Consequence, Outcome, Reason
+from providers.content import Email
 from providers.contract import Result
 from providers.explain import explain
 from providers.models import Account
@@ -90,8 +91,11 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
             change, accepted = sent, True
             if number := results[0].reply_number:
                 change = sent | {"sender": number[:20]}
-            if send_at := claim.submissions[0].message.send_at:
-                change = change | {"due_at": send_at + Message.REPORT_WAIT}
+            message = claim.submissions[0].message
+            if isinstance(message.content, Email):
+                change = change | {"due_at": None}  # no report will come
+            elif message.send_at:
+                change = change | {"due_at": message.send_at + Message.REPORT_WAIT}
         else:
             code = explain(account.provider, problem.table, problem.code)
             change = _after_problem(claim, results, problem, code)
@@ -111,7 +115,7 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
     spending.give_back(account, gone)
     sql.query(RECORD_MESSAGES, [sql.records(changes)])
     if uncharged:
-        charging.close_untaken(uncharged)
+        charging.reckon(uncharged)
     # A report may have come first, and know better.
     settle(doubtful)
     return Recorded(accepted, set_back, paused)

@@ -154,7 +154,7 @@ def _withdraw(account: Account, config: Config, withdrawal: Withdrawal, held: Aw
             account.provider.withdraw(config, held)
     except Problem as problem:
         text = re.sub(Person(held.to).pattern, "…", str(problem))
-        if not isinstance(problem.__context__, Declined):
+        if not isinstance(problem.error, Declined):
             Withdrawal.objects.filter(pk=withdrawal.pk).update(problem=text, at=Now() + RETRY_WAIT)
             return False
         _fail(withdrawal, text)

@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 
 from campaigns import heartbeat
-from campaigns.sending import backlog
+from campaigns.sending import backlog, links
 
 register = template.Library()
 
@@ -13,10 +13,11 @@ SENDERS = ("scheduler", "worker:sending")
 @register.inclusion_tag("smsdesk/idle_notice.html")
 def idle_notice() -> dict[str, Any]:
     """Says so when nothing is running that could send or receive, and how long work has waited."""
-    if heartbeat.are_alive(*SENDERS, "worker:inbound"):
+    senders = (*SENDERS, *links.needed_parts())
+    if heartbeat.are_alive(*senders, "worker:inbound"):
         return {}
     return {
         "is_idle": True,
-        "can_send": heartbeat.are_alive(*SENDERS),
+        "can_send": heartbeat.are_alive(*senders),
         "waiting_since": backlog.waiting_since(),
     }

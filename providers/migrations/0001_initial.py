@@ -25,7 +25,7 @@ class Migration(migrations.Migration):
                 ('callback_secret', models.CharField(default=providers.models.new_callback_secret, editable=False, max_length=32)),
                 ('sender', models.CharField(blank=True, help_text='The name or number that new campaigns and test messages come from.', max_length=20, verbose_name='default sender')),
                 ('countries', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(max_length=2), blank=True, default=list, help_text='Send only to these countries. Leave empty to send everywhere.', size=None, verbose_name='countries')),
-                ('currency', models.CharField(blank=True, max_length=3, verbose_name='currency')),
+                ('currency', models.CharField(blank=True, help_text='What the gateway bills you in, as a code like NOK or EUR.', max_length=3, validators=[django.core.validators.RegexValidator('^[A-Z]{3}\\Z', 'Give a three-letter code like NOK or EUR.')], verbose_name='currency')),
                 ('price', models.DecimalField(blank=True, decimal_places=4, max_digits=8, null=True, validators=[django.core.validators.MinValueValidator(0)], verbose_name='price of an SMS part')),
                 ('country_prices', models.JSONField(blank=True, default=dict)),
                 ('mms_price', models.DecimalField(blank=True, decimal_places=4, max_digits=8, null=True, validators=[django.core.validators.MinValueValidator(0)], verbose_name='price of an MMS')),
@@ -35,6 +35,7 @@ class Migration(migrations.Migration):
                 ('paused_at', models.DateTimeField(editable=False, null=True)),
                 ('pause_reason', models.TextField(default='', editable=False)),
                 ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='created')),
+                ('retired_at', models.DateTimeField(editable=False, null=True)),
             ],
             options={
                 'verbose_name': 'account',

@@ -14,9 +14,12 @@ from campaigns import queues, scheduler
 from campaigns.contacts.numbers import country_of
 from campaigns.models import Contact, ContactList, Lane, Message
 from campaigns.sending import control
+from campaigns.sending.keeper import Keeper
 from providers import registry
 from providers.accounts import add_account
 from providers.contract import Kind
+from providers.link import is_linked
+from tests.support.installation import eventually
 
 KARI, OLA, ANNE = "+4740612345", "+4791234567", "+4747123456"
 
@@ -33,6 +36,7 @@ class Desk(ExitStack):
     def __init__(self):
         super().__init__()
         self._serial = count(1)
+        self.keepers = []
 
     def account(self, provider="sendega", interface=None, fields=None, **settings):
         """An account with its own simulator, as `gateway`, which holds its reports back."""
@@ -43,6 +47,12 @@ class Desk(ExitStack):
         account = add_account(name, provider, values, **(fields or {}))
         gateway.connect(account.callback_url(Kind.REPORT), account.callback_url(Kind.INBOUND))
         account.gateway = gateway
+        if is_linked(account.provider):
+            account.keeper = Keeper(account.pk)
+            self.keepers.append(account.keeper)
+            self.callback(account.keeper.close)
+            account.keeper.step()
+            eventually(lambda: account.keeper.link.is_up or account.keeper.link.problem)
         return account
 
     def people(self, people):
@@ -83,6 +93,9 @@ class Desk(ExitStack):
         for _ in range(50):
             # Every duty but the rare ones, which would never leave the queues empty.
             scheduler.tick(30)
+            for keeper in self.keepers:
+                keeper.wake()
+                keeper.step()
             if not self.run_jobs():
                 return
         raise AssertionError("The work never ends.")
