@@ -1,10 +1,13 @@
 from urllib.parse import urlsplit
 
 import pytest
+from django.db import OperationalError
 
+from campaigns import sql
 from campaigns.models import Callback, InboundMessage, Keyword, Message, Suppression
 from campaigns.receiving import views
 from providers.contract import Kind
+from providers.models import Account
 from tests.support.desk import KARI, OLA, statuses
 
 
@@ -62,3 +65,21 @@ def test_a_repeated_inbound_message_is_stored_and_answered_once(desk, account):
     assert [(each.sender, each.text) for each in account.gateway.received] == [
         ("2440", "Welcome friend")
     ]
+
+
+def test_a_change_to_the_account_counts_from_the_next_callback(desk, account):
+    assert desk.report(account, msgid="1").status_code == 200
+    Account.objects.update(callback_networks=["192.0.2.0/24"])
+    assert desk.report(account, msgid="2").status_code == 403
+    Account.objects.update(callback_networks=[])
+    assert desk.report(account, msgid="3").status_code == 200
+    assert Callback.objects.count() == 2
+
+
+def test_a_callback_is_stored_though_the_database_connection_had_died(desk, account):
+    desk.report(account, msgid="1")
+    with pytest.raises(OperationalError):
+        sql.query("SELECT pg_terminate_backend(pg_backend_pid())")
+
+    assert desk.report(account, msgid="2").status_code == 200
+    assert Callback.objects.count() == 2
