@@ -3,6 +3,10 @@
 import os
 import platform
 import re
+import shutil
+import subprocess
+import sys
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -13,6 +17,22 @@ import psutil
 
 from dashboard.runtime import embedded
 from tests.support.installation import SERVERS, Installation
+
+# wrk stops by the clock, so the script has to end it after the last answer. It also asks for one
+# request that it does not send.
+LOAD = """
+local n, answered = -1, 0
+function request()
+    n = n + 1
+    if n > %(requests)d then return "" end
+    %(request)s
+end
+function response(status)
+    answered = answered + 1
+    if status >= 300 then os.exit(1) end
+    if answered == %(requests)d then os.exit(0) end
+end
+"""
 
 
 @dataclass
@@ -86,6 +106,32 @@ def idle_installation():
         with embedded.using(installation.folder, servers):
             embedded.start(installation.folder, servers)
             yield installation
+
+
+def program(name, package):
+    found = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
+    return found or sys.exit(f"This benchmark needs {name}. On Debian: apt install {package}")
+
+
+@contextmanager
+def wrk(url, request, requests):
+    """Send this many requests on 32 connections. `request` is Lua that returns the `n`th."""
+    with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
+        script.write(LOAD % {"request": request, "requests": requests})
+        script.flush()
+        options = ["-t1", "-c32", "-d600s", "--timeout", "60s", "-s", script.name]
+        command = [program("wrk", "wrk"), *options, url]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as load:
+            try:
+                yield load
+            finally:
+                load.kill()
+
+
+def own_megabytes(process):
+    """Resident memory, without PostgreSQL's shared buffers, which every backend would count."""
+    memory = process.memory_info()
+    return (memory.rss - memory.shared * (process.name() == "postgres")) / 1e6
 
 
 def hardware():
