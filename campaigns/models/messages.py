@@ -155,7 +155,10 @@ class Exchange(models.Model):
 class Submission(models.Model):
     """One thing handed to a gateway: an attempt at a message, or at one of its parts."""
 
-    message = models.ForeignKey(Message, models.CASCADE, related_name="submissions")
+    # Written by the statement that claims its message, so a check of each row would add nothing.
+    message = models.ForeignKey(
+        Message, models.CASCADE, related_name="submissions", db_constraint=False
+    )
     account = models.ForeignKey(
         Account, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
     )

@@ -1,10 +1,10 @@
 """Taking queued messages for the wire. Each gets its submissions before it leaves."""
 
 import json
-import secrets
+import os
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -21,14 +21,13 @@ from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, Outlet, Plan, Recipient, outlets_of, plan
 from providers.codes import Reason
 from providers.contract import Submission
-from providers.models import Account
 
 # How long a message that no other account can take is passed over while its own is paused.
 PAUSED_WAIT = timedelta(minutes=10)
 
 QUEUED = """
-    SELECT m.id, m.kind, m.sender, m.text, m.attempt, m.retries, m.reason, c.id IS NOT NULL,
-           {context}, m.extras,
+    SELECT m.id, m.due_at::text, m.kind, m.sender, m.text, m.attempt, m.retries, m.reason,
+           c.id IS NOT NULL, {context}, m.extras,
            CASE WHEN is_email THEN coalesce(c.phone, '') ELSE m.address END,
            m.country, coalesce(c.fields, '{{}}'),
            CASE WHEN is_email THEN m.address ELSE coalesce(c.email, '') END,
@@ -41,6 +40,7 @@ QUEUED = """
     FROM (
         SELECT *, strpos(address, '@') > 0 AS is_email FROM campaigns_message
         WHERE status = 'queued' AND account_id = %(account)s AND due_at <= now() AND {source}
+          AND (due_at, id) > (%(due_at)s, %(id)s)
         ORDER BY campaign_id, due_at, id LIMIT %(limit)s FOR NO KEY UPDATE SKIP LOCKED
     ) m LEFT JOIN campaigns_contact c ON c.id = m.contact_id
 """
@@ -58,19 +58,20 @@ QUEUED_IN_CAMPAIGN = QUEUED.format(
 CLAIM = f"""
     WITH claimed AS (
         UPDATE campaigns_message m
-        SET status = 'sending', attempt = attempt + 1, due_at = now(), sender = v.sender,
-            text = v.text, parts = v.parts, cost = coalesce(v.cost, 0), content_kind = v.kind,
+        SET status = 'sending', attempt = attempt + 1, due_at = now(), text = v.text,
+            parts = v.parts, cost = coalesce(v.cost, 0), sender = coalesce(%(sender)s, sender),
+            content_kind = coalesce(%(kind)s, content_kind),
             reason = '', code_table = '', code = '', detail = ''
         FROM json_to_recordset(%(messages)s)
-            v (id bigint, sender text, text text, parts int, cost numeric, kind text)
+            v (id bigint, text text, parts int, cost numeric, reports int, refs text)
         WHERE m.id = v.id
-        RETURNING campaign_id, country, content_kind, now() AS at, 1 AS messages, m.parts, m.cost
+        RETURNING m.id, attempt, reports, refs, campaign_id, country, content_kind, now() AS at,
+                  1 AS messages, m.parts, m.cost
     ), used AS ({spending.USE.format(rows="claimed")})
     INSERT INTO campaigns_submission
         (message_id, account_id, attempt, part, expected_reports, reference)
-    SELECT id, %(account)s, attempt, part, reports, reference
-    FROM json_to_recordset(%(submissions)s)
-        v (id bigint, attempt int, part int, reports int, reference text)
+    SELECT id, %(account)s, attempt, number - 1, reports, reference
+    FROM claimed, unnest(string_to_array(refs, ' ')) WITH ORDINALITY r (reference, number)
 """
 SET_ASIDE = """
     UPDATE campaigns_message m
@@ -83,7 +84,7 @@ SET_ASIDE = """
 """
 
 
-@dataclass(frozen=True)
+@dataclass
 class Source:
     """A campaign, or the single messages, as one account's turn sees it."""
 
@@ -93,6 +94,8 @@ class Source:
     outlets: Sequence[Outlet]
     hours: Hours | None = None
     extras: Extras = PLAIN
+    # The last message dealt with. Until a vacuum, the queue's index is full of those before it.
+    position: tuple[str, int] = ("-infinity", 0)
 
     @classmethod
     def of(cls, outlet: Outlet, campaign: Campaign | None) -> "Source":
@@ -127,6 +130,7 @@ class Claimed(NamedTuple):
 
 class Row(NamedTuple):
     id: int
+    due_at: str
     kind: str
     sender: str
     text: str
@@ -153,6 +157,7 @@ def claim(source: Source, limit: int, look_at: int = 0) -> Claimed:
     for row, recipient in rows:
         if len(claims) == limit:
             break
+        source.position = row.due_at, row.id
         try:
             planned = _plan(source, row, recipient)
         except LeftOut as left_out:
@@ -177,20 +182,18 @@ def claim(source: Source, limit: int, look_at: int = 0) -> Claimed:
     if set_aside:
         sql.query(SET_ASIDE, [sql.records(set_aside)])
     if claims:
-        _store(source.outlet.account, claims, plans)
+        _store(source, claims, plans)
     return Claimed(claims, has_more or len(claims) == limit)
 
 
 def _lock_queued(source: Source, limit: int) -> list[tuple[Row, Recipient]]:
-    params = {"account": source.outlet.account.pk, "limit": limit}
-    # Statistics lag behind a new campaign, and the planner would sort all of it for each claim.
-    sql.query("SET LOCAL enable_sort = off")
-    if source.campaign:
-        rows = sql.query(QUEUED_IN_CAMPAIGN, params | {"campaign": source.campaign.pk})
-    else:
-        rows = sql.query(QUEUED_SINGLES, params)
+    due_at, last_id = source.position
+    params = {"account": source.outlet.account.pk, "limit": limit, "due_at": due_at, "id": last_id}
+    statement = QUEUED_IN_CAMPAIGN if source.campaign else QUEUED_SINGLES
+    campaign_id = source.campaign and source.campaign.pk
+    rows = sql.query(f"{sql.BY_INDEX};{statement}", params | {"campaign": campaign_id})
     return [
-        (Row(*row[:10]), Recipient(row[10], row[11], json.loads(row[12]), *row[13:]))
+        (Row(*row[:11]), Recipient(row[11], row[12], json.loads(row[13]), *row[14:]))
         for row in rows
     ]
 
@@ -227,14 +230,14 @@ def _in_order(source: Source, row: Row) -> Sequence[Outlet]:
 
 
 def _submissions(row: Row, planned: Plan) -> list[Submission]:
-    count = planned.parts if planned.layout.separately else 1
-    whole = Submission(new_reference(), planned.message, planned.layout, group=row.id % 256)
-    return [whole, *(replace(whole, reference=new_reference(), part=n) for n in range(1, count))]
+    _, message, layout, _ = planned
+    parts = range(layout.parts if layout.separately else 1)
+    return [Submission(new_reference(), message, layout, part, row.id % 256) for part in parts]
 
 
 def new_reference() -> str:
     # The time in front keeps the index compact. The 80 bits after it cannot be guessed.
-    return f"{int(time.time()):08x}{secrets.token_hex(10)}"
+    return f"{int(time.time()):08x}{os.urandom(10).hex()}"
 
 
 def _next_look(outlet: Outlet) -> datetime:
@@ -265,39 +268,32 @@ def _put_off(row: Row, outlet: Outlet, until: datetime) -> dict[str, Any]:
     }
 
 
-def _store(account: Account, claims: list[Claim], plans: list[Plan]) -> None:
-    messages, submissions, prices = [], [], {}
+def _store(source: Source, claims: list[Claim], plans: list[Plan]) -> None:
+    messages, prices = [], {}
     for each, (_, message, layout, cost) in zip(claims, plans, strict=True):
         parts = layout.parts
         messages.append(
             {
                 "id": each.message_id,
-                "sender": message.sender,
                 "text": message.text,
                 "parts": parts,
                 "cost": cost,
-                "kind": message.content.capability if message.content else "",
+                "reports": parts if layout.reports_each_part else 1,
+                "refs": " ".join([submission.reference for submission in each.submissions]),
             }
         )
         if message.price:
             prices[each.message_id] = message.price
-        submissions += [
-            {
-                "id": each.message_id,
-                "attempt": each.attempt,
-                "part": submission.part,
-                "reports": parts if layout.reports_each_part else 1,
-                "reference": submission.reference,
-            }
-            for submission in each.submissions
-        ]
+    account, campaign = source.outlet.account, source.campaign
     sql.query(
         CLAIM,
         {
             "account": account.pk,
             "currency": account.currency,
+            # A single message has had these since it was queued.
+            "sender": campaign and campaign.sender,
+            "kind": campaign and source.extras.content_kind,
             "messages": sql.records(messages),
-            "submissions": sql.records(submissions),
         },
     )
     if prices:

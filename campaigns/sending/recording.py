@@ -1,6 +1,7 @@
 """Writing down what the gateway answered, for a group of messages at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -14,7 +15,7 @@ from campaigns.sending import charging, health, spending
 from campaigns.sending.claiming import Claim
 from providers.codes import Code, Consequence, Outcome, Reason
 from providers.content import Email
-from providers.contract import Result
+from providers.contract import Outgoing, Result
 from providers.explain import explain
 from providers.models import Account
 from providers.submit import Exchange
@@ -22,17 +23,23 @@ from providers.submit import Exchange
 Status = Message.Status
 
 MOST_RETRIES = 20
+UNSENT = (Status.QUEUED, Status.FAILED)
+UNTRIED = Result(Outcome.NOT_SENT)
+WORST_FIRST = (Outcome.UNKNOWN, Outcome.REFUSED, Outcome.NOT_SENT)
 
 LOG = """
     INSERT INTO campaigns_exchange (id, request, reply, duration_ms)
-    SELECT * FROM json_to_recordset(%s) v (id text, request text, reply text, duration_ms int)
+    SELECT * FROM json_to_recordset(%(exchanges)s)
+        v (id text, request text, reply text, duration_ms int)
     ON CONFLICT DO NOTHING
 """
+# In both of these, a row leaves out what is usual for an accepted message.
 RECORD_SUBMISSIONS = """
     UPDATE campaigns_submission s
-    SET outcome = v.outcome, gateway_id = v.gateway_id, code_table = v.code_table, code = v.code,
-        detail = v.detail, exchange_id = v.exchange, reply_number = v.reply_number
-    FROM json_to_recordset(%s) v (
+    SET outcome = coalesce(v.outcome, 'accepted'), gateway_id = v.gateway_id,
+        code_table = v.code_table, code = v.code, detail = coalesce(v.detail, ''),
+        exchange_id = v.exchange, reply_number = coalesce(v.reply_number, '')
+    FROM json_to_recordset(%(submissions)s) v (
         reference text, outcome text, gateway_id text, code_table text, code text, detail text,
         exchange text, reply_number text
     )
@@ -42,13 +49,14 @@ RECORD_SUBMISSIONS = """
 # A message that a report has settled meanwhile is left alone.
 RECORD_MESSAGES = """
     UPDATE campaigns_message m
-    SET status = v.status, reason = coalesce(v.reason, ''), due_at = v.due_at,
+    SET status = coalesce(v.status, 'sent'), reason = coalesce(v.reason, ''),
+        due_at = CASE WHEN v.status IS NULL THEN now() + %(report_wait)s ELSE v.due_at END,
         code_table = coalesce(v.code_table, ''), code = coalesce(v.code, ''),
         detail = coalesce(v.detail, ''), retries = coalesce(v.retries, m.retries),
         sender = coalesce(v.sender, m.sender),
-        sent_at = CASE WHEN v.status = 'sent' THEN now() ELSE m.sent_at END,
+        sent_at = CASE WHEN coalesce(v.status, 'sent') = 'sent' THEN now() ELSE m.sent_at END,
         finished_at = CASE WHEN v.status = 'failed' THEN now() END
-    FROM json_to_recordset(%s) v (
+    FROM json_to_recordset(%(messages)s) v (
         id bigint, attempt int, status text, reason text, code_table text, code text,
         detail text, retries int, due_at timestamptz, sender text
     )
@@ -77,43 +85,35 @@ class Recorded(NamedTuple):
 
 @transaction.atomic
 def record(account: Account, answers: Sequence[Answered]) -> Recorded:
-    sql.lock_messages(answer.claim.message_id for answer in answers)
-    _record_submissions(answers)
-
     changes, doubtful, gone, uncharged = [], [], {}, []
+    causes: list[tuple[str, str, Code]] = []
     accepted = set_back = paused = False
-    sent = {"status": Status.SENT, "due_at": (timezone.now() + Message.REPORT_WAIT).isoformat()}
     for claim, results, _ in answers:
         change: dict[str, Any]
         if not results:
             change = {"status": Status.QUEUED, "due_at": timezone.now()}
         elif (problem := _worst(results)) is None:
-            change, accepted = sent, True
-            if number := results[0].reply_number:
-                change = sent | {"sender": number[:20]}
-            message = claim.submissions[0].message
-            if isinstance(message.content, Email):
-                change = change | {"due_at": None}  # no report will come
-            elif message.send_at:
-                change = change | {"due_at": message.send_at + Message.REPORT_WAIT}
+            change, accepted = _after_acceptance(claim.submissions[0].message, results[0]), True
         else:
             code = explain(account.provider, problem.table, problem.code)
             change = _after_problem(claim, results, problem, code)
             doubtful.append(claim.message_id)
             if code:
-                apply_consequence(account, claim.submissions[0].message.to, problem.code, code)
+                causes.append((claim.submissions[0].message.to, problem.code, code))
             if code and code.consequence == Consequence.PAUSE_ACCOUNT:
                 paused = True
             elif problem.outcome == Outcome.NOT_SENT:
                 set_back = True
-        if change["status"] in (Status.QUEUED, Status.FAILED):
+        if change.get("status") in UNSENT:
             parts = sum(result.outcome == Outcome.ACCEPTED for result in results)
             gone[claim.message_id, claim.attempt] = parts
             if claim.submissions[0].price and not parts:
                 uncharged.append(claim.message_id)
         changes.append({"id": claim.message_id, "attempt": claim.attempt, **change})
-    spending.give_back(account, gone)
-    sql.query(RECORD_MESSAGES, [sql.records(changes)])
+
+    _write(account, answers, changes, gone)
+    for cause in causes:
+        apply_consequence(account, *cause)
     if uncharged:
         charging.reckon(uncharged)
     # A report may have come first, and know better.
@@ -121,52 +121,76 @@ def record(account: Account, answers: Sequence[Answered]) -> Recorded:
     return Recorded(accepted, set_back, paused)
 
 
-def _record_submissions(answers: Sequence[Answered]) -> None:
-    exchanges = _log([logged for answer in answers for logged in answer.log])
-    rows, unused = [], []
+def _write(
+    account: Account,
+    answers: Sequence[Answered],
+    changes: list[dict[str, Any]],
+    gone: dict[tuple[int, int], int],
+) -> None:
+    """In one round trip, as each would wait for the interpreter that the wire keeps busy."""
+    log = [logged for answer in answers for logged in answer.log]
+    statements = [sql.BY_INDEX, sql.LOCK_MESSAGES, RECORD_SUBMISSIONS]
+    params = {
+        "ids": sql.array(answer.claim.message_id for answer in answers),
+        "submissions": sql.records(_submission_rows(answers, log)),
+        "messages": sql.records(changes),
+        "report_wait": Message.REPORT_WAIT,
+    }
+    if log:
+        statements.append(LOG)
+        params["exchanges"] = sql.records(_exchange_rows(log))
+    if gone:
+        statements.append(spending.GIVE_BACK)
+        params |= spending.given_back(account, gone)
+    sql.query(";".join([*statements, RECORD_MESSAGES]), params)
+    unused = [each for claim, results, _ in answers if not results for each in claim.submissions]
+    if unused:
+        Submission.objects.filter(reference__in=[each.reference for each in unused]).delete()
+
+
+def _submission_rows(answers: Sequence[Answered], log: list[Logged]) -> Iterator[dict[str, str]]:
+    exchanges = {each: references[0] for references, _ in log for each in references}
     for claim, results, _ in answers:
         if not results:
-            unused += [submission.reference for submission in claim.submissions]
             continue
-        untried = [Result(Outcome.NOT_SENT)] * (len(claim.submissions) - len(results))
-        rows += [
-            {
+        padded = chain(results, repeat(UNTRIED))
+        for submission, result in zip(claim.submissions, padded, strict=False):
+            row = {
                 "reference": submission.reference,
-                "outcome": result.outcome,
                 "gateway_id": result.gateway_id[:200],
                 "code_table": result.table,
                 "code": result.code[:40],
-                "detail": result.detail,
-                "reply_number": result.reply_number[:20],
-                "exchange": exchanges.get(submission.reference),
             }
-            for submission, result in zip(claim.submissions, [*results, *untried], strict=True)
-        ]
-    if rows:
-        sql.query(RECORD_SUBMISSIONS, [sql.records(rows)])
-    if unused:
-        Submission.objects.filter(reference__in=unused).delete()
+            if exchange := exchanges.get(submission.reference):
+                row["exchange"] = exchange
+            if result.outcome in WORST_FIRST or result.detail or result.reply_number:
+                row["outcome"], row["detail"] = result.outcome, result.detail
+                row["reply_number"] = result.reply_number[:20]
+            yield row
 
 
-def _log(entries: Sequence[Logged]) -> dict[str, str]:
-    """Write the wire log, and return the id of each reference's exchange."""
+def _exchange_rows(log: list[Logged]) -> Iterator[dict[str, Any]]:
     # A part that was tried again has its last exchange kept.
-    rows = {
-        references[0]: {
-            "id": references[0],
+    for first, exchange in {references[0]: exchange for references, exchange in log}.items():
+        yield {
+            "id": first,
             "request": exchange.request,
             "reply": exchange.reply,
             "duration_ms": exchange.duration_ms,
         }
-        for references, exchange in entries
-    }
-    if rows:
-        sql.query(LOG, [sql.records(rows.values())])
-    return {each: references[0] for references, _ in entries for each in references}
+
+
+def _after_acceptance(message: Outgoing, result: Result) -> dict[str, Any]:
+    change: dict[str, Any] = {"sender": result.reply_number[:20]} if result.reply_number else {}
+    if isinstance(message.content, Email):
+        return change | {"status": Status.SENT, "due_at": None}  # no report will come
+    if message.send_at:
+        return change | {"status": Status.SENT, "due_at": message.send_at + Message.REPORT_WAIT}
+    return change
 
 
 def _worst(results: Sequence[Result]) -> Result | None:
-    for outcome in (Outcome.UNKNOWN, Outcome.REFUSED, Outcome.NOT_SENT):
+    for outcome in WORST_FIRST:
         for result in results:
             if result.outcome == outcome:
                 return result

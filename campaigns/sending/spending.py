@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import Sum
@@ -20,6 +21,7 @@ USE = """
            date_bin('15 minutes', at, '2000-01-01 00:00Z'), sum(messages), sum(parts), sum(cost)
     FROM {rows} GROUP BY 1, 3, 4, 6
 """
+# Takes off what was claimed and never left.
 GIVE_BACK = f"""
     WITH back AS (
         SELECT m.id, campaign_id, country, content_kind, least(due_at, now()) AS at,
@@ -79,9 +81,7 @@ def stop_at_cap(campaign: Campaign, account: Account) -> None:
     )
 
 
-def give_back(account: Account, gone: Mapping[tuple[int, int], int]) -> None:
-    """Take off what was claimed and never left, given the parts gone by message and attempt."""
-    if gone:
-        claims = [{"id": pk, "attempt": n, "gone": parts} for (pk, n), parts in gone.items()]
-        params = {"account": account.pk, "currency": account.currency}
-        sql.query(GIVE_BACK, params | {"claims": sql.records(claims)})
+def given_back(account: Account, gone: Mapping[tuple[int, int], int]) -> dict[str, Any]:
+    """The parameters of `GIVE_BACK`, from the parts that did go, by message and attempt."""
+    claims = [{"id": pk, "attempt": n, "gone": parts} for (pk, n), parts in gone.items()]
+    return {"account": account.pk, "currency": account.currency, "claims": sql.records(claims)}

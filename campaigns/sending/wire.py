@@ -1,6 +1,7 @@
 """Putting claims on the wire, a window of requests at a time. Nothing here uses the database."""
 
 import logging
+import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -57,15 +58,16 @@ class BaseWire(ABC):
 
     def room(self, unrecorded: int) -> int:
         """How many messages to claim now. Never so many that a crash costs over two windows."""
+        batch_size = self._outlet.interface.batch_size
         most = 1 if self._on_trial else self._window * (2 if self._is_quick else 1)
-        requests = most - self.outstanding - unrecorded
+        requests = most - self.outstanding - math.ceil(unrecorded / batch_size)
         if self.records_aside:
             requests = min(requests, self._window)  # one is claimed while the other is recorded
         if requests <= 0:
             return 0
         unbooked = len(self._unbooked)
         slots = self._throttle.free(AHEAD, requests + unbooked) - unbooked
-        return max(slots, 0) * self._outlet.interface.batch_size
+        return max(slots, 0) * batch_size
 
     def wait_for_room(self) -> bool:
         """Pause a moment if the rate limit's next slot is near, and return whether it is."""
@@ -108,6 +110,10 @@ class BaseWire(ABC):
 
 class Wire(BaseWire):
     """A thread for each request in flight."""
+
+    def __init__(self, outlet: Outlet) -> None:
+        super().__init__(outlet)
+        self.records_aside = outlet.interface.batch_size > 1
 
     def send(self, claims: Sequence[Claim]) -> None:
         for group in _grouped(claims, self._outlet.interface):

@@ -39,6 +39,8 @@ SERVER_OPTIONS = [
     "--log_min_error_statement=panic",
     "--log_error_verbosity=terse",
     "--log_checkpoints=off",
+    # With the default of 1 GB, a large campaign would spend its time on checkpoints.
+    "--max_wal_size=4GB",
 ]
 
 
@@ -95,8 +97,9 @@ class Postgres(Server):
         if found and found != installed:
             raise StartupError(
                 f"{self.cluster} was made by PostgreSQL {found}, but this smsdesk has {installed}. "
-                "Dump it with the smsdesk that made it, move the folder away, and load the dump "
-                "with this one: see “A new PostgreSQL version” in docs/running.md."
+                "Run `smsdesk backup` with the smsdesk that made it, move the folder away, and run "
+                "`smsdesk restore` with this one: see “A new PostgreSQL version” in "
+                "docs/deployment.md."
             )
 
     def _run(

@@ -88,7 +88,7 @@ def _awaiting(installation, reports):
     installation.wait_for(lambda: not installation.query(WAITING))
     delivered = "SELECT count(*) FROM campaigns_message WHERE status = 'delivered'"
     assert installation.query(delivered) == [(reports,)]
-    installation.query("TRUNCATE campaigns_message CASCADE")
+    installation.query("TRUNCATE campaigns_message, campaigns_submission CASCADE")
 
 
 def _post(installation, url, table, reports):

@@ -67,7 +67,7 @@ class Sender:
             (messages,)
         ]
         # At once, or autovacuum would work on these rows during the other side's turn.
-        query("TRUNCATE campaigns_campaign, campaigns_exchange CASCADE")
+        query("TRUNCATE campaigns_submission, campaigns_campaign, campaigns_exchange CASCADE")
         return flow
 
 
