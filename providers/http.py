@@ -126,6 +126,7 @@ def send_to(address: str, request: Request, timeout: float, max_bytes: int) -> t
         return _read(response, max_bytes), response.headers.get("Location", "")
 
 
+@lru_cache(maxsize=64)
 def parse(url: str) -> httpx.URL:
     try:
         parsed = httpx.URL(url)

@@ -6,7 +6,7 @@ zeep only builds requests. It is imported on first use, as most processes never 
 import re
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 from django.utils.translation import gettext as _
 from lxml import etree
 
-from providers import http, wire
+from providers import http, stencil, wire
 from providers.codes import Reason
 from providers.contract import CannotCarry, Config, Declined, Reply, Request, Unreadable
 
@@ -75,6 +75,28 @@ class Service:
         gives to a SOAP header goes there. None leaves a field out, or makes it nil. A field that
         the WSDL lacks raises `CannotCarry`, unless its value is None, empty or a `Default`.
         """
+        for key, records in values.items():
+            is_long = isinstance(records, list) and len(records) > 2 * stencil.SAMPLE_SIZE
+            if is_long and (request := self._stamped(config, operation, values, key)):
+                return request
+        return self._written(config, operation, values)
+
+    def _stamped(
+        self, config: Config, operation: str, values: Mapping[str, Any], key: str
+    ) -> Request | None:
+        headers: dict[str, str] = {}
+
+        def write(sample: Sequence[Any]) -> str:
+            request = self._written(config, operation, {**values, key: sample})
+            headers.update(request.headers)
+            return request.body.decode()
+
+        envelope = stencil.stamped(values[key], write)
+        if envelope is None or _NOT_IN_XML.search(envelope):
+            return None
+        return Request("POST", self.address, envelope.encode(), headers)
+
+    def _written(self, config: Config, operation: str, values: Mapping[str, Any]) -> Request:
         from zeep.exceptions import Error
 
         binding = _binding(self.wsdl_url, config.timeout)

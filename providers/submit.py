@@ -220,6 +220,8 @@ def transport_result(code: str, detail: str = "") -> Result:
 
 
 def _cleaned(result: Result, config: Config) -> Result:
+    if not result.detail and (result.code + result.gateway_id).isprintable():
+        return result
     return replace(
         result,
         code=storable(result.code),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import datetime
+from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 from zoneinfo import ZoneInfo
 
@@ -43,7 +44,12 @@ def parameters(callback: Callback) -> dict[str, str]:
 
 def encode_form(fields: Mapping[str, str | int], charset: str = "latin-1") -> bytes:
     """Encode a form body or a query, raising rather than replacing what the charset lacks."""
-    return urlencode(fields, encoding=charset, errors="strict").encode("ascii")
+    return b"&".join([_form_field(name, str(value), charset) for name, value in fields.items()])
+
+
+@lru_cache(maxsize=256)  # most fields are the same in every request
+def _form_field(name: str, value: str, charset: str) -> bytes:
+    return urlencode({name: value}, encoding=charset, errors="strict").encode("ascii")
 
 
 def read_xml(raw: bytes) -> etree._Element:
