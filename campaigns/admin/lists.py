@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.auth.context_processors import PermWrapper
 from django.contrib.humanize.templatetags.humanize import intcomma
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.template.loader import render_to_string
 from django.utils.text import Truncator
@@ -12,7 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from campaigns.admin.base import Admin, page
 from campaigns.admin.downloads import exported
 from campaigns.contacts.exporting import list_table
-from campaigns.models import Campaign, ContactList
+from campaigns.contacts.lists import campaigns_awaiting
+from campaigns.models import ContactList
 
 
 @admin.register(ContactList)
@@ -38,10 +39,7 @@ class ContactListAdmin(Admin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         """The contacts stay, so their memberships are not shown. An unsent campaign objects."""
         lists = list(objs)
-        waiting = Campaign.objects.filter(
-            Q(lists__in=lists) | Q(excluded_lists__in=lists), audience_cursor__isnull=False
-        ).exclude(status=Campaign.Status.CANCELLED, started_at=None)
-        protected = [_("The campaign “%s”") % campaign.name for campaign in waiting.distinct()]
+        protected = [_("The campaign “%s”") % each.name for each in campaigns_awaiting(lists)]
         names = [_("%s (its contacts are kept)") % each.name for each in lists]
         return names, {_("lists"): len(lists)}, set(), protected
 

@@ -64,7 +64,9 @@ class ContactImport(models.Model):
 
 
 class RejectedRow(models.Model):
-    contact_import = models.ForeignKey(ContactImport, models.CASCADE, related_name="rejected_rows")
+    contact_import = models.ForeignKey(
+        ContactImport, models.CASCADE, related_name="rejected_rows", db_index=False
+    )
     row = models.PositiveIntegerField(_("row"))
     reason = models.TextField(_("reason"))
     cells = models.JSONField(default=list)
@@ -74,6 +76,7 @@ class RejectedRow(models.Model):
         verbose_name_plural = _("rejected rows")
         ordering = ["row"]
         default_permissions = ()
+        indexes = [models.Index(fields=["contact_import", "row"], name="rejected_by_row")]
 
     def __str__(self) -> str:
         return f"{self.row}: {self.reason}"

@@ -84,12 +84,13 @@ class Page(NamedTuple):
     older_than: int | None  # where the next page starts, if there is one
 
 
-def page(selection: Selection, before: int | None = None) -> Page:
+def page(selection: Selection, before: int | None = None, size: int | None = None) -> Page:
     """Newest first."""
-    ids = _newest(selection, before, PAGE_SIZE + 1)
-    shown = Message.objects.filter(pk__in=ids[:PAGE_SIZE]).order_by("-id")
+    size = size or PAGE_SIZE
+    ids = _newest(selection, before, size + 1)
+    shown = Message.objects.filter(pk__in=ids[:size]).order_by("-id")
     entries = list(shown.prefetch_related("account", "campaign"))
-    return Page(entries, ids[PAGE_SIZE - 1] if len(ids) > PAGE_SIZE else None)
+    return Page(entries, ids[size - 1] if len(ids) > size else None)
 
 
 def start_of(day: date) -> datetime:

@@ -66,7 +66,11 @@ def is_local(url: str) -> bool:
 def _workers() -> Iterator[Notice]:
     # The banner above every page speaks up for the parts that sending depends on.
     if heartbeat.are_alive("scheduler", "worker:sending", "worker:inbound"):
-        waits = {"reports": _("Delivery reports wait."), "tasks": _("Imports and checks wait.")}
+        waits = {
+            "reports": _("Delivery reports wait."),
+            "tasks": _("Imports and checks wait."),
+            "external": _("Webhooks, alerts and files in inbound MMS wait."),
+        }
         for queue, text in waits.items():
             if not heartbeat.are_alive(f"worker:{queue}"):
                 advice = _("Ask whoever runs smsdesk to start a worker for “%s”.") % queue
