@@ -15,7 +15,7 @@ from rq.serializers import JSONSerializer
 
 logger = logging.getLogger(__name__)
 
-QueueName = Literal["inbound", "reports", "sending", "tasks"]
+QueueName = Literal["inbound", "reports", "sending", "tasks", "external"]
 Argument = int | str
 
 # How long a wake-up that was lost between Redis and a dying worker holds back the next one.

@@ -12,18 +12,21 @@ from campaigns.models import (
     Callback,
     ConsentEvent,
     Exchange,
+    IdempotencyKey,
     InboundMessage,
     Message,
     Preferences,
     RejectedRow,
     Report,
     Suppression,
+    WebhookAttempt,
     WebhookDelivery,
 )
 from campaigns.models.consent import Source
 from campaigns.models.inbound import AwaitedFile
 from campaigns.models.media import Media
 from campaigns.privacy.erasing import erase_late_reports
+from campaigns.webhooks.delivering import give_up_overdue
 
 STEP = 10_000
 
@@ -32,6 +35,8 @@ def expire() -> None:
     """A job."""
     preferences = Preferences.load()
     erase_late_reports()
+    give_up_overdue()
+    _delete(IdempotencyKey.objects.filter(created_at__lt=timezone.now() - IdempotencyKey.LIFE))
     _expire_logs(_ago(preferences.log_days))
     cutoff = _ago(preferences.rejected_row_days)
     _delete(RejectedRow.objects.filter(contact_import__created_at__lt=cutoff))
@@ -62,8 +67,9 @@ def _expire_texts(cutoff: datetime) -> None:
     _blank(received, "subject")
     for step in _steps(Media.objects.filter(inbound__in=received)):
         media.delete(step)
-    # Even those that a paused webhook still has queued.
-    _delete(WebhookDelivery.objects.filter(created_at__lt=cutoff))
+    # The other system's reply may quote what it was sent.
+    replies = WebhookAttempt.objects.exclude(http_status=None)
+    _blank(replies.filter(delivery__created_at__lt=cutoff), "detail")
     # These notes quote the person's text.
     quoting = ConsentEvent.objects.filter(source=Source.INBOUND).exclude(kind="")
     _blank(quoting.filter(at__lt=cutoff), "note")

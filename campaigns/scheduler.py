@@ -13,6 +13,8 @@ from campaigns.contacts.importing import discard_old_drafts, wake_stalled_import
 from campaigns.content import media
 from campaigns.lookups.turns import wake_lookups
 from campaigns.models import Callback
+from campaigns.monitoring.alerts import wake_alerts
+from campaigns.monitoring.counts import fold_counts
 from campaigns.queues import wake
 from campaigns.receiving import callbacks, fetching, parts, polling, reports
 from campaigns.receiving.settling import stop_expecting_reports
@@ -64,11 +66,13 @@ DUTIES: list[tuple[Callable[[], None], int]] = [
     (match_recent_reports, 2),
     (lanes.clear_lapsed, 3),
     (fold_tallies, 5),
+    (fold_counts, 30),
     (stop_expecting_reports, 30),
     (polling.wake_polls, 3),
     (parts.wake_overdue, 10),
     (fetching.wake_due, 1),
     (wake_deliveries, 2),
+    (wake_alerts, 10),
     (wake_preflights, 5),
     (wake_lookups, 1),
     (wake_withdrawals, 7),

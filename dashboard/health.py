@@ -21,21 +21,26 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 def missing() -> list[str]:
+    return [part for part, is_up in parts().items() if not is_up]
+
+
+def parts() -> dict[str, bool]:
+    """Each part that is needed, and whether it is up."""
     try:
-        absent, needed = [], links.needed_parts()
+        found, needed = {"database": True}, links.needed_parts()
     except Error:
-        absent, needed = ["database"], []
+        found, needed = {"database": False}, []
     if not _redis_answers():
         # Without Redis there are no heartbeats to judge the rest by.
-        return [*absent, "redis"]
+        return found | {"redis": False}
     alive = heartbeat.alive()
-    return absent + [part for part in [*_background_parts(), *needed] if part not in alive]
+    return found | {"redis": True} | {each: each in alive for each in _background_parts() + needed}
 
 
 def forget_heartbeats() -> None:
     """Those of an earlier run must not vouch for this one. Live processes soon beat again."""
-    parts = [*_background_parts(), "simulators", *links.provider_keys()]
-    redis().delete(*(heartbeat.PREFIX + part for part in parts))
+    names = [*_background_parts(), "simulators", *links.provider_keys()]
+    redis().delete(*(heartbeat.PREFIX + name for name in names))
 
 
 def _background_parts() -> list[str]:

@@ -4,7 +4,7 @@ Importing this module writes nothing and starts nothing: `dashboard.cli` does th
 """
 
 from datetime import timedelta
-from importlib.metadata import entry_points
+from importlib.metadata import distribution, entry_points
 from pathlib import Path
 
 import django_stubs_ext
@@ -23,6 +23,10 @@ _package = Path(__file__).resolve().parent
 ASSETS_DIR = _package if (_package / "static").is_dir() else _package.parent
 DATA_DIR = _folder.path
 MEDIA_ROOT = DATA_DIR / "media"
+STORAGES = {
+    "default": config.storage(),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 
@@ -42,14 +46,23 @@ TRUSTED_PROXIES = config.networks("TRUSTED_PROXIES")
 SECURE_SSL_REDIRECT = PUBLIC_URL.startswith("https://")
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT
 SECURE_SSL_HOST = PUBLIC_URL.partition("://")[2]
-# Gateways follow no redirects, and `serve` asks for its own health over loopback.
-SECURE_REDIRECT_EXEMPT = ["^callbacks/", "^healthz$"]
+# Gateways follow no redirects, `serve` asks for its own health over loopback, and Prometheus may
+# be inside the proxy.
+SECURE_REDIRECT_EXEMPT = ["^callbacks/", "^healthz$", "^metrics$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
 # HSTS for subdomains, and preloading, bind hosts that are not ours to decide for.
 SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 # Non-public networks that webhooks may reach.
 ALLOWED_NETWORKS = config.networks("ALLOWED_NETWORKS")
+
+METRICS_TOKEN = config.value("METRICS_TOKEN")
+
+# Alerts are sent only if this is given a host.
+EMAIL_HOST = ""
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = config.value("EMAIL_FROM")
+vars().update(config.email())
 
 DEFAULT_REGION = config.default_region()
 TIME_ZONE = config.time_zone()
@@ -129,7 +142,9 @@ TEMPLATES = [
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ASSETS_DIR / "static"]
+# The API's docs page. As an installed app, django-ninja would load pydantic into every process.
+_ninja_static = Path(str(distribution("django-ninja").locate_file("ninja/static")))
+STATICFILES_DIRS = [ASSETS_DIR / "static", _ninja_static]
 WHITENOISE_USE_FINDERS = True
 
 LOGIN_URL = "admin:login"
@@ -163,9 +178,10 @@ REDIS_URL = config.redis_url(_folder)
 # In order of priority, for a worker that serves several.
 RQ_QUEUES = {
     name: {"URL": REDIS_URL, "SERIALIZER": "rq.serializers.JSONSerializer"}
-    for name in ("inbound", "reports", "sending", "tasks")
+    for name in ("inbound", "reports", "sending", "tasks", "external")
 }
 
+LOGGING_CONFIG = "dashboard.runtime.logs.configure"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,

@@ -11,6 +11,10 @@ os.environ.update(
     SECRET_KEY="a key for tests only",
     SECRET_KEY_FALLBACKS="",
     PUBLIC_URL="",
+    METRICS_TOKEN="",
+    EMAIL_URL="",
+    STORAGE_BACKEND="",
+    STORAGE_OPTIONS="",
     DEFAULT_REGION="NO",
     TIME_ZONE="UTC",
 )

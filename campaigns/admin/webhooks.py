@@ -27,7 +27,8 @@ from campaigns.admin.base import (
 )
 from campaigns.admin.widgets import styled
 from campaigns.models import Keyword, Webhook, WebhookDelivery
-from campaigns.webhooks import delivering, events
+from campaigns.models.webhooks import SUBSCRIBABLE, Event
+from campaigns.webhooks import delivering, events, payloads
 from providers import guard, http
 
 Status = WebhookDelivery.Status
@@ -36,13 +37,21 @@ CHANGE, SECRET = "campaigns.change_webhook", "campaigns.manage_webhook_secret"
 
 
 class WebhookForm(forms.ModelForm[Webhook]):
+    events = forms.MultipleChoiceField(
+        label=_("Tell it about"),
+        choices=SUBSCRIBABLE,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("From now on. A keyword can forward to it whatever you choose here."),
+    )
+
     class Meta:
         model = Webhook
-        fields = ["name", "url", "is_paused"]
+        fields = ["name", "url", "events", "is_paused"]
         widgets = {"url": forms.URLInput}
         help_texts = {
             "url": _("Where the other system takes requests. Use https, as they hold messages."),
-            "is_paused": _("Deliveries wait until you switch this off."),
+            "is_paused": _("Deliveries wait, for up to three days, until you switch this off."),
         }
 
     def clean_url(self) -> str:
@@ -154,7 +163,7 @@ class WebhookAdmin(Admin):
 
 @admin.register(WebhookDelivery)
 class WebhookDeliveryAdmin(ReadOnlyAdmin):
-    list_display = ["created_at", "webhook", "event", "address", "state", "tries"]
+    list_display = ["created_at", "webhook", "event", "size", "state", "tries"]
     list_select_related = ["webhook"]
     list_filter = ["status", "webhook"]
 
@@ -166,6 +175,10 @@ class WebhookDeliveryAdmin(ReadOnlyAdmin):
     def state(self, delivery: WebhookDelivery) -> str:
         return _badge(delivery)
 
+    @admin.display(description=_("events"))
+    def size(self, delivery: WebhookDelivery) -> int:
+        return delivery.size
+
     def change_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
         if not self.has_view_permission(request):
             raise PermissionDenied
@@ -176,6 +189,7 @@ class WebhookDeliveryAdmin(ReadOnlyAdmin):
             title=str(delivery),
             original=delivery,
             badge=_badge(delivery),
+            request_body=payloads.body(delivery),
             attempts=delivery.attempts.all(),
             next_at=max(delivery.due_at, delivery.webhook.rests_until),
         )
@@ -203,7 +217,7 @@ def _audit(request: HttpRequest, webhook: Webhook, detail: StrOrPromise) -> None
 
 
 def _failures(webhook: Webhook) -> QuerySet[WebhookDelivery]:
-    return webhook.deliveries.filter(status=Status.FAILED).exclude(event=events.Event.TEST)
+    return webhook.deliveries.filter(status=Status.FAILED).exclude(event=Event.TEST)
 
 
 def _badge(delivery: WebhookDelivery) -> str:

@@ -25,6 +25,19 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name='Alert',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('subject', models.TextField()),
+                ('body', models.TextField()),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                ('due_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+            ],
+            options={
+                'default_permissions': (),
+            },
+        ),
+        migrations.CreateModel(
             name='Campaign',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -207,6 +220,7 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('name', models.CharField(max_length=100, unique=True, verbose_name='name')),
                 ('url', models.CharField(max_length=2000, verbose_name='URL')),
+                ('events', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(choices=[('message.finished', 'Final statuses of messages'), ('inbound.received', 'Inbound messages'), ('suppression.added', 'Opt-outs and other suppressions'), ('suppression.lifted', 'Lifted suppressions'), ('campaign.finished', 'Finished or cancelled campaigns')], max_length=40), blank=True, default=list, size=None, verbose_name='events')),
                 ('is_paused', models.BooleanField(default=False, verbose_name='paused')),
                 ('sealed_secret', models.TextField(editable=False)),
                 ('rests_until', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), editable=False)),
@@ -216,6 +230,22 @@ class Migration(migrations.Migration):
                 'verbose_name_plural': 'webhooks',
                 'ordering': ['name'],
                 'permissions': [('manage_webhook_secret', "Can see and replace a webhook's secret")],
+            },
+        ),
+        migrations.CreateModel(
+            name='ApiToken',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=100, verbose_name='name')),
+                ('digest', models.CharField(db_collation='C', editable=False, max_length=64, unique=True)),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), editable=False, verbose_name='created')),
+                ('last_used_at', models.DateTimeField(editable=False, null=True, verbose_name='last used')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='user')),
+            ],
+            options={
+                'verbose_name': 'API token',
+                'verbose_name_plural': 'API tokens',
+                'default_permissions': ('view', 'add', 'delete'),
             },
         ),
         migrations.CreateModel(
@@ -394,6 +424,20 @@ class Migration(migrations.Migration):
                 'verbose_name_plural': 'wire log',
                 'default_permissions': ('view',),
                 'indexes': [django.contrib.postgres.indexes.BrinIndex(fields=['at'], name='exchange_at')],
+            },
+        ),
+        migrations.CreateModel(
+            name='IdempotencyKey',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(db_collation='C', max_length=64)),
+                ('request', models.CharField(max_length=64)),
+                ('answer', models.TextField(default='')),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True)),
+                ('user', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'default_permissions': (),
             },
         ),
         migrations.AddField(
@@ -627,7 +671,7 @@ class Migration(migrations.Migration):
                 ('row', models.PositiveIntegerField(verbose_name='row')),
                 ('reason', models.TextField(verbose_name='reason')),
                 ('cells', models.JSONField(default=list)),
-                ('contact_import', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='rejected_rows', to='campaigns.contactimport')),
+                ('contact_import', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='rejected_rows', to='campaigns.contactimport')),
             ],
             options={
                 'verbose_name': 'rejected row',
@@ -646,6 +690,18 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ['position'],
+                'default_permissions': (),
+            },
+        ),
+        migrations.CreateModel(
+            name='StatusCount',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('status', models.CharField(max_length=10)),
+                ('messages', models.BigIntegerField()),
+                ('account', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='providers.account')),
+            ],
+            options={
                 'default_permissions': (),
             },
         ),
@@ -670,7 +726,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='submission',
             name='message',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='submissions', to='campaigns.message'),
+            field=models.ForeignKey(db_constraint=False, on_delete=django.db.models.deletion.CASCADE, related_name='submissions', to='campaigns.message'),
         ),
         migrations.CreateModel(
             name='Report',
@@ -775,9 +831,8 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('key', models.UUIDField(default=uuid.uuid4)),
-                ('event', models.CharField(choices=[('inbound.forwarded', 'Forwarded message'), ('webhook.test', 'Test')], max_length=40, verbose_name='event')),
-                ('address', models.CharField(db_collation='C', default='', max_length=254, verbose_name='number')),
-                ('body', models.TextField()),
+                ('event', models.CharField(choices=[('message.finished', 'Final statuses of messages'), ('inbound.received', 'Inbound messages'), ('suppression.added', 'Opt-outs and other suppressions'), ('suppression.lifted', 'Lifted suppressions'), ('campaign.finished', 'Finished or cancelled campaigns'), ('inbound.forwarded', 'Forwarded message'), ('webhook.test', 'Test')], max_length=40, verbose_name='type')),
+                ('items', models.JSONField(default=list)),
                 ('status', models.CharField(choices=[('queued', 'Queued'), ('delivered', 'Delivered'), ('failed', 'Failed')], default='queued', max_length=10, verbose_name='status')),
                 ('tries', models.PositiveIntegerField(default=0, verbose_name='attempts')),
                 ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='created')),
@@ -802,6 +857,18 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ['id'],
+                'default_permissions': (),
+            },
+        ),
+        migrations.CreateModel(
+            name='WebhookEvent',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('event', models.CharField(choices=[('message.finished', 'Final statuses of messages'), ('inbound.received', 'Inbound messages'), ('suppression.added', 'Opt-outs and other suppressions'), ('suppression.lifted', 'Lifted suppressions'), ('campaign.finished', 'Finished or cancelled campaigns'), ('inbound.forwarded', 'Forwarded message'), ('webhook.test', 'Test')], max_length=40)),
+                ('item', models.JSONField()),
+                ('webhook', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='campaigns.webhook')),
+            ],
+            options={
                 'default_permissions': (),
             },
         ),
@@ -843,6 +910,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='deliverytally',
             index=models.Index(condition=models.Q(('is_folded', False)), fields=['period'], name='deliverytally_unfolded'),
+        ),
+        migrations.AddConstraint(
+            model_name='idempotencykey',
+            constraint=models.UniqueConstraint(fields=('user', 'key'), name='key_used_once'),
         ),
         migrations.AddIndex(
             model_name='message',
@@ -904,6 +975,10 @@ class Migration(migrations.Migration):
             model_name='poll',
             constraint=models.UniqueConstraint(fields=('account', 'kind'), name='polled_once'),
         ),
+        migrations.AddIndex(
+            model_name='rejectedrow',
+            index=models.Index(fields=['contact_import', 'row'], name='rejected_by_row'),
+        ),
         migrations.AddConstraint(
             model_name='route',
             constraint=models.UniqueConstraint(fields=('campaign', 'account'), name='routed_once'),
@@ -943,9 +1018,5 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='webhookdelivery',
             index=models.Index(condition=models.Q(('status', 'queued')), fields=['webhook', 'due_at', 'id'], name='webhook_delivery_due'),
-        ),
-        migrations.AddIndex(
-            model_name='webhookdelivery',
-            index=models.Index(fields=['address'], name='webhook_delivery_by_address'),
         ),
     ]

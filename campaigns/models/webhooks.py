@@ -3,6 +3,7 @@ import secrets
 import uuid
 from typing import Any
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
@@ -17,11 +18,30 @@ def _new_sealed_secret() -> str:
     return seal({"secret": SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()})
 
 
+class Event(models.TextChoices):
+    MESSAGE = "message.finished", _("Final statuses of messages")
+    INBOUND = "inbound.received", _("Inbound messages")
+    SUPPRESSED = "suppression.added", _("Opt-outs and other suppressions")
+    LIFTED = "suppression.lifted", _("Lifted suppressions")
+    CAMPAIGN = "campaign.finished", _("Finished or cancelled campaigns")
+    FORWARDED = "inbound.forwarded", _("Forwarded message")
+    TEST = "webhook.test", _("Test")
+
+
+SUBSCRIBABLE = [each for each in Event.choices if each[0] not in (Event.FORWARDED, Event.TEST)]
+
+
 class Webhook(models.Model):
     """Another system's address, to which events are posted."""
 
     name = models.CharField(_("name"), max_length=100, unique=True)
     url = models.CharField(_("URL"), max_length=2000)
+    events = ArrayField(
+        models.CharField(max_length=40, choices=SUBSCRIBABLE),
+        verbose_name=_("events"),
+        default=list,
+        blank=True,
+    )
     is_paused = models.BooleanField(_("paused"), default=False)
     sealed_secret = models.TextField(editable=False)
     # Set when the other system is down or busy, so that a backlog does not hammer it.
@@ -52,12 +72,24 @@ class Webhook(models.Model):
             return ""
 
 
-class WebhookDelivery(models.Model):
-    """One event on its way to one webhook."""
+class WebhookEvent(models.Model):
+    """Written by a trigger, for a webhook that subscribes, and soon packed into a delivery."""
 
-    class Event(models.TextChoices):
-        FORWARDED = "inbound.forwarded", _("Forwarded message")
-        TEST = "webhook.test", _("Test")
+    webhook = models.ForeignKey(
+        Webhook, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
+    event = models.CharField(max_length=40, choices=Event)
+    item = models.JSONField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.event
+
+
+class WebhookDelivery(models.Model):
+    """Events of one type, on their way to one webhook in one request."""
 
     class Status(models.TextChoices):
         QUEUED = "queued", _("Queued")
@@ -69,10 +101,10 @@ class WebhookDelivery(models.Model):
     )
     # What the receiver recognises a repeat by. The row's id could come again after a restore.
     key = models.UUIDField(default=uuid.uuid4)
-    event = models.CharField(_("event"), max_length=40, choices=Event)
-    # Whom the event is about, by which erasure finds it.
-    address = models.CharField(_("number"), max_length=254, db_collation="C", default="")
-    body = models.TextField()
+    event = models.CharField(_("type"), max_length=40, choices=Event)
+    # Each has the `id` of a row, and the state that it was in. Numbers and texts are read from
+    # that row for every attempt, so that erasure and expiry leave no copy here.
+    items = models.JSONField(default=list)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.QUEUED)
     tries = models.PositiveIntegerField(_("attempts"), default=0)
     created_at = models.DateTimeField(_("created"), db_default=Now())
@@ -88,11 +120,14 @@ class WebhookDelivery(models.Model):
                 condition=Q(status="queued"),
                 name="webhook_delivery_due",
             ),
-            models.Index(fields=["address"], name="webhook_delivery_by_address"),
         ]
 
     def __str__(self) -> str:
         return str(_("Delivery %(id)s") % {"id": self.pk})
+
+    @property
+    def size(self) -> int:
+        return len(self.items) or 1
 
 
 class WebhookAttempt(models.Model):

@@ -28,7 +28,7 @@ WAITS = (timedelta(seconds=30), timedelta(minutes=5), timedelta(minutes=30))
 
 def wake_due() -> None:
     if _due().exists():
-        wake("tasks", fetch_due)
+        wake("external", fetch_due)
 
 
 def fetch_due() -> None:

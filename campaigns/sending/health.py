@@ -6,8 +6,10 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models.functions import Now
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from campaigns.models import Campaign, Lane, Message
+from campaigns.monitoring.alerts import alert
 from providers.models import Account
 
 logger = logging.getLogger(__name__)
@@ -47,10 +49,12 @@ def note_turn(account: Account, *, accepted: bool, set_back: bool) -> None:
         lane.save(update_fields=["setbacks", "rests_until"])
 
 
+@transaction.atomic(savepoint=False)
 def pause(account: Account, reason: object) -> None:
     unpaused = Account.objects.filter(pk=account.pk, paused_at=None)
     if unpaused.update(paused_at=Now(), pause_reason=str(reason)):
         logger.warning("The account %s is paused: %s", account, reason)
+        alert(_("The account %s has paused itself") % account, str(reason), account)
 
 
 @transaction.atomic
@@ -63,7 +67,9 @@ def resume(account: Account) -> None:
     held_back.update(due_at=Now())
 
 
+@transaction.atomic(savepoint=False)
 def pause_campaign(campaign: Campaign, reason: str) -> None:
     running = Campaign.objects.filter(pk=campaign.pk, status=Campaign.Status.RUNNING)
     if running.update(status=Campaign.Status.PAUSED, pause_reason=reason):
         logger.warning("The campaign %s is paused: %s", campaign, reason)
+        alert(_("The campaign %s has paused itself") % campaign, reason, campaign)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from campaigns import audit
 from campaigns.models import Approval, Campaign, Message
+from campaigns.monitoring.alerts import alert
 from campaigns.queues import wake
 from campaigns.reporting import figures
 from campaigns.sending import approval, audience, backlog, health, reviewing
@@ -129,6 +130,7 @@ def _hold_back_if_grown(campaign: Campaign) -> bool:
         asked = Approval.objects.filter(campaign=campaign).first()
         approval.ask(campaign, asked.asked_by_id if asked else campaign.edited_by_id)
     audit.record(audit.Action.CONTROLLED, None, campaign, campaign.pause_reason)
+    alert(_("The campaign %s did not start") % campaign, campaign.pause_reason, campaign)
     return True
 
 

@@ -10,7 +10,9 @@ from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.functions import Now
 
 from campaigns.models import Webhook, WebhookAttempt, WebhookDelivery
+from campaigns.models.webhooks import Event
 from campaigns.queues import wake
+from campaigns.webhooks import packing, payloads
 from campaigns.webhooks.posting import post
 
 Status = WebhookDelivery.Status
@@ -23,16 +25,22 @@ AT_ONCE, AT_ONCE_PER_WEBHOOK = 32, 4
 # When a delivery is due again if its worker dies.
 CLAIM = timedelta(seconds=60)
 REST = timedelta(seconds=10)
+# Behind a webhook that is dead or paused, a delivery may never get its attempts.
+LONGEST_WAIT = timedelta(days=3)
 DOWN_OR_BUSY = (None, 429, 502, 503, 504)
 
 
 def wake_worker() -> None:
-    wake("tasks", take_turn)
+    wake("external", take_turn)
 
 
 def wake_deliveries() -> None:
-    if _ready().exists():
+    if packing.has_work() or _ready().exists():
         wake_worker()
+
+
+def give_up_overdue() -> None:
+    _due().filter(due_at__lt=Now() - LONGEST_WAIT).update(status=Status.FAILED)
 
 
 def retry(deliveries: QuerySet[WebhookDelivery]) -> int:
@@ -46,19 +54,25 @@ def retry(deliveries: QuerySet[WebhookDelivery]) -> int:
 
 def take_turn() -> None:
     """A job. Requests run side by side, so a slow webhook fills only its own places."""
+    packed_a_full_step = packing.pack()
     ends = time.monotonic() + TURN_SECONDS
     flying: dict[Future[WebhookAttempt], int] = {}
     with ThreadPoolExecutor(AT_ONCE, "webhook") as pool:
         while True:
             if is_open := time.monotonic() < ends:
                 for delivery in _claim(Counter(flying.values())):
-                    flying[pool.submit(post, delivery)] = delivery.webhook_id
+                    if body := payloads.body(delivery):
+                        flying[pool.submit(post, delivery, body)] = delivery.webhook_id
+                    else:
+                        delivery.delete()
             if not flying:
                 break
             for done in wait(flying, 0.5 if is_open else None, FIRST_COMPLETED).done:
                 del flying[done]
                 _record(done.result())
-    wake_deliveries()
+    # Events that trickle in are left for the scheduler, so that they gather into batches.
+    if _ready().exists() or packed_a_full_step:
+        wake_worker()
 
 
 def _due() -> QuerySet[WebhookDelivery]:
@@ -101,7 +115,7 @@ def _record(attempt: WebhookAttempt) -> None:
         latest = row.filter(tries=delivery.tries, status=Status.QUEUED)
         if attempt.has_succeeded:
             row.update(status=Status.DELIVERED)
-        elif delivery.tries > len(BACK_OFF) or delivery.event == WebhookDelivery.Event.TEST:
+        elif delivery.tries > len(BACK_OFF) or delivery.event == Event.TEST:
             latest.update(status=Status.FAILED)
         else:
             latest.update(due_at=Now() + BACK_OFF[delivery.tries - 1])

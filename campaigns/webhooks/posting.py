@@ -24,11 +24,11 @@ def signature(secret: str, key: str, timestamp: int, body: bytes) -> str:
     return f"v1,{base64.b64encode(digest).decode()}"
 
 
-def post(delivery: WebhookDelivery) -> WebhookAttempt:
+def post(delivery: WebhookDelivery, body: str) -> WebhookAttempt:
     """What came of it, not yet saved."""
     attempt, began = WebhookAttempt(delivery=delivery, at=timezone.now()), time.monotonic()
     try:
-        reply = _send(delivery, int(attempt.at.timestamp()))
+        reply = _send(delivery, body.encode(), int(attempt.at.timestamp()))
     except http.Failure as failure:
         attempt.detail = str(failure) or _("The connection broke.")
     except Exception:
@@ -43,8 +43,8 @@ def post(delivery: WebhookDelivery) -> WebhookAttempt:
     return attempt
 
 
-def _send(delivery: WebhookDelivery, timestamp: int) -> Reply:
-    secret, key, body = delivery.webhook.secret(), str(delivery.key), delivery.body.encode()
+def _send(delivery: WebhookDelivery, body: bytes, timestamp: int) -> Reply:
+    secret, key = delivery.webhook.secret(), str(delivery.key)
     if not secret:
         raise http.NotConnected(_("The webhook's secret cannot be read. Replace it."))
     headers = {

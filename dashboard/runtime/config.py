@@ -1,15 +1,19 @@
 """What an installation may change, read from the environment or `.env` and checked."""
 
 import ipaddress
+import json
 import os
 import zoneinfo
 from contextlib import suppress
 from dataclasses import dataclass
+from email.utils import parseaddr
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 import environ
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 
 from dashboard.runtime import StartupError
 from dashboard.runtime.folder import DataFolder, default_path
@@ -21,7 +25,9 @@ SYSTEM_ZONES = Path("/usr/share/zoneinfo")
 LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 # A frozen worker must not keep its row locks. Code that needs longer uses SET LOCAL.
-SESSION_OPTIONS = "-c idle_in_transaction_session_timeout=20s"
+# Compiling a statement takes longer than running any of ours.
+SESSION_OPTIONS = "-c idle_in_transaction_session_timeout=20s -c jit=off"
+SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 REDIS_TIMEOUTS = {"socket_connect_timeout": "1", "socket_timeout": "2"}
 
 
@@ -87,6 +93,37 @@ def redis_url(folder: DataFolder) -> str:
         raise StartupError("REDIS_URL must look like redis://host:6379/0 or unix:///path.")
     server, _, query = url.partition("?")
     return f"{server}?{urlencode(REDIS_TIMEOUTS | dict(parse_qsl(query)))}"
+
+
+def storage() -> dict[str, Any]:
+    """With an external database, the processes may have no disk in common."""
+    on_disk = "django.core.files.storage.FileSystemStorage"
+    default = "dashboard.storage.DatabaseStorage" if value("DATABASE_URL") else on_disk
+    with suppress(ValueError):
+        if isinstance(options := json.loads(value("STORAGE_OPTIONS") or "{}"), dict):
+            return {"BACKEND": value("STORAGE_BACKEND") or default, "OPTIONS": options}
+    raise StartupError('STORAGE_OPTIONS must be a JSON object, like {"location": "/srv/files"}.')
+
+
+def email() -> dict[str, Any]:
+    """Django's settings for the mail server, or none."""
+    url = value("EMAIL_URL")
+    if not url:
+        return {}
+    scheme = url.partition("://")[0]
+    if scheme not in SMTP_PORTS or not _is_well_formed(url) or not urlsplit(url).hostname:
+        raise StartupError(
+            "EMAIL_URL must look like smtp+tls://user:password@host:587, or begin with "
+            "smtp+ssl:// or smtp://."
+        )
+    try:
+        validate_email(parseaddr(value("EMAIL_FROM"))[1])
+    except ValidationError:
+        raise StartupError(
+            "EMAIL_FROM must be an address like smsdesk@example.com when EMAIL_URL is set."
+        ) from None
+    chosen: dict[str, Any] = environ.Env.email_url_config(url)
+    return chosen | {"EMAIL_PORT": chosen["EMAIL_PORT"] or SMTP_PORTS[scheme]}
 
 
 def public_url(served: Address) -> str:

@@ -1,6 +1,5 @@
 import io
 import os
-import secrets
 import signal
 import sys
 from argparse import ArgumentParser
@@ -8,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth import get_user_model
 from django.core.management import BaseCommand, call_command
 
 from dashboard.runtime import StartupError, children, locks, session, web
@@ -56,15 +54,7 @@ class Command(BaseCommand):
 
         call_command("check", tag=["providers"], stdout=io.StringIO())
         health.forget_heartbeats()
-        users = get_user_model().objects
-        with session.setting_up():
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-            if not users.exists():
-                chosen = os.environ.get("ADMIN_PASSWORD")
-                password = chosen or secrets.token_urlsafe(12)
-                users.create_superuser("admin", password=password)
-                if not chosen:
-                    self._say(f"Log in as admin with this password, shown only once: {password}")
+        session.set_up(self._say)
 
     def _announce(self, address: Address) -> None:
         public = "" if address.url == settings.PUBLIC_URL else f" (public: {settings.PUBLIC_URL})"
@@ -82,6 +72,6 @@ def _commands(address: Address, workers: int, sandbox: bool) -> list[list[str]]:
         ["scheduler"],
         ["worker", "inbound", "reports"],
         *[["worker", "sending"]] * workers,
-        ["worker", "tasks"],
+        ["worker", "tasks", "external"],
         ["smpp"],
     ]

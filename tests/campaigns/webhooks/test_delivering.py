@@ -42,7 +42,7 @@ def test_a_committed_event_is_posted_once_and_signed_even_if_redis_forgets(
     [request] = endpoint.requests
     event, headers = json.loads(request.body), request.headers
     assert event["type"] == "inbound.forwarded"
-    assert event["data"].items() >= {"from": KARI, "to": "2440", "text": "Blå <b>"}.items()
+    assert event["data"][0].items() >= {"from": KARI, "to": "2440", "text": "Blå <b>"}.items()
     assert headers["webhook-signature"] == signature(
         webhook.secret(), headers["webhook-id"], headers["webhook-timestamp"], request.body
     )
@@ -83,7 +83,9 @@ def test_what_cannot_be_sent_says_why(webhook, endpoint, settings, setting, valu
     assert (deliveries.get().status, endpoint.requests) == ("failed", [])
 
 
-def test_a_slow_webhook_holds_up_no_other_and_rests_when_busy(webhook, endpoint, monkeypatch):
+def test_a_slow_webhook_holds_up_no_other_and_rests_when_busy(
+    webhook, endpoint, inbound, monkeypatch
+):
     monkeypatch.setattr(delivering, "TURN_SECONDS", 60)
     other = Webhook.objects.create(name="Other", url=f"{endpoint.url}/other")
     served, others_done = [], threading.Event()
@@ -95,7 +97,8 @@ def test_a_slow_webhook_holds_up_no_other_and_rests_when_busy(webhook, endpoint,
         return 200, {}, b""
 
     endpoint.replies = {"/other": quick, "/": lambda: others_done.wait() and (503, {}, b"")}
-    events.announce([webhook, other], events.Event.FORWARDED, [(KARI, {})] * 10)
+    for each in [webhook, other] * 10:
+        events.forward(each, inbound)
     delivering.take_turn()
     assert other.deliveries.filter(status="delivered").count() == 10
     tried = WebhookAttempt.objects.filter(delivery__webhook=webhook)
@@ -128,16 +131,22 @@ def test_paused_and_claimed_deliveries_wait_and_an_erased_one_is_let_go(webhook,
     assert not WebhookAttempt.objects.exists()
 
 
-def test_finished_deliveries_expire_with_the_wire_log_and_all_with_the_texts(webhook):
+def test_finished_deliveries_expire_with_the_wire_log_and_a_backlog_is_bounded(webhook):
     events.send_test(webhook)
     delivering.take_turn()
     queued = events.send_test(webhook)
     deliveries.update(created_at=Now() - timedelta(days=15))
     retention.expire()
     assert list(deliveries.all()) == [queued]
+    WebhookAttempt.objects.create(
+        delivery=queued, at=Now(), milliseconds=1, http_status=400, detail="Bad text: Hello"
+    )
     Preferences.objects.update_or_create(pk=Preferences.load().pk, defaults={"text_days": 10})
     retention.expire()
-    assert not deliveries.exists()
+    assert queued.attempts.get().detail == ""
+    deliveries.update(created_at=Now() - timedelta(days=4), due_at=Now() - timedelta(days=4))
+    retention.expire()
+    assert deliveries.get().status == "failed"
 
 
 def test_the_allowed_networks_are_checked_at_start_up(monkeypatch):

@@ -9,8 +9,10 @@ def test_an_administrator_adds_tests_retries_and_deletes(admin_client, endpoint,
     add = list_url(Webhook, "add")
     refused = admin_client.post(add, {"name": "CRM", "url": "http://127.0.0.2/"})
     assert "not a public address" in refused.text
-    page = admin_client.post(add, {"name": "CRM", "url": endpoint.url}, follow=True)
+    chosen = {"name": "CRM", "url": endpoint.url, "events": "campaign.finished"}
+    page = admin_client.post(add, chosen, follow=True)
     webhook = Webhook.objects.get()
+    assert webhook.events == ["campaign.finished"]
     assert webhook.secret() in page.text
 
     endpoint.replies["/"] = (404, {}, b"<script>no</script>")

@@ -1,0 +1,64 @@
+"""E-mail to the administrators, stored with what it tells of and sent by a job."""
+
+import logging
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.mail import send_mail
+from django.db.models import QuerySet
+from django.db.models.functions import Now
+from django.urls import reverse
+
+from campaigns.models import Campaign
+from campaigns.models.monitoring import Alert
+from campaigns.queues import wake
+from providers.models import Account
+
+logger = logging.getLogger(__name__)
+
+RETRY = timedelta(minutes=5)
+GIVE_UP = timedelta(days=3)
+PAGES = {Account: "admin:providers_account_status", Campaign: "admin:campaigns_campaign_change"}
+
+
+def alert(subject: str, text: str, about: Account | Campaign) -> None:
+    if settings.EMAIL_HOST:
+        path = reverse(PAGES[type(about)], args=[about.pk])
+        body = f"{text}\n\n{settings.PUBLIC_URL}{path}\n"
+        Alert.objects.create(subject=" ".join(subject.split()), body=body)
+        wake("external", send_next)
+
+
+def wake_alerts() -> None:
+    if settings.EMAIL_HOST and _due().exists():
+        wake("external", send_next)
+
+
+def send_next() -> None:
+    """A job. It sends one, so that a slow mail server holds up the queue only for that long."""
+    waiting = _due().order_by("id").first()
+    # Putting it off is what keeps a second job away, and brings it back after a failure.
+    if waiting and _due().filter(pk=waiting.pk).update(due_at=Now() + RETRY):
+        row = Alert.objects.filter(pk=waiting.pk)
+        try:
+            _send(waiting)
+        except (OSError, ValueError) as error:
+            gave_up = row.filter(created_at__lt=Now() - GIVE_UP).delete()[0]
+            fate = "is given up" if gave_up else "will be tried again"
+            logger.warning("An alert could not be sent, and %s: %s", fate, error)
+        else:
+            row.delete()
+    wake_alerts()
+
+
+def _due() -> QuerySet[Alert]:
+    return Alert.objects.filter(due_at__lte=Now())
+
+
+def _send(waiting: Alert) -> None:
+    administrators = User.objects.filter(is_superuser=True, is_active=True).exclude(email="")
+    if addresses := sorted({each.email for each in administrators}):
+        send_mail(f"[smsdesk] {waiting.subject}", waiting.body, None, addresses)
+    else:
+        logger.warning("An alert is not sent, as no administrator has an e-mail address.")
