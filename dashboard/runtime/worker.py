@@ -2,10 +2,12 @@
 
 import logging
 import signal
+import sys
 import threading
 import time
 from collections.abc import Sequence
 from types import FrameType
+from typing import Any
 
 from django.conf import settings
 from django.db import close_old_connections
@@ -14,8 +16,10 @@ from rq import Queue, SimpleWorker
 from rq.exceptions import StopRequested
 from rq.job import Job
 from rq.serializers import JSONSerializer
+from rq.timeouts import TimerDeathPenalty
 
 from campaigns import heartbeat
+from dashboard.runtime import logs
 
 logger = logging.getLogger(__name__)
 
@@ -24,25 +28,37 @@ BEAT_SECONDS = 4
 WORKER_TTL_SECONDS = 30
 # A new worker registers itself again, should Redis have been emptied.
 RENEW_AFTER_IDLE_SECONDS = 60
+# Its jobs only wait for other systems, so a thread serves it as well as a process would.
+ASIDE = "external"
 
 
 class Shift:
     """Runs jobs until a signal comes, and finishes the one in hand."""
 
     def __init__(self, queues: Sequence[str]) -> None:
-        self.queues = queues
+        self.all_queues = queues
+        self.queues = [each for each in queues if each != ASIDE] or [ASIDE]
         self.busy = False
         self.over = False
 
     def run(self) -> None:
+        aside = Shift([ASIDE])
         try:
             for request in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(request, self._end)
             threading.Thread(target=self._beat, name="heartbeat", daemon=True).start()
-            while not self.over:
-                self._work()
+            if ASIDE in self.all_queues and ASIDE not in self.queues:
+                threading.Thread(target=aside._keep_working, name=ASIDE, daemon=True).start()
+            self._keep_working()
         except StopRequested:
-            return
+            pass
+        aside.over = True
+        while aside.busy:
+            time.sleep(0.05)
+
+    def _keep_working(self) -> None:
+        while not self.over:
+            self._work()
 
     def _work(self) -> None:
         try:
@@ -62,7 +78,7 @@ class Shift:
 
     def _beat(self) -> None:
         while True:
-            for queue in self.queues:
+            for queue in self.all_queues:
                 heartbeat.beat(f"worker:{queue}")
             time.sleep(BEAT_SECONDS)
 
@@ -78,6 +94,8 @@ class Worker(SimpleWorker):
             serializer=JSONSerializer,
             worker_ttl=WORKER_TTL_SECONDS,
         )
+        if threading.current_thread() is not threading.main_thread():
+            self.death_penalty_class = TimerDeathPenalty  # The usual one needs a signal.
 
     def execute_job(self, job: Job, queue: Queue) -> None:
         self.shift.busy = True
@@ -89,6 +107,14 @@ class Worker(SimpleWorker):
             self.shift.busy = False
         if self.shift.over:
             raise StopRequested
+
+    def handle_job_failure(self, job: Job, queue: Queue, *args: Any, **kwargs: Any) -> None:
+        """RQ would keep the error's text in Redis, and show it on the queue pages."""
+        kwargs["exc_string"] = logs.trace(sys.exception())
+        super().handle_job_failure(job, queue, *args, **kwargs)
+
+    def handle_exception(self, job: Job, *exc_info: Any) -> None:
+        logger.error("The job %s failed", job.description, exc_info=exc_info[1])
 
     def subscribe(self) -> None:
         """RQ's remote commands kill a job's process, which here is the worker itself."""
