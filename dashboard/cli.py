@@ -23,7 +23,17 @@ WITHOUT_DATABASE = {
     "startapp",
     "version",
 }
-WITHOUT_MIGRATING = {"dbshell", "migrate", "showmigrations", "sqlmigrate"}
+# These take the database as they find it, whatever its schema and secret key.
+WITHOUT_MIGRATING = {
+    "backup",
+    "dbshell",
+    "migrate",
+    "reseal",
+    "restore",
+    "showmigrations",
+    "sqlmigrate",
+}
+BACKGROUND = {"scheduler", "smpp", "worker"}
 # The settings depend on the address these are given, so they load them by themselves.
 SERVERS = {"serve", "web"}
 
@@ -58,7 +68,7 @@ def _run(argv: list[str]) -> None:
         warnings.filterwarnings("ignore", "Got an error checking a consistent migration history")
         execute_from_command_line(argv)
     else:
-        folder = session.prepare_folder()
+        folder = session.prepare_folder(is_part=name in BACKGROUND)
         django.setup()
         if name not in get_commands():
             raise StartupError(f"There is no command “{name}”. `smsdesk help` lists them.")

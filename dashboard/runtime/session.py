@@ -1,25 +1,38 @@
 """What a command needs around it: a data folder, running servers and a current schema."""
 
 import gc
-from collections.abc import Iterator
+import os
+import secrets
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import django
+from django.contrib.auth import get_user_model
+from django.core.exceptions import ImproperlyConfigured
+from django.core.files.storage import storages
 from django.core.management import call_command
 from django.db import connection, connections
-from django.db.migrations.executor import MigrationExecutor
 
-from dashboard.runtime import children, config, embedded
+from dashboard.runtime import StartupError, children, config, embedded
 from dashboard.runtime.folder import DataFolder
+from dashboard.runtime.schema import Schema
 
 SETUP_LOCK = int.from_bytes(b"smssetup")
 
 
-def prepare_folder() -> DataFolder:
-    """To be called before the settings are loaded, as they read the secret key."""
+def prepare_folder(*, is_part: bool = False) -> DataFolder:
+    """To be called before the settings are loaded, as they read the secret key.
+
+    `is_part` is for a process that is one of several, which must not each make up a key.
+    """
     folder = config.data_folder()
     folder.create()
     if not config.value("SECRET_KEY"):
+        if is_part and config.value("DATABASE_URL") and not folder.read("secret_key"):
+            raise StartupError(
+                "Set SECRET_KEY, to the same value on every machine that uses this database. "
+                "See “Several machines” in docs/deployment.md."
+            )
         folder.create_secret_key()
     return folder
 
@@ -27,6 +40,7 @@ def prepare_folder() -> DataFolder:
 @contextmanager
 def running(folder: DataFolder, *, migrate: bool = True) -> Iterator[None]:
     django.setup()
+    _check_storage()
     # What is loaded by now lives as long as the process; not scanning it again speeds up the exit.
     gc.freeze()
     servers = config.embedded_servers(folder)
@@ -35,9 +49,9 @@ def running(folder: DataFolder, *, migrate: bool = True) -> Iterator[None]:
             children.stop_with_supervisor()
         else:
             embedded.start(folder, servers)
-            if migrate and _has_unapplied_migrations():
-                with setting_up():
-                    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            if migrate:
+                bring_up_to_date()
+                _check_key()
         connections.close_all()
         try:
             yield
@@ -45,9 +59,33 @@ def running(folder: DataFolder, *, migrate: bool = True) -> Iterator[None]:
             connections.close_all()
 
 
+def set_up(say: Callable[[str], object]) -> None:
+    """What must be done before anyone can log in."""
+    users = get_user_model().objects
+    with setting_up():
+        _refuse_newer(Schema())
+        # Even with nothing to apply, as it also brings the roles up to date.
+        _migrate()
+        _check_key()
+        if not users.exists():
+            chosen = os.environ.get("ADMIN_PASSWORD")
+            password = chosen or secrets.token_urlsafe(12)
+            users.create_superuser("admin", password=password)
+            if not chosen:
+                say(f"Log in as admin with this password, shown only once: {password}")
+
+
+def bring_up_to_date() -> None:
+    schema = Schema()
+    _refuse_newer(schema)
+    if not schema.is_current():
+        with setting_up():
+            _migrate()
+
+
 @contextmanager
 def setting_up() -> Iterator[None]:
-    """One process at a time, on any machine, may migrate or add the first user."""
+    """One process at a time, on any machine, may migrate, restore or add the first user."""
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [SETUP_LOCK])
@@ -56,6 +94,27 @@ def setting_up() -> Iterator[None]:
         connection.close()
 
 
-def _has_unapplied_migrations() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+def _migrate() -> None:
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _refuse_newer(schema: Schema) -> None:
+    if schema.unknown(schema.recorded()):
+        raise StartupError(
+            "A newer smsdesk has used this database. Install that one, or restore a backup from "
+            "before the upgrade."
+        )
+
+
+def _check_key() -> None:
+    from dashboard.runtime import keys  # Imports models.
+
+    if config.value("DATABASE_URL"):
+        keys.require_shared_key()
+
+
+def _check_storage() -> None:
+    try:
+        storages["default"]
+    except (ImproperlyConfigured, TypeError) as error:
+        raise StartupError(f"STORAGE_BACKEND or STORAGE_OPTIONS is wrong: {error}") from None

@@ -1,9 +1,10 @@
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 
 from django.core.management import BaseCommand
 
-from dashboard.runtime import session, web
+from dashboard.runtime import children, session, web
 from dashboard.runtime.config import Address
 
 
@@ -17,8 +18,10 @@ class Command(BaseCommand):
 
     def handle(self, host: str, port: int, processes: int, **options: Any) -> None:
         address = Address(host, port)
-        folder = session.prepare_folder()
+        folder = session.prepare_folder(is_part=True)
         web.check_free(address)
         address.remember(folder)
-        with session.running(folder):
+        with session.running(folder, migrate=False):
+            if not children.is_supervised():
+                session.set_up(partial(print, flush=True))
             web.run(address, processes)
