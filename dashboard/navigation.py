@@ -66,6 +66,7 @@ GROUPS: dict[StrOrPromise, list[Link]] = {
     ],
     _("Set up"): [
         listing(_("Accounts"), "cell_tower", "providers.account"),
+        listing(_("API tokens"), "key", "campaigns.apitoken"),
         listing(_("Webhooks"), "webhook", "campaigns.webhook"),
         Link(
             _("Preferences"),

@@ -15,6 +15,7 @@ from campaigns.admin import (  # noqa: F401
     messages,
     preferences,
     suppressions,
+    tokens,
     usage,
     webhooks,
 )

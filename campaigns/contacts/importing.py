@@ -37,11 +37,11 @@ DRAFT_LIFE = timedelta(days=1)
 
 
 def start_import(
-    upload: "File[bytes]", target: ContactList | str, options: Options
+    upload: "File[bytes]", target: ContactList | str, options: Options, user: User | None = None
 ) -> ContactImport:
     """Store the file and have a worker import it into a list, or into a new one of that name."""
     record = draft_import(upload, target, options)
-    start_draft(record)
+    start_draft(record, user)
     return record
 
 

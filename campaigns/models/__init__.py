@@ -1,3 +1,4 @@
+from campaigns.models.api import ApiToken, IdempotencyKey
 from campaigns.models.audit import AuditEvent
 from campaigns.models.campaigns import Campaign, Route
 from campaigns.models.charges import Charge
@@ -9,14 +10,17 @@ from campaigns.models.keywords import DefaultReply, Keyword, Vote
 from campaigns.models.lookups import Lookup, LookupResult
 from campaigns.models.media import Media, UnsubscribeKey
 from campaigns.models.messages import Exchange, Lane, Message, Report, Submission
+from campaigns.models.monitoring import Alert, StatusCount
 from campaigns.models.preferences import Preferences
 from campaigns.models.receiving import Callback, InboundPart, Poll
 from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.tallies import DeliveryTally, Tally, Usage
-from campaigns.models.webhooks import Webhook, WebhookAttempt, WebhookDelivery
+from campaigns.models.webhooks import Webhook, WebhookAttempt, WebhookDelivery, WebhookEvent
 from campaigns.models.withdrawals import Withdrawal
 
 __all__ = [
+    "Alert",
+    "ApiToken",
     "Approval",
     "AuditEvent",
     "AwaitedFile",
@@ -30,6 +34,7 @@ __all__ = [
     "DefaultReply",
     "DeliveryTally",
     "Exchange",
+    "IdempotencyKey",
     "InboundMessage",
     "InboundPart",
     "Keyword",
@@ -45,6 +50,7 @@ __all__ = [
     "RejectedRow",
     "Report",
     "Route",
+    "StatusCount",
     "Submission",
     "Suppression",
     "Tally",
@@ -54,5 +60,6 @@ __all__ = [
     "Webhook",
     "WebhookAttempt",
     "WebhookDelivery",
+    "WebhookEvent",
     "Withdrawal",
 ]

@@ -24,6 +24,7 @@ from campaigns.models import (
     ConsentEvent,
     ContactImport,
     Exchange,
+    IdempotencyKey,
     InboundMessage,
     InboundPart,
     LookupResult,
@@ -34,13 +35,14 @@ from campaigns.models import (
     Submission,
     Suppression,
     Vote,
-    WebhookDelivery,
+    WebhookAttempt,
 )
 from campaigns.models.inbound import AwaitedFile
 from campaigns.models.media import Media
 from campaigns.models.reviews import PreflightRun
 from campaigns.privacy.person import Person
 from campaigns.reporting.story import callback_text
+from campaigns.webhooks.payloads import deliveries_about
 from providers.codes import Reason
 from providers.contract import Unreadable
 
@@ -195,6 +197,14 @@ def _erase_suppressions(rows: QuerySet[Suppression], person: Person) -> None:
     rows.update(note="")
 
 
+def _erase_answers(rows: QuerySet[IdempotencyKey], person: Person) -> None:
+    rows.update(request="", answer="")
+
+
+def _erase_webhook_replies(rows: Rows, person: Person) -> None:
+    WebhookAttempt.objects.filter(delivery__in=rows).exclude(http_status=None).update(detail="")
+
+
 def _edits(person: Person) -> QuerySet[LogEntry]:
     ids = [str(pk) for pk in person.contacts.values_list("pk", flat=True)]
     own = Q(content_type__app_label="campaigns", content_type__model="contact", object_id__in=ids)
@@ -215,6 +225,13 @@ def _erase_audit_events(rows: QuerySet[AuditEvent], person: Person) -> None:
 
 # Erased in this order, so a row comes before the rows by which it is found.
 HOLDINGS = [
+    # A delivery holds only ids, but the other system's reply may quote what it was sent.
+    Holding(
+        "webhook_deliveries",
+        lambda person: deliveries_about(person.addresses),
+        columns("created_at", "webhook__name", "event", "status"),
+        _erase_webhook_replies,
+    ),
     Holding("callbacks", callbacks, _describe_callbacks),
     Holding("wire_log", _exchanges, _describe_exchanges),
     Holding(
@@ -268,9 +285,10 @@ HOLDINGS = [
         "inbound_parts", by_address(InboundPart), columns("received_at", "to", "text", "operator")
     ),
     Holding(
-        "webhook_deliveries",
-        by_address(WebhookDelivery),
-        columns("created_at", "webhook__name", "event", "status", "body"),
+        "api_answers",
+        lambda person: IdempotencyKey.objects.filter(naming(person, "answer")),
+        columns("created_at"),
+        _erase_answers,
     ),
     Holding("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
     Holding(

@@ -23,7 +23,10 @@ NOT_ASCII = bytes([0, *range(128, 256)])
 
 def uploads_with(person: Person) -> Iterator[str]:
     """Goes by the folder and not by the imports, since a crash can leave a file without one."""
-    names = default_storage.listdir(FOLDER)[1] if default_storage.exists(FOLDER) else []
+    try:  # Not `exists`, which knows no folders on an object store.
+        names = default_storage.listdir(FOLDER)[1]
+    except FileNotFoundError:
+        return
     for name in (f"{FOLDER}/{each}" for each in names):
         try:
             with default_storage.open(name) as file:

@@ -80,6 +80,12 @@ def duplicate(campaign: Campaign, user: User | None = None) -> Campaign:
     )
 
 
+def require_status(campaign: Campaign, *allowed: Status) -> None:
+    if campaign.status not in allowed:
+        problem = _("Nothing was done, as the campaign's status is now “%(status)s”.")
+        raise ValidationError(problem % {"status": campaign.get_status_display()}, "wrong_status")
+
+
 def lock_draft(campaign: Campaign) -> None:
     """Hold a draft until the transaction ends, so that it is started once and not edited after."""
     _lock(campaign, Status.DRAFT)
@@ -133,12 +139,12 @@ def start(
     if campaign.price or approval.is_in_use():
         forecast = _forecast(campaign)
         if why := approval.why_lacking(forecast):
-            raise ValidationError(f"{_('Nothing was sent.')} {why}")
+            raise ValidationError(f"{_('Nothing was sent.')} {why}", "needs_approval")
         if forecast.premium_total is not None:
             charged = money.written(forecast.premium_total, campaign.currency)
             if user and (total is None or total < forecast.premium_total):
                 problem = _("Nothing was sent. Confirm that the recipients pay %s in all.")
-                raise ValidationError(problem % charged)
+                raise ValidationError(problem % charged, "needs_premium_total")
             notes.append(_("Charges up to %s.") % charged)
     if campaign.start_at and not campaign.waits_at_gateway:
         _move(campaign, Status.SCHEDULED)
@@ -293,11 +299,7 @@ def _lock_reviewed(campaign: Campaign, shown: str | None) -> None:
 
 def _lock(campaign: Campaign, *allowed: Status) -> None:
     campaign.refresh_from_db(from_queryset=Campaign.objects.select_for_update(no_key=True))
-    if campaign.status not in allowed:
-        raise ValidationError(
-            _("Nothing was done, as the campaign's status is now “%(status)s”.")
-            % {"status": campaign.get_status_display()}
-        )
+    require_status(campaign, *allowed)
 
 
 def _move(campaign: Campaign, status: Status) -> None:

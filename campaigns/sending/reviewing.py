@@ -43,7 +43,8 @@ def fingerprint(campaign: Campaign) -> str:
 def require_unchanged(campaign: Campaign, shown: str | None) -> None:
     if shown is not None and shown != fingerprint(campaign):
         raise ValidationError(
-            _("Nothing was done, as the draft was edited after you opened it. Look it over again.")
+            _("Nothing was done, as the draft was edited after you opened it. Look it over again."),
+            "draft_changed",
         )
 
 

@@ -1,8 +1,10 @@
 """Messages outside any campaign: tests, replies and answers to keywords."""
 
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from campaigns import audit
 from campaigns.contacts.consent import suppressions_of
 from campaigns.contacts.numbers import country_of
 from campaigns.models import Contact, InboundMessage, Message
@@ -65,7 +67,7 @@ def plan_reply(inbound: InboundMessage, text: Template | str) -> Plan:
 def require_queued(message: Message) -> Message:
     """For a sender who is there to be told why a message cannot go. Use it in a transaction."""
     if message.status == Message.Status.SKIPPED:
-        raise ValidationError(message.detail or str(of_message(message).text))
+        raise ValidationError(message.detail or str(of_message(message).text), message.reason)
     return message
 
 
@@ -79,6 +81,14 @@ def send_or_raise(
     extras: Extras = PLAIN,
 ) -> Message:
     return require_queued(send(account, address, sender, text, kind, extras=extras))
+
+
+@transaction.atomic
+def send_as(user: User, account: Account, address: str, sender: str, text: str) -> Message:
+    """A single message. It has no campaign to say whose it is, so the audit trail does."""
+    message = send_or_raise(account, address, sender, text, Message.Kind.SINGLE)
+    audit.record(audit.Action.SENT, user, message)
+    return message
 
 
 def _texted(inbound: InboundMessage) -> str:

@@ -40,7 +40,9 @@ def permissions_of(role: Role) -> QuerySet[Permission]:
     found = Permission.objects.filter(
         daily_work | Q(content_type__app_label="providers", codename="view_account")
     )
-    return found.filter(codename__startswith="view_") if role == Role.VIEWER else found
+    # A viewer's own token is how a program gets to read and no more.
+    reading = Q(codename__startswith="view_") | Q(content_type__model="apitoken")
+    return found.filter(reading) if role == Role.VIEWER else found
 
 
 def update_groups(apps: Apps = installed_apps, **kwargs: Any) -> None:

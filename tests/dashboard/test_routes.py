@@ -19,6 +19,7 @@ OPERATORS = (VIEWER, OPERATOR, OPERATOR, OPERATOR)
 ADMINISTRATORS_LOG = (ADMINISTRATOR, NOBODY, NOBODY, NOBODY)
 MODELS = {
     "auth_user": (ADMINISTRATOR, ADMINISTRATOR, ADMINISTRATOR, NOBODY),
+    "campaigns_apitoken": (VIEWER, VIEWER, NOBODY, NOBODY),
     "campaigns_auditevent": ADMINISTRATORS_LOG,
     "campaigns_callback": ADMINISTRATORS_LOG,
     "campaigns_campaign": (VIEWER, OPERATOR, ONLY_SHOWS, OPERATOR),
@@ -39,10 +40,11 @@ MODELS = {
     "providers_account": (VIEWER, ADMINISTRATOR, ADMINISTRATOR, ADMINISTRATOR),
 }
 PAGES = {
-    ANYONE: "/ callback healthz login media unsubscribe",
+    # The API and the metrics ask for a token, and have tests of their own.
+    ANYONE: "/ api callback healthz login media metrics unsubscribe",
     VIEWER: """
         /admin/%(url)s app_list index jsi18n logout password_change password_change_done search
-        second_factor second_step view_on_site
+        second_factor second_step view_on_site campaigns_apitoken_revoke
         campaigns_campaign_count campaigns_campaign_export
         campaigns_campaign_figures campaigns_campaign_file campaigns_campaign_live
         campaigns_campaign_review campaigns_contact_person

@@ -18,7 +18,7 @@ from campaigns.models.tallies import Usage
 from providers.models import Account
 from tests.support.desk import ANNE, KARI, OLA
 
-APPS = ("providers", "campaigns", "dashboard")
+APPS = ("providers", "campaigns")
 # Text columns that hold one of the program's own words, and keep their default.
 NOT_FREE = {"time_zone", "content_kind", "sealed_secret", "encoding", "holder", "subject_model"}
 
@@ -54,6 +54,8 @@ def everything(desk, text="Hello"):
     Account.objects.filter(pk=spare.pk).update(name=f"{text} 2", paused_at=now, pause_reason=text)
     make(models.Preferences, pk=1, stop_words=f"STOP, {text}", approval_size=1)
     make(models.AuditEvent, action="sent", user=user)
+    make(models.ApiToken, user=user)
+    make(models.IdempotencyKey, user=user, answer=f'{{"to": "{KARI}"}}')
     make(models.Lane, account=account)
     make(models.Poll, account=spare, kind="report")
     unsubscribing.link_maker()("kari@example.com")
@@ -131,7 +133,9 @@ def everything(desk, text="Hello"):
         )
 
     webhook = make(models.Webhook, url=f"{account.settings['endpoint']}/{HOOK}?{text}")
-    delivery = make(models.WebhookDelivery, webhook=webhook, event="test", status="failed")
+    delivery = make(models.WebhookDelivery, webhook=webhook, event="webhook.test", status="failed")
+    make(models.WebhookEvent, webhook=webhook, event="message.finished", item={"id": message.pk})
+    make(models.Alert, due_at=now + timedelta(days=1))
     make(models.WebhookAttempt, delivery=delivery, at=now, milliseconds=5)
     keyword = make(models.Keyword, account=account, join_list=people, webhook=webhook)
     make(models.Vote, keyword=keyword, address=KARI)

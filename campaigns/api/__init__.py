@@ -1,0 +1,1 @@
+"""The HTTP API. Only `urls`, and what it imports, may load django-ninja and pydantic."""

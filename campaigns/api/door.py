@@ -1,0 +1,100 @@
+"""The one view behind /api/: token, limits and errors. The operations have their own URLconf.
+
+So django-ninja and pydantic are loaded by the first API request, and never by a worker or a
+command, which load the main URLconf to make links or to run checks.
+"""
+
+import logging
+from contextlib import closing
+
+from django.contrib.auth.models import User
+from django.core.exceptions import (
+    BadRequest,
+    ObjectDoesNotExist,
+    PermissionDenied,
+    RequestDataTooBig,
+    SuspiciousOperation,
+    ValidationError,
+)
+from django.db import IntegrityError, InterfaceError, OperationalError
+from django.http import Http404, HttpRequest, HttpResponse, UnreadablePostError
+from django.http.multipartparser import MultiPartParserError
+from django.urls import resolve
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+
+from campaigns.api import limits, tokens
+from campaigns.api.errors import Problem, Refusal
+
+logger = logging.getLogger(__name__)
+
+URLCONF = "campaigns.api.urls"
+PUBLIC = {"/api/v1/docs", "/api/v1/openapi.json"}
+UPLOADS = "/api/v1/imports"
+
+
+@csrf_exempt
+@never_cache
+def door(request: HttpRequest) -> HttpResponse:
+    try:
+        return _answer(request)
+    except Exception as error:
+        return _refusal_for(error).response()
+
+
+def _answer(request: HttpRequest) -> HttpResponse:
+    path = request.path_info
+    if path in PUBLIC:
+        return _dispatch(request)
+    user = _authenticate(request)
+    limits.count_request(user)
+    largest = limits.LARGEST_UPLOAD if path == UPLOADS else limits.LARGEST_BODY
+    with closing(limits.within(request, largest)) as request:
+        request.user, request.encoding = user, "utf-8"
+        return _dispatch(request)
+
+
+def _dispatch(request: HttpRequest) -> HttpResponse:
+    match = resolve(request.path_info, URLCONF)
+    response: HttpResponse = match.func(request, **match.kwargs)
+    if response.status_code == 405:
+        allowed = ", ".join(sorted(response["Allow"].split(", ")))
+        problem = Problem("method_not_allowed", _("This address takes %s.") % allowed)
+        raise Refusal(405, problem, headers={"Allow": allowed})
+    return response
+
+
+def _authenticate(request: HttpRequest) -> User:
+    scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() == "bearer" and (user := tokens.user_with(secret.strip())):
+        return user
+    message = _("Give an active user's API token in the header “Authorization: Bearer TOKEN”.")
+    raise Refusal(401, Problem("unauthorized", message), headers={"WWW-Authenticate": "Bearer"})
+
+
+def _refusal_for(error: Exception) -> Refusal:
+    match error:
+        case Refusal():
+            return error
+        case ValidationError():
+            return Refusal.of(error)
+        case PermissionDenied():
+            return Refusal(403, Problem("forbidden", _("The token's user may not do this.")))
+        case Http404() | ObjectDoesNotExist():
+            return Refusal(404, Problem("not_found", _("There is nothing at this address.")))
+        case RequestDataTooBig():
+            return Refusal(413, Problem("too_large", _("The fields of the form are too large.")))
+        case BadRequest() | SuspiciousOperation() | MultiPartParserError() | UnreadablePostError():
+            return Refusal(400, Problem("malformed", _("The request cannot be read.")))
+        case IntegrityError():
+            # Its text would quote the row.
+            logger.warning("An API request met a conflict: %s", type(error.__cause__).__name__)
+            message = _("Another request changed the same thing just now. Try again.")
+            return Refusal(409, Problem("conflict", message))
+        case OperationalError() | InterfaceError():
+            logger.error("An API request could not use the database: %s", type(error).__name__)
+            problem = Problem("unavailable", _("The database is not available. Try again."))
+            return Refusal(503, problem, headers={"Retry-After": "5"})
+    logger.error("An API request failed", exc_info=error)
+    return Refusal(500, Problem("server_error", _("Something went wrong. The log says what.")))

@@ -1,0 +1,181 @@
+"""Writing and reading campaigns."""
+
+from datetime import datetime, time
+from decimal import Decimal
+from typing import Annotated, Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from ninja import Query
+from pydantic import Field
+
+from campaigns import models
+from campaigns.admin.base import user_of
+from campaigns.api.operations import operation
+from campaigns.api.paging import Page, Paging, page_of
+from campaigns.api.schemas import (
+    Amount,
+    Answer,
+    Body,
+    Country,
+    Id,
+    Moment,
+    chosen,
+    one_of,
+    optional,
+)
+from campaigns.contacts.conditions import Test
+from campaigns.reporting import figures
+from campaigns.sending import drafting
+from providers.models import Account
+
+ONE = "/campaigns/{int:campaign_id}"
+
+Status = Annotated[str, one_of(models.Campaign.Status.values)]
+Clock = Annotated[str, Field(pattern="^([01][0-9]|2[0-3]):[0-5][0-9]$", examples=["09:00"])]
+Text = Annotated[str, Field(max_length=5000, examples=["Hello {{name|there}}"])]
+ListIds = Annotated[list[Id], Field(min_length=1, max_length=100)]
+AccountIds = Annotated[
+    list[Id], Field(min_length=1, max_length=3, description="After the first, fallbacks.")
+]
+
+
+class Condition(Body):
+    field: str
+    test: Annotated[str, one_of(Test.values)]
+    value: str = ""
+
+
+class CampaignChanges(Body):
+    name: str = optional()
+    list_ids: ListIds = optional()
+    account_ids: AccountIds = optional()
+    sender: str = optional()
+    text: Text = optional()
+    excluded_list_ids: Annotated[list[Id], Field(max_length=100)] = optional()
+    countries: Annotated[list[Country], Field(max_length=250)] = optional()
+    conditions: list[Condition] = optional()
+    start_at: Moment | None = None
+    deadline: Moment | None = None
+    time_zone: str = optional()
+    opens: Clock | None = None
+    closes: Clock | None = None
+    weekdays: Annotated[list[int], Field(max_length=7, description="Monday is 1.")] = optional()
+    pace: int | None = Field(None, description="Messages an hour.")
+    resends: int = optional()
+    waits_at_gateway: bool = optional()
+    is_service: bool = optional()
+    cost_cap: Amount | None = None
+    price: Amount | None = Field(None, description="What each recipient is charged.")
+    currency: str = optional()
+
+
+class NewCampaign(CampaignChanges):
+    name: str
+    list_ids: ListIds
+    account_ids: AccountIds
+    sender: str
+    text: Text
+
+
+class Campaign(Answer):
+    id: int
+    name: str
+    status: Status
+    pause_reason: str
+    list_ids: list[int]
+    account_ids: list[int]
+    sender: str
+    text: str
+    content_kind: str = Field(description="Empty for a plain text. Set in the admin.")
+    excluded_list_ids: list[int]
+    countries: list[str]
+    conditions: list[Condition]
+    start_at: datetime | None
+    deadline: datetime | None
+    time_zone: str
+    opens: str | None
+    closes: str | None
+    weekdays: list[int]
+    pace: int | None
+    resends: int
+    waits_at_gateway: bool
+    is_service: bool
+    cost_cap: str | None
+    price: str | None
+    currency: str
+    counts: dict[str, int] = Field(description="Of its messages, by status.")
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+    @classmethod
+    def of(cls, row: models.Campaign, progress: figures.Progress) -> "Campaign":
+        return cls(
+            **{name: _plain(value) for name, value in vars(row).items()},
+            list_ids=sorted(each.pk for each in row.lists.all()),
+            excluded_list_ids=sorted(each.pk for each in row.excluded_lists.all()),
+            account_ids=[route.account_id for route in row.routes.all()],
+            content_kind=row.content_kind,
+            counts={status: progress.counts[status] for status in models.Message.Status.values},
+        )
+
+
+class CampaignQuery(Paging):
+    status: Status = optional()
+    name: str = ""
+
+
+def shown(campaign_id: int) -> Campaign:
+    row = _campaigns().get(pk=campaign_id)
+    return Campaign.of(row, figures.progress(row))
+
+
+@operation("GET /campaigns", "campaigns.view_campaign", {200: Page[Campaign]})
+def list_campaigns(request: HttpRequest, query: Query[CampaignQuery]) -> Any:
+    filters = {"status": query.status, "name__iexact": query.name}
+    rows = _campaigns().filter(**{name: value for name, value in filters.items() if value})
+    page = page_of(rows, query, lambda row: row)
+    progress = figures.progress_of([row.pk for row in page["items"]])
+    return page | {"items": [Campaign.of(row, progress[row.pk]) for row in page["items"]]}
+
+
+@operation("POST /campaigns", "campaigns.add_campaign", {201: Campaign})
+def create_campaign(request: HttpRequest, body: NewCampaign) -> Any:
+    """Makes a draft. Nothing is sent until it is started."""
+    return shown(drafting.create(user_of(request), **_choices(body)).pk)
+
+
+@operation(f"GET {ONE}", "campaigns.view_campaign", {200: Campaign})
+def get_campaign(request: HttpRequest, campaign_id: int) -> Any:
+    return shown(campaign_id)
+
+
+@operation(f"PATCH {ONE}", "campaigns.change_campaign", {200: Campaign})
+def change_campaign(request: HttpRequest, campaign_id: int, body: CampaignChanges) -> Any:
+    """Only a draft. What is left out stays, and a change makes an approval void."""
+    drafting.edit(models.Campaign.objects.get(pk=campaign_id), user_of(request), **_choices(body))
+    return shown(campaign_id)
+
+
+def _campaigns() -> QuerySet[models.Campaign]:
+    return models.Campaign.objects.prefetch_related("lists", "excluded_lists", "routes")
+
+
+def _choices(body: CampaignChanges) -> dict[str, Any]:
+    choices, lists = body.given(), models.ContactList.objects.all()
+    related: dict[str, QuerySet[Any]] = {
+        "list": lists,
+        "excluded_list": lists,
+        "account": Account.objects.usable(),
+    }
+    for name, rows in related.items():
+        if (field := f"{name}_ids") in choices:
+            choices[f"{name}s"] = chosen(rows, choices.pop(field), field)
+    return choices
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, time):
+        return value.isoformat("minutes")
+    return str(value) if isinstance(value, Decimal) else value

@@ -1,0 +1,98 @@
+from datetime import datetime
+from typing import Annotated, Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from ninja import File, Form, Query, UploadedFile
+from pydantic import Field
+
+from campaigns import models
+from campaigns.admin.base import require, user_of
+from campaigns.api.operations import operation
+from campaigns.api.paging import Page, Paging, page_of
+from campaigns.api.schemas import Answer, Country, Id, Parameters, chosen, one_of, optional
+from campaigns.contacts import importing
+from campaigns.contacts.layout import MEANINGS
+from campaigns.contacts.options import Options
+from campaigns.contacts.reading import SAMPLE_ROWS, check_file
+from campaigns.validation import about
+
+ONE = "/imports/{int:import_id}"
+
+Column = Annotated[str, Field(pattern=f"^.+=({'|'.join(MEANINGS)})$", max_length=300)]
+
+
+class Import(Answer):
+    id: int
+    status: Annotated[str, one_of(models.ContactImport.Status.values)]
+    error: str
+    file_name: str
+    list_id: int | None
+    do_not_contact: bool
+    created: int
+    updated: int
+    duplicates: int
+    rejected: int
+    created_at: datetime
+
+    @classmethod
+    def of(cls, row: models.ContactImport) -> "Import":
+        return cls(**vars(row), list_id=row.contact_list_id)
+
+
+class RejectedRow(Answer):
+    row: int
+    reason: str
+    cells: list[str]
+
+
+class Upload(Parameters):
+    list_id: Id = optional()
+    do_not_contact: bool = Field(False, description="Opt the numbers out. Takes no list.")
+    region: Country = optional()
+    accept_possible: bool = False
+    sheet: str = Field("", max_length=255)
+    encoding: str = Field("", max_length=40)
+    header_row: Annotated[int, Field(ge=0, le=SAMPLE_ROWS)] = optional()
+    column: list[Column] = Field([], description="A header or a position, `=`, and its meaning.")
+
+
+@operation("GET /imports", "campaigns.view_contactimport", {200: Page[Import]})
+def list_imports(request: HttpRequest, query: Query[Paging]) -> Any:
+    return page_of(models.ContactImport.objects.all(), query, Import.of)
+
+
+@operation("POST /imports", "campaigns.add_contactimport", {202: Import})
+def create_import(request: HttpRequest, file: File[UploadedFile], form: Form[Upload]) -> Any:
+    """A worker imports the file. The options are those of `smsdesk import_contacts`."""
+    if form.do_not_contact == bool(form.list_id):
+        raise ValidationError({"list_id": _("Give either a list, or do_not_contact.")})
+    target: models.ContactList | str = ""
+    if form.do_not_contact:
+        require(request, "campaigns.add_suppression")
+    else:
+        [target] = chosen(models.ContactList.objects.all(), [form.list_id], "list_id")
+    with about("file"):
+        check_file(file.open())
+    options = Options(
+        **form.model_dump(exclude={"list_id", "region", "column"}),
+        region=form.region or settings.DEFAULT_REGION,
+        columns=dict(each.rsplit("=", 1) for each in form.column),
+    )
+    record = importing.start_import(file, target, options, user_of(request))
+    record.refresh_from_db()
+    return Import.of(record)
+
+
+@operation(f"GET {ONE}", "campaigns.view_contactimport", {200: Import})
+def get_import(request: HttpRequest, import_id: int) -> Any:
+    return Import.of(models.ContactImport.objects.get(pk=import_id))
+
+
+@operation(f"GET {ONE}/rejected-rows", "campaigns.view_contact", {200: Page[RejectedRow]})
+def list_rejected_rows(request: HttpRequest, import_id: int, query: Query[Paging]) -> Any:
+    """In the order of the file."""
+    rows = models.ContactImport.objects.get(pk=import_id).rejected_rows.all()
+    return page_of(rows, query, RejectedRow.model_validate, "row")
