@@ -74,7 +74,7 @@ class LeftOut(Exception):
 
 
 def outlets_of(accounts: Iterable[Account]) -> list[Outlet]:
-    return [Outlet.of(account) for account in accounts]
+    return [Outlet.of(account) for account in accounts if account.is_installed]
 
 
 def plan(

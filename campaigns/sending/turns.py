@@ -38,7 +38,7 @@ LINK_CHANNEL = "smsdesk:links"
 
 def take_turn(account_id: int) -> None:
     account = Account.objects.filter(pk=account_id).only("provider_key").first()
-    if account is None:
+    if account is None or not account.is_installed:
         return
     if is_linked(account.provider):
         _wake_link(account_id)
@@ -64,7 +64,8 @@ def wake_turns(ready: Sequence[backlog.Head]) -> None:
     able = {
         head.account_id
         for head in ready
-        if health.may_try(accounts[head.account_id]) or head.campaign_id in with_fallback
+        if accounts[head.account_id].is_installed
+        and (health.may_try(accounts[head.account_id]) or head.campaign_id in with_fallback)
     }
     held = lanes.held_accounts()
     for account_id in able:
