@@ -7,8 +7,9 @@ INSTALLED := .venv/installed
 run: $(INSTALLED)
 	@exec $(BIN)/smsdesk serve --sandbox $(ARGS)
 
+# One process more than two cores, as the tests of real installations mostly wait.
 test: $(INSTALLED)-dev
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 3 $(ARGS)
 
 bench: $(INSTALLED)-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -1,24 +1,39 @@
 """Each test process gets its own PostgreSQL and Valkey, started when a test first needs them."""
 
+import gc
 import os
 import shutil
 
 import hypothesis
 import pytest
 from django.conf import settings
+from django.test import TransactionTestCase
 from redis import Redis
 
 from dashboard.runtime import embedded
 from dashboard.runtime.folder import DataFolder
 from dashboard.runtime.postgres import Postgres
 from dashboard.runtime.valkey import Valkey
+from tests.support import database
 
 hypothesis.settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("repeatable")
 
-pytest_plugins = ["tests.support.browser", "tests.support.fixtures"]
+pytest_plugins = ["tests.support.browser", "tests.support.fixtures", "tests.support.ordering"]
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """Modules and tests last for the whole run, so the garbage collector need not look at them."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.set_threshold(20_000)
+        gc.enable()
 
 
 @pytest.hookimpl(wrapper=True)
@@ -63,6 +78,15 @@ def django_db_modify_db_settings(_start_server):
 def django_db_keepdb():
     """The whole data folder is thrown away, so dropping the database would only cost time."""
     return True
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        restore = database.remember()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TransactionTestCase, "_fixture_teardown", lambda case: restore())
+        yield
 
 
 @pytest.fixture

@@ -17,9 +17,8 @@ def run(*command, cwd):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@pytest.fixture
-def source(tmp_path):
-    copy = tmp_path / "source"
+def copy_of_checkout(folder):
+    copy = folder / "source"
     shutil.copytree(CHECKOUT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests"))
     return copy
 
@@ -48,15 +47,36 @@ def install(requirement, folder):
     return packages
 
 
-@pytest.mark.parametrize("package", [wheel, repository])
-def test_an_installed_smsdesk_serves_styled_pages(package, source, tmp_path):
-    packages = install(package(source), tmp_path / "environment")
+def contents(packages):
+    """Every installed file, but for those that say where it came from or where it is."""
+    own = {"direct_url.json", "RECORD"}
+    files = (path for path in packages.rglob("*") if path.is_file() and path.name not in own)
+    return {
+        path.relative_to(packages): path.read_bytes() for path in files if path.suffix != ".pyc"
+    }
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    source = copy_of_checkout(folder)
+    packages = install(wheel(source), folder / "environment")
     shutil.rmtree(source)
+    return folder / "environment/bin/smsdesk", packages
+
+
+def test_git_installs_the_same_files_as_the_wheel(from_wheel, tmp_path):
+    packages = install(repository(copy_of_checkout(tmp_path)), tmp_path / "environment")
+    assert contents(packages) == contents(from_wheel[1])
+
+
+def test_an_installed_smsdesk_serves_styled_pages(from_wheel):
+    program, packages = from_wheel
     top_level = {path.name for path in packages.iterdir() if not path.suffix}
     assert top_level == {"campaigns", "dashboard", "providers"}
     assert (packages / "dashboard/templates/smsdesk/page.html").exists()
 
-    with Installation(program=[tmp_path / "environment/bin/smsdesk"]) as site:
+    with Installation(program=[program]) as site:
         site.start("--workers", 1)
         assets = re.findall(r'"(/static/[^"]+)"', site.get("/admin/login/").text)
         assert {"/static/smsdesk/smsdesk.css", "/static/unfold/css/styles.css"} <= set(assets)

@@ -1,4 +1,3 @@
-import gc
 import logging
 
 import pytest
@@ -21,7 +20,5 @@ def brisk(settings, monkeypatch):
     settings.SESSION_ENGINE = "django.contrib.sessions.backends.signed_cookies"
     monkeypatch.setattr("django.test.client.store_rendered_templates", lambda *a, **k: None)
     logging.disable(logging.WARNING)
-    gc.freeze()
     yield
-    gc.unfreeze()
     logging.disable(logging.NOTSET)
