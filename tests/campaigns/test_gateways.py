@@ -90,7 +90,8 @@ def test_a_failing_poll_is_shown_on_the_account(desk, admin_client):
     account = desk.account("intele", poll_inbound=True, password="wrong")
     desk.work()
 
-    assert "Fetching from the gateway fails." in admin_client.get(url_of(account)).text
+    page = admin_client.get(url_of(account)).text
+    assert "Fetching from the gateway fails, so reports or replies are not coming in." in page
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,13 @@ def test_what_needs_attention_is_shown_to_those_who_may_open_it(admin_client, cl
         at = hour_ago - timedelta(days=days)
         Report.objects.create(account=main, gateway_id=key, at=at, received_at=at)
     Report.objects.create(account=main, gateway_id="early", at=hour_ago)
-    for part in ("scheduler", "worker:sending", "worker:inbound", "worker:tasks"):
+    for part in (
+        "scheduler",
+        "worker:sending",
+        "worker:inbound",
+        "worker:tasks",
+        "worker:external",
+    ):
         heartbeat.beat(part)
     viewer = User.objects.create_user("viewer")
     assign(viewer, Role.VIEWER)

@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import ExitStack
 from itertools import count
+from typing import get_args
 from urllib.parse import urlencode, urlsplit
 
 from django.db.models.functions import Now
@@ -22,6 +23,7 @@ from providers.link import is_linked
 from tests.support.installation import eventually
 
 KARI, OLA, ANNE = "+4740612345", "+4791234567", "+4747123456"
+QUEUES = get_args(queues.QueueName)
 
 
 def numbers(how_many, first=4740600000):
@@ -91,7 +93,7 @@ class Desk(ExitStack):
     def work(self):
         """Tick the scheduler and run what is on the queues, until there is nothing to do."""
         for _ in range(50):
-            # Every duty but the rare ones, which would never leave the queues empty.
+            # Not the rare duties or withdrawals, which would never leave the queues empty.
             scheduler.tick(30)
             for keeper in self.keepers:
                 keeper.wake()
@@ -100,7 +102,7 @@ class Desk(ExitStack):
                 return
         raise AssertionError("The work never ends.")
 
-    def run_jobs(self, names=("inbound", "reports", "sending", "tasks")):
+    def run_jobs(self, names=QUEUES):
         connection = queues.redis()
         lines = [Queue(name, connection=connection, serializer=JSONSerializer) for name in names]
         ran = 0

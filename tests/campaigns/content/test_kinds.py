@@ -7,6 +7,7 @@ from django.test import Client
 from campaigns.content import checking, media
 from campaigns.content.stored import BORROWED, maker
 from campaigns.models import Contact, Suppression
+from campaigns.sending import preflight
 from campaigns.sending.placeholders import Template
 from providers.content import Binary, Flash, Replacing, Silent, VCard, WapPush
 from tests.campaigns.content.samples import EMAIL, PNG
@@ -72,6 +73,19 @@ def test_malformed_content_is_refused_however_it_was_stored(offline, members):
 
     campaign.content = EMAIL | {"html": "<style>@media print{p{color:red}}</style>{{name}}"}
     checking.check(campaign)
+
+
+def test_a_flash_campaign_passes_its_pre_flight_only_by_an_account_that_offers_it(desk):
+    able, flash = desk.account("sendega", "soap"), {"kind": "flash"}
+    unable = desk.account("nimta")
+    with pytest.raises(ValidationError, match=f"is not offered by {unable}"):
+        preflight.check(desk.draft(unable, content=flash))
+
+    preflight.check(desk.draft([unable, able], content=flash))
+    desk.send([unable, able], content=flash)
+
+    assert not unable.gateway.received
+    assert [(each.to, each.content_kind) for each in able.gateway.received] == [(KARI, "flash")]
 
 
 def test_values_in_an_email_stay_text(db):

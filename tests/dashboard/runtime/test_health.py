@@ -5,7 +5,8 @@ from dashboard import health
 
 pytestmark = pytest.mark.django_db
 
-PARTS = ["scheduler", "worker:inbound", "worker:reports", "worker:sending", "worker:tasks"]
+QUEUES = ["inbound", "reports", "sending", "tasks", "external"]
+PARTS = ["scheduler", *(f"worker:{queue}" for queue in QUEUES)]
 
 
 @pytest.fixture(autouse=True)

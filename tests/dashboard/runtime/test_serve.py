@@ -91,6 +91,16 @@ def test_a_taken_port_gets_one_line(site):
     assert re.fullmatch(r"Cannot listen on .*: Address already in use\. .*\n", result.stderr)
 
 
+def test_the_external_queue_does_not_wait_for_a_long_task(site):
+    with site.redis() as redis:
+        tasks = Queue("tasks", connection=redis, serializer=JSONSerializer)
+        external = Queue("external", connection=redis, serializer=JSONSerializer)
+        job = tasks.enqueue("os.system", "touch waits; until [ -e called ]; do sleep 0.05; done")
+        site.wait_for((site.home / "waits").exists)
+        external.enqueue("os.system", "touch called")
+        site.wait_for(lambda: job.is_finished)
+
+
 def test_workers_outlast_an_emptied_redis_and_the_death_of_both_servers(site):
     asks_the_database = ("django.core.management.call_command", "clearsessions")
     workers = site.find("worker")
