@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from contextlib import ExitStack
 from itertools import count
+from unittest.mock import Mock
 
 import psycopg
 
@@ -18,12 +19,15 @@ from tests.support.installation import Installation
 GATEWAYS = {"sendega": "worker sending", "smpp": "smpp"}
 WORKERS = 3
 WINDOW = 3
+PER_CRASH = 2 * WINDOW
 # Keeps requests in flight, and a campaign going for six seconds or until it is judged.
 LATENCY = 0.2
 RECIPIENTS = 90
 TEXT = "Hello"
 # The limit of every wait, which is the time within which sending must resume.
 RESUMES_WITHIN = 60
+
+COMMITTING = "SELECT FROM pg_stat_activity WHERE state = 'active' AND query = 'COMMIT'"
 
 
 class Rig(ExitStack):
@@ -57,9 +61,12 @@ class Rig(ExitStack):
         (process,) = account.connected(self.site.find(GATEWAYS[account.provider]))
         process.suspend()
         for campaign in self.campaigns:
-            if campaign.account.has_link and campaign.account is not account:
-                is_hit = campaign.account.connected([process]) and campaign.having("sending")
-                campaign.other_crashes += bool(is_hit)
+            other = campaign.account
+            if other.has_link and other is not account and other.connected([process]):
+                self.wait_for(lambda: not self.query(COMMITTING))
+                claimed = campaign.having("sending")
+                assert len(claimed) <= PER_CRASH
+                campaign.caught_in_other_crashes |= claimed
         return process
 
     def cut_the_power(self):
@@ -95,11 +102,17 @@ class Account:
         self.has_link = is_linked(registry.get(provider))
         self.gateway = registry.get(provider).simulator().start()
         self.behaviour = self.gateway.behaviour
+        if self.has_link:
+            self.gateway.set_bound = Mock(wraps=self.gateway.set_bound)
         self.behaviour.hold_reports, self.behaviour.latency = True, LATENCY
         settings = self.gateway.account_settings() | {"window": WINDOW} | settings
         name = f"Account {next(rig.serial)}"
         self.id, self.report_url, inbound_url = rig.do("add_account", name, provider, settings)
         self.gateway.connect(self.report_url, inbound_url)
+
+    @property
+    def binds_lost(self):
+        return sum(not call.args[1] for call in self.gateway.set_bound.call_args_list)
 
     def send(self, recipients=RECIPIENTS):
         return Campaign(self, recipients)
@@ -131,16 +144,18 @@ class Campaign:
         serial = next(self.rig.serial)
         self.numbers = numbers(recipients, first=4740600000 + 1000 * serial)
         self.id = self.rig.do("start", f"Campaign {serial}", account.id, self.numbers, TEXT)
-        self.other_crashes = 0  # that were aimed at another campaign, and hit this one too
+        # The numbers that a process had claimed when it was stopped for another campaign's sake.
+        self.caught_in_other_crashes = set()
         self.rig.campaigns.append(self)
 
     @property
     def texted(self):
         """The number of each message that the gateway took, repeats included."""
+        return [message.to for message in self._received() if message.text == TEXT]
+
+    def _received(self):
         ours = set(self.numbers)
-        # A STOP's confirmation goes to one of our numbers too.
-        received = (each for each in self.account.gateway.received if each.text == TEXT)
-        return [message.to for message in received if message.to in ours]
+        return [message for message in self.account.gateway.received if message.to in ours]
 
     def goes_on(self, messages=2 * WINDOW + 1):
         """Wait for more messages: by default, more than could have been claimed already."""
@@ -168,7 +183,7 @@ class Campaign:
         assert [number for number, times in Counter(self.texted).items() if times > 1] == []
         assert sorted(address for address, _, _ in rows) == self.numbers
         assert all(reason for _, status, reason in rows if status in ("unknown", "skipped"))
-        assert len(doubtful) <= unknown + self.other_crashes * 2 * WINDOW
+        assert len(doubtful - self.caught_in_other_crashes) <= unknown
         assert self.having("skipped") == set(skipped)
         assert texted - doubtful == set(self.numbers) - doubtful - set(skipped)
 
@@ -179,6 +194,9 @@ class Campaign:
         self.rig.wait_for(lambda: self.having("delivered") == delivered)
         assert self.having("unknown") == doubtful - delivered
         assert len(self.texted) == len(texted)
+        # Nothing else reaches these phones, but one confirmation of each STOP.
+        others = Counter(message.to for message in self._received() if message.text != TEXT)
+        assert others <= Counter(skipped)
 
 
 def go_on(campaigns, messages=2 * WINDOW + 1):

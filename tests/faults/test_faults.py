@@ -9,9 +9,8 @@ import pytest
 from campaigns import scheduler
 from campaigns.sending.wire import UNKNOWN_IN_A_ROW
 from providers.simulation import Fault
-from tests.faults.rig import GATEWAYS, RECIPIENTS, WINDOW, go_on, judge
+from tests.faults.rig import GATEWAYS, PER_CRASH, RECIPIENTS, WINDOW, go_on, judge
 
-PER_CRASH = 2 * WINDOW
 # The most that each fault may leave unknown. A gateway that goes down drops what is in flight.
 GATEWAY_FAULTS = {
     Fault.REFUSE_CONNECTIONS: WINDOW,
@@ -95,9 +94,12 @@ class TestWhileLeasesRunOut:
         self, rig, after_gateway_faults, fault, provider
     ):
         campaign = after_gateway_faults[provider, fault]
-        # A link's whole window shares the connection that is cut.
-        is_shared = fault is Fault.ACCEPT_THEN_CUT and campaign.account.has_link
-        campaign.judge(unknown=GATEWAY_FAULTS[fault] * (WINDOW if is_shared else 1))
+        most = GATEWAY_FAULTS[fault]
+        if fault is Fault.ACCEPT_THEN_CUT and campaign.account.has_link:
+            # A link's whole window shares each connection that is cut.
+            rig.wait_for(campaign.is_finished)
+            most = WINDOW * min(campaign.account.binds_lost, most)
+        campaign.judge(unknown=most)
         mishaps = "SELECT FROM campaigns_submission WHERE account_id = %s AND outcome <> 'accepted'"
         assert rig.query(mishaps, campaign.account.id)
 
