@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from threading import Event
 
 from django.db import DatabaseError, InterfaceError, connection
@@ -34,6 +34,7 @@ QUIET_TICKS = 10
 
 ACTIVITY = """
     SELECT pg_snapshot_xmax(pg_current_snapshot())::text,
+           ARRAY(SELECT held_until FROM campaigns_lane WHERE held_until > now()),
            EXISTS (SELECT FROM campaigns_lane WHERE holder <> '' AND held_until <= now())
            OR EXISTS (SELECT FROM campaigns_campaign
                       WHERE status = 'running' OR status = 'scheduled' AND start_at <= now())
@@ -87,14 +88,16 @@ class Activity:
     """Tells an idle installation by one cheap query."""
 
     def __init__(self) -> None:
-        self._next_transaction = ""
+        self._next_transaction = 0
+        self._leases: set[datetime] = set()
         self._quiet_ticks = 0
 
     def is_quiet(self) -> bool:
-        [(next_transaction, is_waiting)] = sql.query(ACTIVITY)
-        is_busy = is_waiting or next_transaction != self._next_transaction
-        self._next_transaction = next_transaction
-        self._quiet_ticks = 0 if is_busy else self._quiet_ticks + 1
+        [(next_transaction, leases, is_waiting)] = sql.query(ACTIVITY)
+        # An idle link renews its lease, which is a write but no work.
+        writes = int(next_transaction) - self._next_transaction - len(set(leases) - self._leases)
+        self._next_transaction, self._leases = int(next_transaction), set(leases)
+        self._quiet_ticks = 0 if is_waiting or writes > 0 else self._quiet_ticks + 1
         return self._quiet_ticks > QUIET_TICKS
 
 

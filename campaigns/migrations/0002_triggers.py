@@ -54,7 +54,8 @@ MESSAGES = """
     END IF;
     WITH reached AS (
         SELECT id, status, min(account_id) AS account_id, min(reason) AS reason,
-               min(code) AS code, min(finished_at) AS finished_at
+               coalesce(min(code) FILTER (WHERE code_table <> 'transport'), '') AS code,
+               min(finished_at) AS finished_at
         FROM ({rows}) change
         WHERE status NOT IN ('queued', 'sending')
         GROUP BY id, status
@@ -71,7 +72,9 @@ MESSAGES = """
     FROM campaigns_webhook webhook, reached
     WHERE 'message.finished' = ANY(events) AND status NOT IN ('sent', 'unknown');
 """
-STATES = "SELECT {} AS is_new, id, status, account_id, reason, code, finished_at FROM {}"
+STATES = """
+    SELECT {} AS is_new, id, status, account_id, reason, code_table, code, finished_at FROM {}
+"""
 NEW, OLD = STATES.format("true", "new_rows"), STATES.format("false", "old_rows")
 
 ANNOUNCE = """

@@ -32,6 +32,9 @@ def body(delivery: WebhookDelivery) -> str:
         rows = READERS[delivery.event]([item["id"] for item in delivery.items])
         found = {row["id"]: row for row in rows}
         data = [found[item["id"]] | _then(item) for item in delivery.items if item["id"] in found]
+    if delivery.event in (Event.SUPPRESSED, Event.LIFTED):
+        for each in data:
+            del each["id"]  # It is of the consent history, and would be taken for a suppression's.
     envelope = {"type": delivery.event, "timestamp": delivery.created_at, "data": data}
     return json.dumps(envelope, cls=DjangoJSONEncoder, ensure_ascii=False) if data else ""
 

@@ -13,6 +13,7 @@ from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
 from campaigns.sending import control
 from campaigns.webhooks import delivering, packing
+from providers.transport_codes import TABLE as TRANSPORT
 from tests.support.desk import ANNE, KARI, OLA, numbers
 
 
@@ -85,6 +86,9 @@ def test_only_a_committed_change_to_a_final_status_is_told_and_as_it_was_then(in
     assert shown(told()["message.finished"], "status", "code", "finished_at") == [
         ("failed", "101", "2030-01-02T03:04:05Z")
     ]
+    # As in the API, a code is only ever a gateway's own.
+    Message.objects.update(status="failed", code_table=TRANSPORT, code="unreachable")
+    assert shown(told()["message.finished"], "code") == [("",)]
 
 
 def test_events_go_in_batches_and_only_to_those_who_subscribe(
