@@ -118,6 +118,32 @@ class CodeTable:
     title: StrOrPromise
     codes: Mapping[str, Code]
 
+    def outcome(self, code: str, *, unlisted: Outcome) -> Outcome:
+        listed = self.codes.get(code)
+        return Outcome(listed.outcome) if listed else unlisted
+
+    def delivery(self, code: str, *, unlisted: Delivery) -> Delivery:
+        listed = self.codes.get(code)
+        return Delivery(listed.outcome) if listed else unlisted
+
 
 UNLISTED_EXPLANATION = _("The gateway gave a code that its specification does not list.")
 UNLISTED_ADVICE = _("Ask the gateway's support what this code means.")
+
+
+def verdict(
+    statuses: CodeTable, status: str, errors: CodeTable, error: str
+) -> tuple[Delivery, str, str] | None:
+    """The delivery, table and code of a report that has a status and perhaps an error code.
+
+    The tables go by the keys "status" and "report". None if neither knows its code.
+    """
+    by_status, by_error = statuses.codes.get(status), errors.codes.get(error)
+    if by_error and (not by_status or by_error.outcome == by_status.outcome):
+        return Delivery(by_error.outcome), "report", error
+    if not by_status:
+        return None
+    if error and not by_error:
+        return Delivery(by_status.outcome), "report", error
+    # An error that contradicts the status is set aside, lest a number that works be suppressed.
+    return Delivery(by_status.outcome), "status", status

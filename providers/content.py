@@ -129,6 +129,11 @@ class Price:
     def hundredths(self) -> int:
         return int(self.amount * 100)
 
+    @property
+    def is_chargeable(self) -> bool:
+        """Whether `hundredths` is exact, and fits the 32 bits in which gateways take it."""
+        return self.amount.is_finite() and 0 < self.hundredths == self.amount * 100 < 2**31
+
 
 @dataclass(frozen=True, slots=True)
 class MediaRules:

@@ -15,10 +15,10 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from providers.codes import CodeTable, Delivery, Outcome, Reason
-from providers.content import Binary, Capability, Content, InboundFile, MediaRules, Price
+from providers.content import Binary, Capability, Content, InboundFile, MediaRules, Price, Replacing
 from providers.sms.binary import part_of
 from providers.sms.headers import Part
-from providers.sms.text import Split
+from providers.sms.text import Split, concatenation_header
 
 if TYPE_CHECKING:
     from providers.forms import OptionsForm, SettingsForm
@@ -114,6 +114,13 @@ class Submission:
         """This submission's share of `layout.binary`, with the header that it needs."""
         whole = self.layout.binary
         return part_of(whole, self.group, self.part) if whole and self.layout.separately else whole
+
+    def text_part(self) -> tuple[bytes, str]:
+        """This submission's share of the text, after the header that it needs, if any."""
+        if not self.layout.separately:
+            return b"", self.message.text
+        parts = self.layout.split.parts
+        return concatenation_header(self.group, len(parts), self.part), parts[self.part]
 
     @property
     def price(self) -> Price | None:
@@ -258,12 +265,19 @@ class Interface(ABC):
     media: ClassVar[Mapping[Capability, MediaRules]] = {}  # for MMS and e-mail
 
     def carry(self, config: Config, message: Outgoing) -> Layout:
-        """`lay_out`, for a message that may need what this interface does not offer."""
+        """`lay_out`, with the rules that hold at every gateway."""
         for capability in message.needs():
             if capability not in self.capabilities:
                 problem = _("This account does not offer “%s”.") % capability.label
                 raise CannotCarry(Reason.UNSUPPORTED, problem)
-        return self.lay_out(config, message)
+        if message.price and not message.price.is_chargeable:
+            inexact = _("Enter a price above zero, with at most two decimals.")
+            raise CannotCarry(Reason.INVALID_PRICE, inexact)
+        layout = self.lay_out(config, message)
+        if isinstance(message.content, Replacing) and layout.parts > 1:
+            too_long = _("Shorten the text to one part, or its parts could replace each other.")
+            raise CannotCarry(Reason.TOO_LONG, too_long)
+        return layout
 
     @abstractmethod
     def lay_out(self, config: Config, message: Outgoing) -> Layout:

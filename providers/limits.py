@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from providers.codes import Reason
-from providers.content import Attachment, Binary, MediaRules, VCard, WapPush
+from providers.content import Attachment, Binary, MediaRules, Mms, Price, VCard, WapPush
 from providers.contract import CannotCarry, Layout, Outgoing
 from providers.sms import binary, vcard, wap
 from providers.sms.text import (
@@ -111,6 +111,31 @@ def check_media(rules: MediaRules, attachments: Sequence[Attachment], more: int 
             _("The files come to %(size)s, and this gateway takes at most %(most)s.")
             % {"size": filesizeformat(size), "most": filesizeformat(rules.size)},
         )
+
+
+def check_mms(rules: MediaRules, message: Outgoing, mms: Mms) -> None:
+    if not (mms.attachments or message.text.strip()):
+        raise CannotCarry(Reason.INVALID_CONTENT, _("The MMS has neither a text nor a file."))
+    check_printable(mms.subject + message.text)
+    check_media(rules, mms.attachments, more=len(message.text.encode()))
+
+
+def check_title(message: Outgoing) -> None:
+    """For a WAP push that the gateway encodes."""
+    if not message.text.strip():
+        raise CannotCarry(Reason.INVALID_CONTENT, _("The link needs a text as its title."))
+
+
+def check_country(
+    message: Outgoing, price: Price, prefix: str, *, lacks_inbound: bool = False
+) -> None:
+    """Refuse a charge outside its currency's country, or without a text that it must follow."""
+    if not message.to.startswith(prefix):
+        problem = _("Only numbers that start with %(prefix)s can be charged in %(currency)s.")
+        raise CannotCarry(Reason.NO_ROUTE, problem % {"prefix": prefix, "currency": price.currency})
+    if lacks_inbound:
+        problem = _("In this country, only a person who has texted this account can be charged.")
+        raise CannotCarry(Reason.NO_ROUTE, problem)
 
 
 def check_addresses(limits: Limits, message: Outgoing) -> None:

@@ -7,9 +7,11 @@ from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 from zoneinfo import ZoneInfo
 
+from django.utils.translation import gettext as _
 from lxml import etree
 
-from providers.contract import Callback, Unreadable
+from providers.codes import Reason
+from providers.contract import Callback, CannotCarry, Request, Unreadable
 
 CENTRAL_EUROPE = ZoneInfo("Europe/Oslo")
 FORM_HEADERS = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -45,6 +47,15 @@ def parameters(callback: Callback) -> dict[str, str]:
 def encode_form(fields: Mapping[str, str | int], charset: str = "latin-1") -> bytes:
     """Encode a form body or a query, raising rather than replacing what the charset lacks."""
     return b"&".join([_form_field(name, str(value), charset) for name, value in fields.items()])
+
+
+def form_request(url: str, fields: Mapping[str, str | int], charset: str = "latin-1") -> Request:
+    """A POST of a message that has been laid out, so only a setting can be outside the charset."""
+    try:
+        return Request("POST", url, encode_form(fields, charset), FORM_HEADERS)
+    except UnicodeEncodeError:
+        problem = _("The user name, password and report URL can only have Latin-1 characters.")
+        raise CannotCarry(Reason.ACCOUNT_SETTINGS, problem) from None
 
 
 @lru_cache(maxsize=256)  # most fields are the same in every request
@@ -116,3 +127,18 @@ def without_plus(address: str) -> str:
 def is_code(text: str) -> bool:
     """Whether this can be one of a gateway's numeric codes, listed or not."""
     return re.fullmatch(r"-?[0-9]{1,10}", text) is not None
+
+
+def first(fields: Mapping[str, str], *names: str) -> str:
+    """The first of these fields that has a value, without the space around it."""
+    return next(filter(None, (fields.get(name, "").strip() for name in names)), "")
+
+
+def trimmed(fields: Mapping[str, str]) -> dict[str, str]:
+    return {name: value.strip() for name, value in fields.items()}
+
+
+def operator_of(mcc: str, mnc: str) -> str:
+    """A network like 242-01, or "". Sent as an integer, its code has lost any leading zero."""
+    is_known = is_code(mcc) and is_code(mnc) and int(mcc) > 0
+    return f"{mcc}-{mnc.zfill(2)}" if is_known else ""

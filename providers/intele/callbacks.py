@@ -12,6 +12,7 @@ from providers.intele.codes import REPORT
 from providers.intele.settings import is_testing
 from providers.sms.headers import Part, part_in
 from providers.sms.payloads import is_surely_ucs2, text_of
+from providers.wire import first
 
 # Intele adds no parameters of its own. It fills in these, and only if they are left unescaped.
 REPORT_QUERY = "msgid=[$MSGID]&status=[$STATUS]&mcc=[$MCC]&mnc=[$MNC]&timestamp=[$TIMESTAMP]"
@@ -23,11 +24,9 @@ def parse(config: Config, callback: Callback) -> Event:
     fields = wire.parameters(callback)
     if callback.kind == Kind.INBOUND:
         return _inbound(fields)
-    mcc, mnc = first(fields, "mcc"), first(fields, "mnc")
-    has_operator = wire.is_code(mcc) and wire.is_code(mnc) and int(mcc) > 0
     return replace(
         report(config, first(fields, "msgid", "message_id"), first(fields, "status")),
-        operator=f"{mcc}-{mnc.zfill(2)}" if has_operator else "",
+        operator=wire.operator_of(first(fields, "mcc"), first(fields, "mnc")),
         at=wire.local_time(first(fields, "timestamp"), wire.CENTRAL_EUROPE, "%Y%m%d%H%M%S"),
     )
 
@@ -42,18 +41,12 @@ def report(config: Config, message_id: str, status: str) -> Report:
         raise Unreadable("The report lacks a message id or a numeric status.")
     later = _LATER_PART.fullmatch(message_id)
     reference, part = (later[1], int(later[2])) if later else (message_id, 0)
-    listed = REPORT.codes.get(status)
     # Intele calls every other code "failed or intermediate", and a failure invites a resend.
-    delivery = Delivery(listed.outcome) if listed else Delivery.PENDING
+    delivery = REPORT.delivery(status, unlisted=Delivery.PENDING)
     if is_testing(config) and delivery != Delivery.PENDING:
         # Its codes are random, and must not get a real number suppressed.
         return Report(delivery, "test", delivery.value, reference, part=part, detail=status)
     return Report(delivery, "report", status, reference, part=part)
-
-
-def first(fields: Mapping[str, str], *names: str) -> str:
-    """The first of these fields that has a value."""
-    return next(filter(None, (fields.get(name, "").strip() for name in names)), "")
 
 
 def sender_of(number: str) -> str:

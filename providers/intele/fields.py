@@ -9,7 +9,7 @@ from providers.contract import Config, Submission
 from providers.intele import premium
 from providers.intele.callbacks import REPORT_QUERY
 from providers.intele.options import PRIORITIES, sub_number_data
-from providers.sms.text import Encoding, concatenation_header
+from providers.sms.text import Encoding
 
 _TEXT, _FLASH, _BINARY, _LONG_TEXT = "00", "05", "10", "11"
 _UNICODE_DCS, _UNICODE_FLASH_DCS = "8", "24"
@@ -38,11 +38,11 @@ def fields_of(config: Config, submission: Submission) -> _Fields:
     if price := submission.price:
         fields["Price"] = price.hundredths
         if code := options.get("service_code"):
-            fields |= {"ServiceCode": code, "ServiceDescription": options["service_description"]}
+            fields |= {"ServiceCode": code, "ServiceDescription": options["bill_text"]}
     if minutes := options.get("validity"):
         expiry = datetime.now(UTC) + timedelta(minutes=int(minutes))
         fields["ValidationPeriod"] = expiry.astimezone(wire.CENTRAL_EUROPE).strftime("%d%m%Y%H%M%S")
-    if category := options.get("category"):
+    if category := options.get("invoice_category"):
         fields["Category"] = category
     return fields
 
@@ -67,9 +67,8 @@ def _content(submission: Submission) -> _Fields:
     if binary := submission.binary:
         header, data = binary.header, binary.data
     elif split.encoding is Encoding.UCS2:
-        header, data = b"", split.parts[submission.part].encode("utf-16-be")
-        if submission.layout.separately:
-            header = concatenation_header(submission.group, len(split.parts), submission.part)
+        header, text = submission.text_part()
+        data = text.encode("utf-16-be")
     else:
         return {"MessageType": _FLASH} if isinstance(submission.message.content, Flash) else {}
     fields: _Fields = {"MessageType": _BINARY, "UserData": data.hex().upper()}

@@ -4,22 +4,21 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from lxml import etree
 
-from providers import soap, wire
+from providers import wire
 from providers.contract import Config, Declined, LookedUp, Unreadable
-from providers.intele.callbacks import first
 from providers.intele.codes import BLACKLIST
-from providers.intele.settings import host, is_testing
+from providers.intele.service import blacklist
+from providers.intele.settings import is_testing
+from providers.wire import first
 
 SERVICES = {"blacklist": gettext_lazy("Barring (Intele's blacklist)")}
 
 
-def check_number(config: Config, number: str) -> LookedUp:
+def look_up(config: Config, number: str) -> LookedUp:
     if is_testing(config):
         # A made-up answer must not get a real number barred.
         raise Declined(_("Intele's test host makes up its answers. Use a live account."))
-    address = f"{host(config)}/pushsms/blacklist.asmx"
-    service = soap.Service(f"{address}?WSDL", address)
-    return read(service.call(config, "CheckNumber", {"mobile": int(number)}))
+    return read(blacklist(config).call(config, "CheckNumber", {"mobile": int(number)}))
 
 
 def read(response: etree._Element) -> LookedUp:

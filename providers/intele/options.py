@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
+from providers import options
 from providers.codes import Reason
 from providers.contract import CannotCarry, Config, Layout, Outgoing
 from providers.forms import OptionsForm
@@ -17,7 +19,10 @@ INCOMPLETE_PURCHASE = _(
     "Goods and services need all three: a service code, a text for the bill and a business model."
 )
 
-_PURCHASE = ("service_code", "service_description", "business_model")
+_LATIN_1 = RegexValidator(
+    r"^[ -~\xa0-\xff]+$", _("Use only Western European (Latin-1) characters.")
+)
+_PURCHASE = ("service_code", "bill_text", "business_model")
 
 
 class InteleOptions(OptionsForm):
@@ -34,20 +39,9 @@ class InteleOptions(OptionsForm):
         ),
         error_messages={"invalid": _("Enter one word, without commas or equals signs.")},
     )
-    priority = forms.ChoiceField(
-        label=_("Priority"),
-        required=False,
-        choices=[("", _("Normal")), ("raised", _("Raised")), ("high", _("High"))],
-        help_text=_("The place in Intele's queue."),
-    )
-    validity = forms.IntegerField(
-        label=_("Minutes to keep trying"),
-        required=False,
-        min_value=5,
-        max_value=7 * 24 * 60,
-        help_text=_("A message that has not reached the phone by then is dropped."),
-    )
-    category = forms.RegexField(
+    priority = options.priority(PRIORITIES, _("The place in Intele's queue."))
+    validity = options.validity(shortest=5)
+    invoice_category = forms.RegexField(
         r"^[0-9a-zA-ZÆØÅ./\\_-]+$",
         strip=True,
         max_length=32,
@@ -56,12 +50,7 @@ class InteleOptions(OptionsForm):
         help_text=_("Intele adds up the messages of each category on your monthly statement."),
         error_messages={"invalid": _("Use only A-Z, a-z, Æ, Ø, Å, digits and . - / \\ _")},
     )
-    age_limit = forms.ChoiceField(
-        label=_("Age limit"),
-        required=False,
-        choices=[("", _("None")), ("16", "16"), ("18", "18")],
-        help_text=_("For premium or adult content. Younger subscribers do not get the message."),
-    )
+    age_limit = options.age_limit(16, 18)
     service_code = forms.RegexField(
         r"^[0-9]{5}$",
         strip=True,
@@ -70,15 +59,7 @@ class InteleOptions(OptionsForm):
         help_text=_("When the price is for something like a ticket. Intele has the list of codes."),
         error_messages={"invalid": _("Enter five digits, such as 02010.")},
     )
-    service_description = forms.RegexField(
-        r"^[ -~\xa0-\xff]+$",
-        strip=True,
-        max_length=160,
-        required=False,
-        label=_("Goods and services: text for the bill"),
-        help_text=_("What the person sees on the phone bill."),
-        error_messages={"invalid": _("Use only Western European (Latin-1) characters.")},
-    )
+    bill_text = options.bill_text(_("For goods and services only."), validators=[_LATIN_1])
     business_model = forms.RegexField(
         r"^[A-Za-z0-9_.-]+$",
         strip=True,
@@ -96,8 +77,8 @@ class InteleOptions(OptionsForm):
         return values
 
 
-def is_incomplete_purchase(options: Mapping[str, Any]) -> bool:
-    return len({bool(options.get(key)) for key in _PURCHASE}) > 1
+def is_incomplete_purchase(values: Mapping[str, Any]) -> bool:
+    return len({bool(values.get(key)) for key in _PURCHASE}) > 1
 
 
 def sub_number_data(message: Outgoing) -> dict[str, str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from django.utils.translation import gettext as _
 from lxml import etree
 
-from providers import http, soap, wire
+from providers import http, wire
 from providers.contract import (
     Awaited,
     Config,
@@ -20,14 +20,15 @@ from providers.contract import (
 from providers.intele.callbacks import (
     context_of,
     decoded,
-    first,
     part_id,
     part_of,
     report,
     sender_of,
     sub_number,
 )
+from providers.intele.service import inbox
 from providers.intele.settings import host
+from providers.wire import first
 
 # IIS takes a query of 2,048 bytes by default, and a part's id is up to 48 once it is escaped.
 IDS_IN_A_QUERY = 35
@@ -37,11 +38,11 @@ def reports(config: Config, awaited: Sequence[Awaited]) -> list[Report]:
     ids = [part_id(each.reference, part) for each in awaited for part in range(each.parts)]
     statuses: dict[str, str] = {}
     for start in range(0, len(ids), IDS_IN_A_QUERY):
-        statuses |= look_up(config, ids[start : start + IDS_IN_A_QUERY])
+        statuses |= statuses_of(config, ids[start : start + IDS_IN_A_QUERY])
     return [report(config, each, statuses[each]) for each in ids if each in statuses]
 
 
-def look_up(config: Config, ids: Sequence[str]) -> dict[str, str]:
+def statuses_of(config: Config, ids: Sequence[str]) -> dict[str, str]:
     """The status of each of these messages that has one."""
     fields = {"customer_id": config.username, "password": config.password, "msgid": ",".join(ids)}
     url = f"{host(config)}/callback/callback.aspx?{wire.encode_form(fields, 'utf-8').decode()}"
@@ -67,11 +68,6 @@ def read_statuses(raw: bytes) -> dict[str, str]:
         if item.get("error", "0") == "0" and wire.is_code(status) and status != "0":
             statuses[item.get("id", "")] = status
     return statuses
-
-
-def inbox(config: Config) -> soap.Service:
-    address = f"{host(config)}/fetch/inboxv2.asmx"
-    return soap.Service(f"{address}?WSDL", address)
 
 
 def inbound(config: Config, cursor: str) -> Polled:

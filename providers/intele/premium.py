@@ -11,6 +11,7 @@ from providers.content import Price
 from providers.contract import CannotCarry, Config, Outgoing
 from providers.intele.options import INCOMPLETE_PURCHASE, is_incomplete_purchase
 from providers.intele.settings import own_short_code
+from providers.limits import check_country
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,15 +69,9 @@ def check(config: Config, message: Outgoing, price: Price) -> None:
     if short_code(config, message) not in allowed:
         problem = _("The sender of a premium message has to be a short code in its country: %s.")
         raise CannotCarry(Reason.INVALID_SENDER, problem % ", ".join(sorted(allowed)))
-    if not message.to.startswith(country.prefix):
-        problem = _("Only numbers that start with %(prefix)s can be charged in %(currency)s.")
-        raise CannotCarry(
-            Reason.NO_ROUTE, problem % {"prefix": country.prefix, "currency": price.currency}
-        )
     # Intele finds the reference itself, so it is enough that there was a message.
-    if country.needs_inbound and not message.in_reply_to:
-        problem = _("In this country, only a person who has texted this account can be charged.")
-        raise CannotCarry(Reason.NO_ROUTE, problem)
+    lacks_inbound = country.needs_inbound and not message.in_reply_to
+    check_country(message, price, country.prefix, lacks_inbound=lacks_inbound)
 
 
 def _check_price(message: Outgoing, price: Price, country: _Country) -> None:

@@ -15,9 +15,10 @@ from providers.contract import (
     Report,
 )
 from providers.intele import callbacks, lookups, polling
-from providers.intele.codes import BLACKLIST, REPORT, SUBMIT, TEST
+from providers.intele.codes import TABLES
 from providers.intele.options import InteleOptions
-from providers.intele.sending import Http, Rest, Soap, service
+from providers.intele.sending import Http, Rest, Soap
+from providers.intele.service import inbox, service
 from providers.intele.settings import InteleSettings
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class Intele(Provider):
     settings_form = InteleSettings
     options_form = InteleOptions
     interfaces = {"http": Http(), "soap": Soap(), "rest": Rest()}
-    codes = {"submit": SUBMIT, "report": REPORT, "test": TEST, "blacklist": BLACKLIST}
+    codes = TABLES
     polls = (Kind.REPORT, Kind.INBOUND)
     lookups = lookups.SERVICES
 
@@ -39,11 +40,11 @@ class Intele(Provider):
 
     def check(self, config: Config) -> bool:
         # Asking after a message that does not exist takes a login, and sends nothing.
-        polling.look_up(config, ["accountcheck"])
+        polling.statuses_of(config, ["accountcheck"])
         if config.interface == "soap":
             service(config).load(config)
         if config.settings.get("poll_inbound"):
-            polling.inbox(config).load(config)
+            inbox(config).load(config)
         return True
 
     def poll_reports(self, config: Config, awaited: Sequence[Awaited]) -> Sequence[Report]:
@@ -53,7 +54,7 @@ class Intele(Provider):
         return polling.inbound(config, cursor)
 
     def look_up(self, config: Config, service: str, number: str) -> LookedUp:
-        return lookups.check_number(config, number)
+        return lookups.look_up(config, number)
 
     def simulator(self) -> "Simulator":
         from providers.intele.simulator import InteleSimulator

@@ -12,7 +12,7 @@ from lxml import etree
 
 from providers import soap, wire
 from providers.codes import Outcome, Reason
-from providers.content import Binary, Capability, Flash, Replacing, VCard, WapPush
+from providers.content import Binary, Capability, Flash, VCard, WapPush
 from providers.contract import (
     CannotCarry,
     Config,
@@ -26,14 +26,16 @@ from providers.contract import (
     Unreadable,
 )
 from providers.intele import premium
-from providers.intele.callbacks import first, sub_number
+from providers.intele.callbacks import sub_number
 from providers.intele.codes import SUBMIT
 from providers.intele.fields import custom_data, fields_of
 from providers.intele.options import check_new_sub_number, sub_number_data
+from providers.intele.service import service
 from providers.intele.settings import host
 from providers.limits import Limits, SenderRules, lay_out, lay_out_binary
 from providers.sms.text import Encoding
 from providers.transport_codes import TABLE
+from providers.wire import first
 
 _ABOUT_THE_LOGIN = re.compile("password|user ?name|credential|authenticat|unauthori[sz]ed", re.I)
 # The guide has both names. REST gives an object, and the others a list of pairs.
@@ -85,9 +87,6 @@ class _Intele(Interface):
         layout = lay_out(self.limits, message)
         if layout.parts > 1 and isinstance(message.content, Flash):
             problem = _("Intele has no long flash SMS. Shorten the text to one part.")
-            raise CannotCarry(Reason.TOO_LONG, problem)
-        if layout.parts > 1 and isinstance(message.content, Replacing):
-            problem = _("Shorten the text to one part, or its parts could replace each other.")
             raise CannotCarry(Reason.TOO_LONG, problem)
         return layout
 
@@ -184,11 +183,6 @@ class Rest(_Intele):
         raise Unreadable("The reply has no status for any message.")
 
 
-def service(config: Config) -> soap.Service:
-    address = f"{host(config)}/pushsms/script.asmx"
-    return soap.Service(f"{address}?WSDL", address)
-
-
 def _only(root: etree._Element, name: str) -> dict[str, str]:
     found = wire.find_all(root, name)
     if len(found) != 1:
@@ -231,6 +225,5 @@ def _result(code: str, words: str = "", gateway_id: str = "", extra: str = "") -
         found = _SUB_NUMBER.search(extra)
         number = sub_number(found[1]) if found else ""
         return Result(Outcome.ACCEPTED, "submit", code, gateway_id, reply_number=number)
-    listed = SUBMIT.codes.get(code)
-    outcome = Outcome(listed.outcome) if listed else Outcome.REFUSED
+    outcome = SUBMIT.outcome(code, unlisted=Outcome.REFUSED)
     return Result(outcome, "submit", code, detail=words)

@@ -39,7 +39,7 @@ def parse(callback: Callback) -> list[Event]:
     if _is_soap(callback):
         return _soap_events(soap.body(callback.body))
     fields = wire.parameters(callback)
-    trimmed = {name: value.strip() for name, value in fields.items()}
+    trimmed = wire.trimmed(fields)
     if kind_of(callback) == Kind.REPORT:
         return [_query_report(trimmed)]
     return [_query_inbound(trimmed, fields.get("text", ""))]

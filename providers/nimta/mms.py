@@ -38,11 +38,7 @@ _EXTENSIONS = {
 def lay_out(message: Outgoing, mms: Mms) -> Layout:
     limits.check_addresses(_LIMITS, message)
     split_number(message.to)
-    limits.check_printable(mms.subject)
-    layout = limits.as_one(message)
-    limits.check_media(MEDIA, mms.attachments, more=len(message.text.encode()))
-    if not (message.text.strip() or mms.attachments):
-        raise CannotCarry(Reason.INVALID_CONTENT, _("The MMS has neither a text nor a file."))
+    limits.check_mms(MEDIA, message, mms)
     if length(mms.subject) > SUBJECT_LENGTH:
         problem = _("The subject can have at most %d characters.") % SUBJECT_LENGTH
         raise CannotCarry(Reason.TOO_LONG, problem)
@@ -55,7 +51,7 @@ def lay_out(message: Outgoing, mms: Mms) -> Layout:
             raise CannotCarry(Reason.INVALID_CONTENT, problem)
     if max(map(len, [mms.smil_url, *(each.url for each in mms.attachments)])) > URL_LENGTH:
         raise CannotCarry(Reason.TOO_LONG, _("A file's address is too long. Shorten its name."))
-    return layout
+    return limits.as_one(message)
 
 
 def fields(message: Outgoing, mms: Mms) -> dict[str, Any]:

@@ -9,9 +9,10 @@ from lxml import etree
 from providers import http, wire
 from providers.codes import Delivery
 from providers.contract import Awaited, Config, Report, Unreadable
-from providers.nimta import settings, statuses
+from providers.nimta import statuses
 from providers.nimta.addressing import split_number
-from providers.nimta.codes.sms import SMS_STATUS
+from providers.nimta.codes.reports import SMS_STATUS
+from providers.nimta.service import service
 
 # For a message's wait before it went on the wire, and for clocks that differ.
 MARGIN = timedelta(minutes=2)
@@ -35,7 +36,7 @@ def reports(config: Config, awaited: Sequence[Awaited]) -> list[Report]:
 
 def _mms_reports(config: Config, message_id: str) -> list[Report]:
     values = {"username": config.username, "password": config.password, "messageID": message_id}
-    response = settings.service(config).call(config, "getMMSMessage", values)
+    response = service(config).call(config, "getMMSMessage", values)
     if wire.name_of(response) != "getmmsmessageresponse":
         raise Unreadable("The reply is not a getMMSMessageResponse.")
     asked = {"messageid": message_id}
@@ -65,7 +66,7 @@ def query(
         "statusCode": status,
     }
     values = {"username": config.username, "password": config.password, "query": conditions}
-    response = settings.service(config).call(config, "getSMSMessages", values)
+    response = service(config).call(config, "getSMSMessages", values)
     if wire.name_of(response) != "getsmsmessagesresponse":
         raise Unreadable("The reply is not a getSMSMessagesResponse.")
     return [r for result in response for item in result for r in _reports_in(item, "sms", {})]

@@ -10,7 +10,6 @@ from providers.contract import CannotCarry, Outgoing
 from providers.nimta import operators
 
 CURRENCY = "DKK"
-_LARGEST_INT = 2**31 - 1
 
 
 def check(message: Outgoing, price: Price, *, has_donations: bool) -> None:
@@ -18,10 +17,6 @@ def check(message: Outgoing, price: Price, *, has_donations: bool) -> None:
         raise CannotCarry(Reason.UNSUPPORTED, _("An e-mail cannot have a price."))
     if price.currency != CURRENCY:
         raise CannotCarry(Reason.INVALID_PRICE, _("NIMTA charges only in Danish kroner, DKK."))
-    if not 0 < price.hundredths <= _LARGEST_INT or price.hundredths != price.amount * 100:
-        raise CannotCarry(
-            Reason.INVALID_PRICE, _("Enter a price above zero, with at most two decimals.")
-        )
     if not re.fullmatch(r"[0-9]{4}|\s*", message.sender):
         raise CannotCarry(
             Reason.INVALID_SENDER,

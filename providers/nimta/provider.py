@@ -1,4 +1,4 @@
-"""OnlineCity's NIMTA gateway."""
+"""OnlineCity's NIMTA, put together from its interfaces, callbacks and polls."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -19,10 +19,12 @@ from providers.contract import (
     Report,
     Request,
 )
-from providers.nimta import callbacks, polling, settings, withdrawing
+from providers.nimta import callbacks, polling, withdrawing
 from providers.nimta.codes import TABLES
 from providers.nimta.options import NimtaOptions
 from providers.nimta.sending import Http, Soap
+from providers.nimta.service import http_url, service
+from providers.nimta.settings import NimtaSettings
 
 if TYPE_CHECKING:
     from providers.simulation import Simulator
@@ -35,7 +37,7 @@ HTTP_RATE = 80
 class Nimta(Provider):
     key = "nimta"
     name = "NIMTA"
-    settings_form = settings.NimtaSettings
+    settings_form = NimtaSettings
     options_form = NimtaOptions
     interfaces = {"http": Http(), "soap": Soap()}
     codes = TABLES
@@ -61,12 +63,12 @@ class Nimta(Provider):
 
     def check(self, config: Config) -> bool:
         if config.interface == "soap":
-            settings.service(config).load(config)
+            service(config).load(config)
             now = timezone.now()
             polling.query(config, status=1, start=now, end=now)
             return True
         # With no parameters it can only be refused, which shows that the gateway is there.
-        status = http.send(Request("GET", settings.http_url(config)), config.timeout).status
+        status = http.send(Request("GET", http_url(config)), config.timeout).status
         if status not in (200, 400, 405):
             raise Declined(_("The address answered with HTTP status %d. Check it.") % status)
         return False

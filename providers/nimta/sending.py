@@ -25,8 +25,9 @@ from providers.contract import (
     Unreadable,
 )
 from providers.limits import Limits, SenderRules, lay_out
-from providers.nimta import emails, mms, options, premium, replies, settings
+from providers.nimta import emails, mms, options, premium, refusals
 from providers.nimta.addressing import phone_fields, sender_of, split_number
+from providers.nimta.service import http_url, service
 from providers.nimta.statuses import gateway_id
 
 MOST_PARTS = 255
@@ -57,7 +58,15 @@ class Http(Interface):
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
         if message.price:
             premium.check(message, message.price, has_donations=False)
-        return _lay_out_sms(self.limits, message)
+        layout = _lay_out_sms(self.limits, message)
+        # Over HTTP each part is "billed individually". Only SOAP promises to charge just the first.
+        if message.price and layout.parts > 1:
+            problem = _(
+                "Over HTTP, NIMTA may charge the price for each part. Shorten the text to one "
+                "part, or set the account's interface to SOAP."
+            )
+            raise CannotCarry(Reason.TOO_LONG, problem)
+        return layout
 
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request:
         (submission,) = submissions
@@ -77,15 +86,7 @@ class Http(Interface):
             fields["from"] = sender
         if isinstance(message.content, WapPush):
             fields["wapurl"] = message.content.url
-        try:
-            body = wire.encode_form(fields, self.limits.charset)
-        except UnicodeEncodeError:
-            # The message has been laid out, so the character is in one of the settings.
-            raise CannotCarry(
-                Reason.ACCOUNT_SETTINGS,
-                _("The user name, password and report URL can only have Latin-1 characters."),
-            ) from None
-        return Request("POST", settings.http_url(config), body, wire.FORM_HEADERS)
+        return wire.form_request(http_url(config), fields, self.limits.charset)
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
         text = wire.decode(reply.body).strip()
@@ -138,7 +139,7 @@ class Soap(Interface):
             "gatewayClass": options.gateway_class(config, first),
             "messages": [_send_message(each.message, now) for each in submissions],
         }
-        return settings.service(config).request(config, _OPERATIONS[_medium(first)], values)
+        return service(config).request(config, _OPERATIONS[_medium(first)], values)
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
         first = submissions[0].message
@@ -211,7 +212,7 @@ def _danish(at: datetime) -> str:
 
 
 def _refusal(words: str, message: Outgoing) -> Result | None:
-    result = replies.refusal(words)
+    result = refusals.refusal(words)
     if result and result.code == "class" and message.options.get("gateway_class"):
         # One campaign's mistake must not pause the account for the others.
         return replace(result, outcome=Outcome.REFUSED, code="chosen_class")

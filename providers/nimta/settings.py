@@ -1,12 +1,10 @@
-"""A NIMTA account's settings, and the addresses that follow from them."""
+"""A NIMTA account's settings."""
 
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from providers import soap
-from providers.contract import Config
 from providers.forms import AddressField, SecretField, SettingsForm
 
 HTTP_HOST = "https://httppost.nimta.com"
@@ -72,18 +70,3 @@ class NimtaSettings(SettingsForm):
         if values.get("callback_username") and not values.get("callback_password"):
             self.add_error("callback_password", _("Enter the password for the callback user name."))
         return values
-
-
-def http_url(config: Config) -> str:
-    return config.settings.get("http_url") or f"{_host(config, HTTP_HOST)}/sendsms"
-
-
-def service(config: Config) -> soap.Service:
-    usual = f"{_host(config, SOAP_HOST)}/Gateway/Kunder/Opret/Gateway.asmx"
-    address = config.settings.get("soap_url") or usual
-    return soap.Service(config.settings.get("wsdl_url") or f"{address}?WSDL", address)
-
-
-def _host(config: Config, own: str) -> str:
-    # Each interface has its own host. Either stands for both, so that switching just works.
-    return own if config.endpoint in (HTTP_HOST, SOAP_HOST) else config.endpoint

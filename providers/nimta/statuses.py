@@ -25,7 +25,7 @@ def split_id(given: str) -> tuple[str, str]:
 
 
 def fields_of(element: etree._Element) -> dict[str, str]:
-    return {name: text.strip() for name, text in wire.child_texts(element).items()}
+    return wire.trimmed(wire.child_texts(element))
 
 
 def number_in(fields: Mapping[str, str]) -> str:
@@ -40,12 +40,11 @@ def report(fields: Mapping[str, str], medium: str = "sms") -> Report:
     if not (message_id and wire.is_code(status)):
         raise Unreadable("A status lacks its messageID or its statusCode.")
     table, code = f"{medium}_status", status
-    listed = TABLES[table].codes.get(status)
     if status == _ERROR_STATUS[medium] and wire.is_code(error) and error != "0":
         table, code = f"{medium}_error", error
     return Report(
         # An unlisted status may not be final, and a failure could not be taken back.
-        Delivery(listed.outcome) if listed else Delivery.PENDING,
+        TABLES[f"{medium}_status"].delivery(status, unlisted=Delivery.PENDING),
         table,
         code,
         gateway_id=gateway_id(medium, message_id),

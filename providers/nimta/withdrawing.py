@@ -4,7 +4,8 @@ from django.utils.translation import gettext as _
 
 from providers import wire
 from providers.contract import Awaited, Config, Declined, Unreadable
-from providers.nimta import settings, statuses
+from providers.nimta import statuses
+from providers.nimta.service import service
 
 
 def withdraw(config: Config, submission: Awaited) -> None:
@@ -13,7 +14,7 @@ def withdraw(config: Config, submission: Awaited) -> None:
         raise Declined(_("NIMTA gave no id by which this message could be deleted."))
     operation = f"delete{medium.upper()}"
     values = {"username": config.username, "password": config.password, "messageID": message_id}
-    response = settings.service(config).call(config, operation, values)
+    response = service(config).call(config, operation, values)
     if wire.name_of(response) != f"{operation}Response".lower():
         raise Unreadable(f"The reply is not a {operation}Response.")
     # The reply is undocumented. Only silence or a yes is taken to mean that nothing will go out.

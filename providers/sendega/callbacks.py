@@ -1,7 +1,7 @@
 """Sendega's delivery reports and inbound messages. Both are forms."""
 
 from providers import wire
-from providers.codes import Delivery
+from providers.codes import Delivery, verdict
 from providers.contract import Callback, Event, Inbound, Kind, Report, Unreadable
 from providers.sendega import mms
 from providers.sendega.codes import REPORT, STATUS
@@ -12,7 +12,7 @@ _OVERRULE_STATUS = {"122", "123", "124", "126"}
 
 def parse(callback: Callback) -> Event:
     fields = wire.parameters(callback)
-    trimmed = {name: value.strip() for name, value in fields.items()}
+    trimmed = wire.trimmed(fields)
     if callback.kind == Kind.REPORT:
         return _report(trimmed)
     return _inbound(trimmed, fields.get("msg", ""))
@@ -37,17 +37,11 @@ def _report(fields: dict[str, str]) -> Report:
 
 
 def _verdict(status: str, code: str) -> tuple[Delivery, str, str]:
-    by_status, by_code = STATUS.codes.get(status), REPORT.codes.get(code)
-    if by_code and (
-        not by_status or by_code.outcome == by_status.outcome or code in _OVERRULE_STATUS
-    ):
-        return Delivery(by_code.outcome), "report", code
-    if not by_status:
-        raise Unreadable("The report has neither a known status nor a known errorcode.")
-    if not by_code and wire.is_code(code) and code != "0":
-        return Delivery(by_status.outcome), "report", code
-    # A code that contradicts the status is set aside, lest a number that works be suppressed.
-    return Delivery(by_status.outcome), "status", status
+    status = "" if code in _OVERRULE_STATUS else status
+    error = code if wire.is_code(code) and code != "0" else ""
+    if found := verdict(STATUS, status, REPORT, error):
+        return found
+    raise Unreadable("The report has neither a known status nor a known errorcode.")
 
 
 def _inbound(fields: dict[str, str], text: str) -> Inbound:
@@ -60,7 +54,7 @@ def _inbound(fields: dict[str, str], text: str) -> Inbound:
         sender=wire.e164(fields["msisdn"]),
         to=fields.get("shortcode", ""),
         text=_whole_text(text, content.texts) or fields.get("keyword", ""),
-        operator=operator_of(fields.get("mcc", ""), fields.get("mnc", "")),
+        operator=wire.operator_of(fields.get("mcc", ""), fields.get("mnc", "")),
         context={"id": fields["msgid"]},
         subject=content.subject,
         files=tuple(content.files),
@@ -73,9 +67,3 @@ def _whole_text(msg: str, in_zip: list[str]) -> str:
     if not zipped:
         return msg
     return zipped if zipped.split()[: len(words)] == words else f"{msg}\n{zipped}"
-
-
-def operator_of(mcc: str, mnc: str) -> str:
-    # Both are sent as integers, so the network code has lost its leading zero.
-    is_known = wire.is_code(mcc) and wire.is_code(mnc) and int(mcc) > 0
-    return f"{mcc}-{mnc.zfill(2)}" if is_known else ""

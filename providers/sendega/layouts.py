@@ -31,8 +31,7 @@ def _of_content(rules: Limits, message: Outgoing) -> Layout:
         case WapPush(url):
             # Sendega encodes it. Our own encoding tells how many parts that takes.
             parts = limits.lay_out_binary(rules, message).parts
-            if not message.text.strip():
-                raise CannotCarry(Reason.INVALID_CONTENT, _("The link needs a text as its title."))
+            limits.check_title(message)
             _check_charset(rules, message.text + url)
             return replace(limits.as_one(message), count=parts)
         case VCard():
@@ -59,21 +58,14 @@ def _text(rules: Limits, message: Outgoing) -> Layout:
         raise CannotCarry(Reason.UNSUPPORTED, problem)
     if isinstance(message.content, Replacing):
         _check_replacing_sender(message)
-        if layout.parts > 1:
-            problem = _("Shorten the text to one part, or its parts could replace each other.")
-            raise CannotCarry(Reason.TOO_LONG, problem)
     return layout
 
 
 def _mms(rules: Limits, message: Outgoing, content: Mms) -> Layout:
     limits.check_addresses(rules, message)
-    if not (content.attachments or message.text.strip()):
-        raise CannotCarry(Reason.INVALID_CONTENT, _("The MMS has neither a text nor a file."))
-    limits.check_printable(content.subject)
+    limits.check_mms(mms.MEDIA, message, content)
     _check_charset(rules, content.subject)
-    layout = limits.as_one(message)
-    limits.check_media(mms.RULES, content.attachments, len(message.text.encode()))
-    return layout
+    return limits.as_one(message)
 
 
 def _check_replacing_sender(message: Outgoing) -> None:

@@ -7,7 +7,6 @@ from lxml import etree
 from providers import http, wire
 from providers.codes import Consequence
 from providers.contract import Config, Declined, LookedUp, Request, Unreadable
-from providers.sendega.callbacks import operator_of
 from providers.sendega.codes import SUBMIT
 
 SERVICES = {
@@ -65,7 +64,7 @@ def _ask(config: Config, method: str, fields: dict[str, str]) -> etree._Element:
 def _network(answer: etree._Element) -> LookedUp:
     found = wire.find_all(answer, "MsisdnInformation")
     fields = _texts(found[0]) if found else {}
-    operator = operator_of(fields.get("mcc", ""), fields.get("mnc", ""))
+    operator = wire.operator_of(fields.get("mcc", ""), fields.get("mnc", ""))
     if not operator:
         return LookedUp(problem=_("Sendega knows of no mobile network for this number."))
     mcc, _dash, mnc = operator.partition("-")
@@ -92,4 +91,4 @@ def _subscriber(answer: etree._Element) -> LookedUp:
 
 
 def _texts(element: etree._Element) -> dict[str, str]:
-    return {name: text.strip() for name, text in wire.child_texts(element).items()}
+    return wire.trimmed(wire.child_texts(element))

@@ -14,7 +14,7 @@ from providers.content import InboundFile, MediaRules, Mms
 from providers.contract import Unreadable
 
 # Sendega states no limit. Few mobile networks take more than this.
-RULES = MediaRules(size=600 * 1024)
+MEDIA = MediaRules(size=600 * 1024)
 
 MOST_ENTRIES = 50
 MOST_UNPACKED_BYTES = 10 * 1024 * 1024

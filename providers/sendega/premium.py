@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from providers.codes import Reason
 from providers.content import Mms, Price, WapPush
 from providers.contract import CannotCarry, Outgoing
+from providers.limits import check_country
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +24,6 @@ _COUNTRIES = {
     "DKK": _Country("+45", needs_reference=True),
 }
 _CURRENCIES_OF_SHORT_CODES = {"2440": "NOK", "72721": "SEK"}
-_LARGEST_GROUP = 2**31 - 1
 
 
 def is_short_code(sender: str) -> bool:
@@ -41,14 +41,8 @@ def check(message: Outgoing, price: Price) -> None:
         )
         raise CannotCarry(Reason.INVALID_SENDER, problem)
     country = _COUNTRIES[currency]
-    if not message.to.startswith(country.prefix):
-        problem = _("Only numbers that start with %(prefix)s can be charged in %(currency)s.")
-        raise CannotCarry(
-            Reason.NO_ROUTE, problem % {"prefix": country.prefix, "currency": currency}
-        )
-    if country.needs_reference and not reference(message, price):
-        problem = _("In this country, only a person who has texted this account can be charged.")
-        raise CannotCarry(Reason.NO_ROUTE, problem)
+    lacks_inbound = country.needs_reference and not reference(message, price)
+    check_country(message, price, country.prefix, lacks_inbound=lacks_inbound)
 
 
 def reference(message: Outgoing, price: Price) -> str:
@@ -59,8 +53,6 @@ def reference(message: Outgoing, price: Price) -> str:
 def _check_price(message: Outgoing, price: Price) -> None:
     if price.currency not in _COUNTRIES:
         problem = _("Sendega charges only in NOK, SEK and DKK.")
-    elif not 0 < price.hundredths <= _LARGEST_GROUP:
-        problem = _("Sendega has no such price. Ask it which prices your account can use.")
     elif isinstance(message.content, WapPush):
         problem = _("Sendega cannot charge for a WAP push. Put the link in a premium text.")
     elif isinstance(message.content, Mms) and message.options.get("goods_and_services"):

@@ -1,11 +1,13 @@
-"""Sendega's provider."""
+"""Sendega, put together from its interfaces, callbacks and look-ups."""
 
 from typing import TYPE_CHECKING
 
 from providers.contract import Callback, Config, Event, LookedUp, Provider
-from providers.sendega import callbacks, lookups, sending
-from providers.sendega.codes import REPORT, STATUS, SUBMIT
+from providers.sendega import callbacks, lookups
+from providers.sendega.codes import TABLES
 from providers.sendega.options import SendegaOptions
+from providers.sendega.sending import Http, Soap
+from providers.sendega.service import service
 from providers.sendega.settings import SendegaSettings
 
 if TYPE_CHECKING:
@@ -17,8 +19,8 @@ class Sendega(Provider):
     name = "Sendega"
     settings_form = SendegaSettings
     options_form = SendegaOptions
-    interfaces = {"http": sending.Http(), "soap": sending.Soap()}
-    codes = {"submit": SUBMIT, "report": REPORT, "status": STATUS}
+    interfaces = {"http": Http(), "soap": Soap()}
+    codes = TABLES
     lookups = lookups.SERVICES
 
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
@@ -26,7 +28,7 @@ class Sendega(Provider):
 
     def check(self, config: Config) -> bool:
         # The WSDL describes both interfaces. Sendega has no call that only tests a login.
-        sending.service(config).load(config)
+        service(config).load(config)
         return False
 
     def look_up(self, config: Config, service: str, number: str) -> LookedUp:

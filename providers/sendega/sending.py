@@ -9,10 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from lxml import etree
 
 from providers import soap, wire
-from providers.codes import Outcome, Reason
+from providers.codes import Outcome
 from providers.content import Capability, Flash, Mms, Price, Replacing, Silent, WapPush
 from providers.contract import (
-    CannotCarry,
     Config,
     Interface,
     Layout,
@@ -27,6 +26,7 @@ from providers.limits import Limits, SenderRules
 from providers.sendega import layouts, mms, premium
 from providers.sendega.codes import SUBMIT
 from providers.sendega.options import PRIORITIES
+from providers.sendega.service import service
 from providers.sms.text import Encoding
 
 _WAP, _SMS, _PREMIUM_SMS, _MMS, _PREMIUM_MMS, _GOODS_AND_SERVICES = range(6)  # content types
@@ -46,7 +46,7 @@ class _Sendega(Interface):
             *(Capability.PREMIUM, Capability.SCHEDULING),
         }
     )
-    media = {Capability.MMS: mms.RULES}
+    media = {Capability.MMS: mms.MEDIA}
 
     def lay_out(self, config: Config, message: Outgoing) -> Layout:
         return layouts.lay_out(self.limits, message)
@@ -57,15 +57,8 @@ class Http(_Sendega):
     limits = replace(_Sendega.limits, charset="cp1252")  # Latin-1 with the euro sign at 0x80
 
     def build(self, config: Config, submissions: Sequence[Submission]) -> Request:
-        try:
-            body = wire.encode_form(_fields(config, submissions), self.limits.charset)
-        except UnicodeEncodeError:
-            # The message has been laid out, so the character is in one of the settings.
-            raise CannotCarry(
-                Reason.ACCOUNT_SETTINGS,
-                _("The user name, password and report URL can only have Latin-1 characters."),
-            ) from None
-        return Request("POST", f"{config.endpoint}/Content.asmx/Send", body, wire.FORM_HEADERS)
+        url = f"{config.endpoint}/Content.asmx/Send"
+        return wire.form_request(url, _fields(config, submissions), self.limits.charset)
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
         return [_result(wire.read_xml(reply.body))]
@@ -79,11 +72,6 @@ class Soap(_Sendega):
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
         return [_result(soap.body(reply.body))]
-
-
-def service(config: Config) -> soap.Service:
-    address = f"{config.endpoint}/Content.asmx"
-    return soap.Service(f"{address}?wsdl", address)
 
 
 def _fields(config: Config, submissions: Sequence[Submission]) -> _Fields:
@@ -170,7 +158,6 @@ def _result(reply: etree._Element) -> Result:
     if success == "true" and code in ("0", ""):
         return Result(Outcome.ACCEPTED, "submit", "0", fields.get("messageid", "").strip())
     if success == "false" and wire.is_code(code) and code != "0":
-        listed = SUBMIT.codes.get(code)
-        outcome = Outcome(listed.outcome) if listed else Outcome.REFUSED
+        outcome = SUBMIT.outcome(code, unlisted=Outcome.REFUSED)
         return Result(outcome, "submit", code, detail=fields.get("errormessage", "").strip())
     raise Unreadable(f"Success is {success!r} and ErrorNumber is {code!r}.")

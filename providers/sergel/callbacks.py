@@ -9,6 +9,7 @@ from providers import wire
 from providers.codes import Delivery
 from providers.contract import Callback, Event, Inbound, Kind, Report, Unreadable
 from providers.sergel.codes import REPORT
+from providers.wire import first
 
 # By lower-case name. A nested one has its parent's name in front: "content.userdata".
 Fields = dict[str, str]
@@ -56,46 +57,41 @@ def _texts(record: dict[str, Any], prefix: str = "") -> Fields:
     }
 
 
-def _first(fields: Fields, *names: str) -> str:
-    return next(filter(None, (fields.get(name, "").strip() for name in names)), "")
-
-
 def _report(fields: Fields) -> Report:
-    gateway_id, code = _first(fields, "id", "messageid"), _first(fields, "resultcode")
+    gateway_id, code = first(fields, "id", "messageid"), first(fields, "resultcode")
     if not gateway_id:
         raise Unreadable("The report has no id.")
     if not wire.is_code(code):
         raise Unreadable("The report has no numeric resultCode.")
     part = _PART.fullmatch(gateway_id)
-    listed = REPORT.codes.get(code)
     # refId is not read: `send` has no field for it, so it cannot be our reference.
     return Report(
-        Delivery(listed.outcome) if listed else Delivery.FAILED,
+        REPORT.delivery(code, unlisted=Delivery.FAILED),
         "report",
         code,
         gateway_id=part[1] if part else gateway_id,
         part=int(part[2]) if part else None,
-        operator=_first(fields, "operator"),
-        at=wire.local_time(_first(fields, "timestamp")),
-        detail=_first(fields, "operatorresultcode"),
+        operator=first(fields, "operator"),
+        at=wire.local_time(first(fields, "timestamp")),
+        detail=first(fields, "operatorresultcode"),
     )
 
 
 def _inbound(fields: Fields) -> Inbound:
-    sender, timestamp = wire.e164(_first(fields, "source")), _first(fields, "timestamp")
+    sender, timestamp = wire.e164(first(fields, "source")), first(fields, "timestamp")
     if not sender:
         raise Unreadable("The inbound message has no source.")
-    to = _COUNTRY_PREFIX.sub("", _first(fields, "destination"))
+    to = _COUNTRY_PREFIX.sub("", first(fields, "destination"))
     text = (
         fields.get("content.userdata")
         or fields.get("userdata")
-        or _first(fields, "route.keyword", "keyword")
+        or first(fields, "route.keyword", "keyword")
     )
-    key = _first(fields, "messageid", "id")
+    key = first(fields, "messageid", "id")
     context = {"id": key} if key else {}
     if not key:
         if not timestamp:
             raise Unreadable("The inbound message has neither messageId nor timestamp.")
         key = hashlib.sha256("\0".join((sender, to, timestamp, text)).encode()).hexdigest()
-    operator, at = _first(fields, "operator"), wire.local_time(timestamp)
+    operator, at = first(fields, "operator"), wire.local_time(timestamp)
     return Inbound(key, sender, to, text, operator, at, context)

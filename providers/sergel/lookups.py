@@ -1,11 +1,14 @@
 """Asking Sergel which mobile operator has a number."""
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from providers.codes import UNLISTED_EXPLANATION, Consequence
 from providers.contract import Config, Declined, LookedUp
 from providers.sergel.codes import SUBMIT
 from providers.sergel.service import ask
+
+SERVICES = {"operator": gettext_lazy("Mobile operator")}
 
 # Sergel names an operator like "se.telia". These are the countries around its home market.
 _MOBILE_COUNTRY_CODES = {

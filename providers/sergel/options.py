@@ -5,6 +5,7 @@ import re
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from providers import options
 from providers.forms import OptionsForm
 
 # These have fields of their own, and rules that a line of text would get around.
@@ -12,13 +13,7 @@ _RESERVED = ("chargeonly", "productdescription", "productcategory", "age", "refe
 
 
 class SergelOptions(OptionsForm):
-    validity_minutes = forms.IntegerField(
-        label=_("Give up after (minutes)"),
-        required=False,
-        min_value=1,
-        max_value=7 * 24 * 60,
-        help_text=_("For phones that are off. Sergel recommends from 15 to 2880, which is 2 days."),
-    )
+    validity = options.validity()
     vat = forms.FloatField(
         label=_("VAT in the price (%)"),
         required=False,
@@ -26,25 +21,14 @@ class SergelOptions(OptionsForm):
         max_value=100,
         help_text=_("For premium messages. Leave empty for the usual rate."),
     )
-    description = forms.CharField(
-        label=_("Text on the phone bill"),
-        required=False,
-        max_length=160,
-        help_text=_("For premium messages, in countries where bills show it."),
-    )
-    category = forms.CharField(
+    bill_text = options.bill_text(_("For premium messages, in countries where bills show it."))
+    product_category = forms.CharField(
         label=_("Category of the purchase"),
         required=False,
         max_length=50,
         help_text=_("For premium messages. Sergel's support tells you which to use."),
     )
-    age = forms.IntegerField(
-        label=_("Lowest age"),
-        required=False,
-        min_value=1,
-        max_value=99,
-        help_text=_("For premium messages. Younger people are turned down, where that is known."),
-    )
+    age_limit = options.age_limit()
     charge_only = forms.BooleanField(
         label=_("Charge without delivering the message"),
         required=False,

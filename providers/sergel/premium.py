@@ -13,10 +13,6 @@ from providers.contract import CannotCarry, Layout, Outgoing
 def lay_out(message: Outgoing, price: Price, layout: Layout) -> Layout:
     if not re.fullmatch(r"[A-Z]{3}", price.currency):
         raise CannotCarry(Reason.INVALID_PRICE, _("Write the currency like SEK or NOK."))
-    if price.hundredths <= 0 or price.hundredths != price.amount * 100:
-        raise CannotCarry(
-            Reason.INVALID_PRICE, _("Enter a price above zero, with at most two decimals.")
-        )
     if not re.fullmatch(r"[0-9]{1,5}", message.sender):
         raise CannotCarry(
             Reason.INVALID_SENDER,
@@ -48,9 +44,9 @@ def parameters(message: Outgoing) -> dict[str, str]:
     values = {
         "async": "true",
         "chargeOnly": "true" if options.get("charge_only") else None,
-        "productDescription": options.get("description"),
-        "productCategory": options.get("category"),
-        "age": options.get("age"),
+        "productDescription": options.get("bill_text"),
+        "productCategory": options.get("product_category"),
+        "age": options.get("age_limit"),
         "referenceId": message.in_reply_to.get("id"),
     }
     return {key: str(value) for key, value in values.items() if value}

@@ -35,7 +35,7 @@ class Sergel(Provider):
     options_form = SergelOptions
     interfaces = {"soap": Soap()}
     codes = TABLES
-    lookups = {"operator": _("Mobile operator")}
+    lookups = lookups.SERVICES
 
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
         return callbacks.parse(callback)

@@ -27,7 +27,7 @@ from providers.sergel import premium
 from providers.sergel.codes import TABLES
 from providers.sergel.options import parameters_in
 from providers.sergel.service import hosts, login, result_in, service
-from providers.sms.text import Encoding, PartSizes, concatenation_header
+from providers.sms.text import Encoding, PartSizes
 
 
 class Ton(IntEnum):
@@ -80,7 +80,7 @@ class Soap(Interface):
         options = message.options
         source, ton = _source(message.sender)
         dcs, header, data = _payload(submission)
-        minutes, vat = options.get("validity_minutes"), options.get("vat") if price else None
+        minutes, vat = options.get("validity"), options.get("vat") if price else None
         custom = parameters_in(options.get("parameters", ""))
         if price:
             custom |= premium.parameters(message)
@@ -108,9 +108,8 @@ class Soap(Interface):
 
 def result_of(fields: Mapping[str, str], table: str) -> Result:
     code = fields["resultcode"]
-    listed = TABLES[table].codes.get(code)
     # Many codes mean success, so one that is not listed need not be a refusal.
-    outcome = Outcome(listed.outcome) if listed else Outcome.UNKNOWN
+    outcome = TABLES[table].outcome(code, unlisted=Outcome.UNKNOWN)
     detail = "" if outcome is Outcome.ACCEPTED else fields.get("resultdescription", "")
     return Result(outcome, table, code, fields.get("messageid", ""), detail)
 
@@ -141,10 +140,7 @@ def _payload(submission: Submission) -> tuple[int, bytes, str]:
     dcs = UCS2 if layout.split.encoding is Encoding.UCS2 else 0
     if isinstance(message.content, Flash):
         dcs |= FLASH
-    if not layout.separately:
-        return dcs, b"", message.text
-    header = concatenation_header(submission.group, layout.parts, submission.part)
-    return dcs, header, layout.split.parts[submission.part]
+    return dcs, *submission.text_part()
 
 
 def _source(sender: str) -> tuple[str, Ton]:

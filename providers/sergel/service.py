@@ -35,7 +35,7 @@ def result_in(reply: Reply) -> dict[str, str]:
     results = [fields for fields in found if "resultcode" in fields]
     if len(results) != 1:
         raise Unreadable(f"The reply has {len(results)} results.")
-    fields = {name: text.strip() for name, text in results[0].items()}
+    fields = wire.trimmed(results[0])
     if not wire.is_code(fields["resultcode"]):
         raise Unreadable(f"The resultCode is {fields['resultcode']!r}.")
     return fields

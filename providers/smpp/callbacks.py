@@ -105,9 +105,8 @@ def _report(receipt: Receipt, notations: list[str]) -> Report:
         notations = ["same"]
     readings = ids.readings(receipt.id, notations).values()
     gateway_id, *others = dict.fromkeys(readings or [receipt.id])
-    code = codes.REPORT.codes.get(receipt.state)
     return Report(
-        Delivery(code.outcome) if code else Delivery.PENDING,
+        codes.REPORT.delivery(receipt.state, unlisted=Delivery.PENDING),
         "report",
         receipt.state,
         gateway_id=gateway_id,

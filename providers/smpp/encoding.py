@@ -8,7 +8,8 @@ from typing import Any
 from providers.content import Flash, Replacing, Silent
 from providers.contract import Submission
 from providers.smpp import pdu
-from providers.sms.text import GSM_BASIC, GSM_EXTENSION, Encoding, concatenation_header
+from providers.smpp.options import PRIORITIES
+from providers.sms.text import GSM_BASIC, GSM_ESCAPES, Encoding
 
 INTERNATIONAL, NETWORK_SPECIFIC, ALPHANUMERIC = 1, 3, 5
 E164 = 1
@@ -19,9 +20,8 @@ LONGEST_DOUBTFUL = 8
 DEFAULT_ALPHABET, UCS2, CLASS_0 = 0x00, 0x08, 0x10
 FINAL_RECEIPT = 1
 
-_ESCAPES = zip(GSM_EXTENSION, b"\x0a\x14\x28\x29\x2f\x3c\x3d\x3e\x40\x65", strict=True)
 _SEPTETS: dict[int, Any] = {ord(each): code for code, each in enumerate(GSM_BASIC)} | {
-    ord(each): bytes([0x1B, code]) for each, code in _ESCAPES
+    ord(each): bytes([0x1B, code]) for each, code in GSM_ESCAPES.items()
 }
 
 
@@ -55,7 +55,7 @@ class Encoder:
             message.to[1:].encode(),
             pdu.HAS_HEADER if header else 0,
             protocol,
-            options.get("priority", 0),
+            PRIORITIES[options["priority"]] if "priority" in options else 0,
             _relative_time(options["validity"]) if "validity" in options else b"",
             FINAL_RECEIPT,
             coding,
@@ -63,11 +63,8 @@ class Encoder:
         )
 
     def _text(self, submission: Submission) -> tuple[bytes, bytes, int]:
-        split, header, text = submission.layout.split, b"", submission.message.text
-        if submission.layout.separately:
-            header = concatenation_header(submission.group, len(split.parts), submission.part)
-            text = split.parts[submission.part]
-        if split.encoding is Encoding.UCS2:
+        header, text = submission.text_part()
+        if submission.layout.split.encoding is Encoding.UCS2:
             return header, text.encode("utf-16-be"), UCS2
         if self._is_gsm:
             return header, codecs.charmap_encode(text, "strict", _SEPTETS)[0], DEFAULT_ALPHABET

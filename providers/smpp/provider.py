@@ -7,8 +7,9 @@ from providers.codes import Consequence
 from providers.contract import Callback, Config, Declined, Event, Provider
 from providers.smpp import callbacks, codes, pdu
 from providers.smpp.connection import BindRefused, Connection
+from providers.smpp.options import SmppOptions
 from providers.smpp.sending import Smpp34
-from providers.smpp.settings import SmppOptions, SmppSettings
+from providers.smpp.settings import SmppSettings
 
 if TYPE_CHECKING:
     from providers.simulation import Simulator
@@ -20,7 +21,7 @@ class Smpp(Provider):
     settings_form = SmppSettings
     options_form = SmppOptions
     interfaces = {"smpp": Smpp34()}
-    codes = {"submit": codes.SUBMIT, "bind": codes.BIND, "report": codes.REPORT}
+    codes = codes.TABLES
 
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
         return [callbacks.parse(config, callback)]

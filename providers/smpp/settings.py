@@ -1,4 +1,4 @@
-"""An SMPP account's settings, and what a campaign may ask of it."""
+"""An SMPP account's settings."""
 
 import re
 from ipaddress import ip_address
@@ -9,7 +9,7 @@ from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from providers.forms import OptionsForm, SecretField, SettingsForm
+from providers.forms import SecretField, SettingsForm
 
 PORT, TLS_PORT = 2775, 3550
 # What each gateway's specification says. It stands in for the settings that are left empty.
@@ -140,21 +140,3 @@ class SmppSettings(SettingsForm):
         if "port" in values:
             values["port"] = values["port"] or (TLS_PORT if values.get("tls") else PORT)
         return values
-
-
-class SmppOptions(OptionsForm):
-    validity = forms.IntegerField(
-        label=_("Validity in minutes"),
-        required=False,
-        min_value=1,
-        max_value=7 * 24 * 60,
-        help_text=_("How long the network keeps trying a phone that is off."),
-    )
-    priority = forms.TypedChoiceField(
-        label=_("Priority"),
-        required=False,
-        coerce=int,
-        empty_value=None,
-        choices=[("", _("Normal")), (1, _("High")), (2, _("Higher")), (3, _("Highest"))],
-        help_text=_("Some gateways ignore it, and some charge for it."),
-    )

@@ -2,9 +2,9 @@
 
 import re
 
-from providers.sms.text import GSM_BASIC, GSM_EXTENSION
+from providers.sms.text import GSM_BASIC, GSM_ESCAPES
 
-_ESCAPED = dict(zip(b"\x0a\x14\x28\x29\x2f\x3c\x3d\x3e\x40\x65", GSM_EXTENSION, strict=True))
+_ESCAPED = {code: character for character, code in GSM_ESCAPES.items()}
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f]")
 _GSM, _DATA, _UCS2 = range(3)
 

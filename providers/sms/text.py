@@ -12,6 +12,7 @@ GSM_BASIC = (
     "¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§¿abcdefghijklmnopqrstuvwxyzäöñüà"
 )
 GSM_EXTENSION = "\f^{}\\[~]|€"
+GSM_ESCAPES = dict(zip(GSM_EXTENSION, b"\x0a\x14\x28\x29\x2f\x3c\x3d\x3e\x40\x65", strict=True))
 GSM_ALPHABET = GSM_BASIC.replace("\x1b", "") + GSM_EXTENSION
 
 _NOT_GSM = re.compile(f"[^{re.escape(GSM_ALPHABET)}]")

@@ -5,7 +5,7 @@ from hashlib import sha256
 from zoneinfo import ZoneInfo
 
 from providers import wire
-from providers.codes import Delivery
+from providers.codes import Delivery, verdict
 from providers.contract import Callback, Event, Inbound, Kind, Report, Unreadable
 from providers.tanla import operators
 from providers.tanla.codes import REPORT, STATUS
@@ -17,7 +17,7 @@ _SHORT_SPELLINGS = {"BUFFERED": "BUFFRED", "REJECTED": "REJECTD"}
 
 def parse(callback: Callback) -> Event:
     fields = wire.parameters(callback)
-    trimmed = {name: value.strip() for name, value in fields.items()}
+    trimmed = wire.trimmed(fields)
     if callback.kind == Kind.REPORT:
         return _report(trimmed)
     return _inbound(trimmed, fields.get("message", ""))
@@ -40,15 +40,9 @@ def _report(fields: dict[str, str]) -> Report:
 def _verdict(status: str, error: str) -> tuple[Delivery, str, str]:
     status = _SHORT_SPELLINGS.get(status, status)
     code = f"{int(error):03}" if wire.is_code(error) and int(error) else ""
-    by_status, by_code = STATUS.codes.get(status), REPORT.codes.get(code)
-    if by_code and (not by_status or by_code.outcome == by_status.outcome):
-        return Delivery(by_code.outcome), "report", code
-    if not by_status:
-        raise Unreadable("The report has neither a known status nor a known error.")
-    if code and not by_code:
-        return Delivery(by_status.outcome), "report", code
-    # A code that contradicts the status is set aside, lest a number that works be suppressed.
-    return Delivery(by_status.outcome), "status", status
+    if found := verdict(STATUS, status, REPORT, code):
+        return found
+    raise Unreadable("The report has neither a known status nor a known error.")
 
 
 def _inbound(fields: dict[str, str], text: str) -> Inbound:

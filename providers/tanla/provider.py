@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from providers.contract import Callback, Config, Event, Provider
 from providers.tanla import callbacks
-from providers.tanla.codes import REPORT, STATUS, SUBMIT
+from providers.tanla.codes import TABLES
 from providers.tanla.sending import Http
 from providers.tanla.settings import TanlaSettings
 
@@ -17,7 +17,7 @@ class Tanla(Provider):
     name = "Tanla"
     settings_form = TanlaSettings
     interfaces = {"http": Http()}
-    codes = {"submit": SUBMIT, "report": REPORT, "status": STATUS}
+    codes = TABLES
 
     def parse_callback(self, config: Config, callback: Callback) -> list[Event]:
         return [callbacks.parse(callback)]

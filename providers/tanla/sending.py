@@ -27,6 +27,7 @@ from providers.limits import (
     as_one,
     check_addresses,
     check_printable,
+    check_title,
     lay_out,
     lay_out_binary,
 )
@@ -80,8 +81,8 @@ class Http(Interface):
         }
         if (route := config.settings.get("route")) and page == "sendmsg" and not message.price:
             fields["route"] = route
-        body = wire.encode_form(fields, self.limits.charset)
-        return Request("POST", f"{config.endpoint}/mobizar/{page}.asp", body, wire.FORM_HEADERS)
+        url = f"{config.endpoint}/mobizar/{page}.asp"
+        return wire.form_request(url, fields, self.limits.charset)
 
     def parse(self, submissions: Sequence[Submission], reply: Reply) -> list[Result]:
         text = html.unescape(_TAG.sub(" ", wire.decode(reply.body)))
@@ -89,8 +90,7 @@ class Http(Interface):
             case [gateway_id], [] if reply.status < 300:
                 return [Result(Outcome.ACCEPTED, "submit", "MSGID", gateway_id)]
             case [], [code] if reply.status < (500 if code in SUBMIT.codes else 300):
-                listed = SUBMIT.codes.get(code)
-                outcome = Outcome(listed.outcome) if listed else Outcome.REFUSED
+                outcome = SUBMIT.outcome(code, unlisted=Outcome.REFUSED)
                 return [Result(outcome, "submit", code)]
         raise Unreadable("The reply does not have exactly one MSGID or ERROR.")
 
@@ -107,8 +107,7 @@ def _lay_out_binary(limits: Limits, message: Outgoing, content: Binary) -> Layou
 
 def _lay_out_wap_push(limits: Limits, message: Outgoing, url: str) -> Layout:
     check_addresses(limits, message)
-    if not message.text.strip():
-        raise CannotCarry(Reason.INVALID_CONTENT, _("The link needs a text as its title."))
+    check_title(message)
     whole = message.text + url
     check_printable(whole)
     try:

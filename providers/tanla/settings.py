@@ -49,7 +49,7 @@ class TanlaSettings(SettingsForm):
         required=False,
         help_text=_(
             "Tanla charges what is agreed for your short code, whatever price a campaign states. "
-            "Enter that amount, and any other price is refused."
+            "Enter that amount to send premium messages. Any other price is refused."
         ),
         error_messages={"invalid": _("Enter an amount such as 1.50.")},
     )

@@ -1,12 +1,26 @@
 """Messages with content, prices and options, for the tests of what one gateway does with them."""
 
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import pytest
 
+from providers import content
 from providers.content import Attachment, Price
 from providers.contract import CannotCarry, Outgoing, Submission
 from tests.providers.support import NUMBER
+
+LATER = datetime.now(UTC) + timedelta(days=1)
+CONTENTS = [
+    content.Flash(),
+    content.Replacing(3),
+    content.Silent(),
+    content.Binary(b"\x00\x01\xfe\xff"),
+    content.WapPush("https://example.com/a"),
+    content.VCard("Kari Nordmann", NUMBER),
+    content.Mms("Subject"),
+    content.Email("Subject", "shop@example.com"),
+]
 
 
 def price(text):

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -55,6 +56,15 @@ def install_the_example(site):
     for name, text in files.items():
         (site / name).parent.mkdir(exist_ok=True)
         (site / name).write_text(text, "utf-8")
+
+
+def test_every_name_of_the_public_surface_exists():
+    page = (ROOT / "docs/gateways/adding.md").read_text("utf-8")
+    surface = page.partition("## The public surface")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| `(providers\.[\w.]+)` \| (.+)", surface, re.MULTILINE)
+    assert rows
+    for module, names in rows:
+        assert set(re.findall(r"\w+", names)) <= set(dir(import_module(module))), module
 
 
 def test_the_example_is_found_by_its_entry_point_sends_and_reads_a_report(tmp_path):

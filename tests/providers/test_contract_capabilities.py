@@ -2,29 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
 
-from providers import content
 from providers.codes import Billing, Delivery, Outcome, Reason
 from providers.content import Capability, Price
 from providers.contract import Awaited, CannotCarry, Declined, Inbound, Outgoing, Report
+from tests.providers.carrying import CONTENTS, LATER
 from tests.providers.rig import INTERFACES, PROVIDERS, only, rigged
 from tests.providers.support import NUMBER, attachment, serving
 
-LATER = datetime.now(UTC) + timedelta(days=1)
-CONTENTS = [
-    content.Flash(),
-    content.Replacing(3),
-    content.Silent(),
-    content.Binary(b"\x00\x01\xfe\xff"),
-    content.WapPush("https://example.com/a"),
-    content.VCard("Kari Nordmann", NUMBER),
-    content.Mms("Subject"),
-    content.Email("Subject", "shop@example.com"),
-]
 # A gateway that is given these as bytes cannot tell them from others.
 MAY_GO_AS_BINARY = (Capability.WAP_PUSH, Capability.VCARD)
 
@@ -123,6 +112,15 @@ def test_a_premium_text_of_any_length_is_charged_once_and_reported_as_billed(rig
     with suppress(CannotCarry):
         send(rig, "Long. " * 30, **message)
         assert [each.price for each in rig.sim.received[1:] if each.price] == [price]
+
+
+@declaring(Capability.PREMIUM)
+def test_a_price_is_never_rounded(rig):
+    message = premium(rig)
+    price = message["price"]
+    for amount in (price.amount + Decimal("0.001"), 0, -1, 2**31, "NaN"):
+        with pytest.raises(CannotCarry, match="two decimals"):
+            send(rig, **message | {"price": replace(price, amount=Decimal(amount))})
 
 
 @declaring(Capability.REFUND)

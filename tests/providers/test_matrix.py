@@ -18,12 +18,6 @@ def test_the_page_is_current():
     assert page == matrix.updated(page), "Run `make docs`."
 
 
-def test_every_gateway_has_the_page_that_the_matrix_links_to():
-    links = re.findall(r"\]\((.+?)\)", matrix.render(matrix.bundled()))
-    assert links
-    assert [link for link in links if not (PAGE.parent / link).exists()] == []
-
-
 def test_the_cells_follow_the_declarations():
     class Bulk(Http):
         label = "Bulk"
@@ -64,3 +58,21 @@ def test_another_package_s_gateway_stays_out_of_the_page(monkeypatch):
 def test_a_page_without_its_markers_is_refused(page):
     with pytest.raises(ValueError, match="needs the line"):
         matrix.updated(page)
+
+
+def test_an_option_has_one_label_and_a_label_one_option_whatever_the_gateway():
+    pairs = {
+        (key, str(field.label))
+        for provider in matrix.bundled()
+        if provider.options_form
+        for key, field in provider.options_form.base_fields.items()
+    }
+    assert len(pairs) == len(dict(pairs)) == len({label for _, label in pairs})
+
+
+def test_every_link_in_the_gateways_pages_leads_to_a_page_and_a_heading():
+    for page in PAGE.parent.glob("*.md"):
+        for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
+            text = (page.parent / path if path else page).read_text("utf-8")
+            headings = re.findall(r"^#+ (.+)", text.lower(), re.MULTILINE)
+            assert anchor in ["", *(each.replace(" ", "-") for each in headings)], page.name

@@ -1,5 +1,3 @@
-"""Intele's side of the wire."""
-
 from providers.intele.simulator.gateway import InteleSimulator
 
 __all__ = ["InteleSimulator"]

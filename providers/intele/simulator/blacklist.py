@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from providers.intele.simulator.messages import OSLO
+from providers.intele.simulator.reading import OSLO
 from providers.simulation import WireReply, WireRequest
 from providers.simulation.soap import Operation, Rejected, Service
 

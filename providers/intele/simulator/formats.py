@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 from xml.sax.saxutils import escape
 
-from providers.intele.simulator.services import PUSH
+from providers.intele.simulator.service import PUSH
 from providers.simulation import WireReply, WireRequest
 
 Fields = dict[str, str]  # by lower-case name, with the custom data's among them

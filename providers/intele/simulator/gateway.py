@@ -9,10 +9,10 @@ from typing import Any
 from urllib.parse import quote, urlencode
 from xml.sax.saxutils import quoteattr
 
-from providers.intele.simulator import blacklist, formats, messages
+from providers.intele.simulator import blacklist, formats, reading
 from providers.intele.simulator.formats import WRONG_LOGIN, Fields
-from providers.intele.simulator.messages import OSLO, SUB_NUMBER
-from providers.intele.simulator.services import INBOX, PUSH
+from providers.intele.simulator.reading import OSLO, SUB_NUMBER
+from providers.intele.simulator.service import INBOX, PUSH
 from providers.simulation import Call, Fate, Fault, Received, Simulator, WireReply, WireRequest
 from providers.simulation.simulator import REALISTIC_RECORD
 from providers.simulation.soap import Rejected
@@ -81,7 +81,7 @@ class InteleSimulator(Simulator):
         return WireReply(404, b"Not Found")
 
     def fate_of(self, message: Received) -> Fate | str:
-        if message.price and messages.is_abroad(message.to, message.sender):
+        if message.price and reading.is_abroad(message.to, message.sender):
             return "9007"
         if message.price and not message.to.startswith("+47") and not self._has_texted(message):
             return "9016"
@@ -156,7 +156,7 @@ class InteleSimulator(Simulator):
         if order.login != (self.username, self.password):
             refusal = refusal or "24"
         return order.reply(
-            [refusal or messages.objection(each) or self._take(each) for each in order.messages]
+            [refusal or reading.objection(each) or self._take(each) for each in order.messages]
         )
 
     def _take(self, fields: Fields) -> str:
@@ -172,7 +172,7 @@ class InteleSimulator(Simulator):
             sender=fields.get("originatoraddress") or fields["gateway"],
             reference=fields.get("messageid", ""),
             gateway_id=fields["systemid"],
-            **messages.as_received(fields),
+            **reading.as_received(fields),
         )
         url = fields.get("deliveryreporturl", "")
         if self._remember(message):

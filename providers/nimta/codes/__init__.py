@@ -1,8 +1,7 @@
 """What NIMTA's codes mean. The same number means different things in its five tables."""
 
-from providers.nimta.codes.mms import MMS_ERROR, MMS_STATUS
 from providers.nimta.codes.replies import SUBMIT
-from providers.nimta.codes.sms import HTTP_STATUS, SMS_ERROR, SMS_STATUS
+from providers.nimta.codes.reports import HTTP_STATUS, MMS_ERROR, MMS_STATUS, SMS_ERROR, SMS_STATUS
 
 TABLES = {
     "submit": SUBMIT,

@@ -1,6 +1,8 @@
 """What Sendega's codes mean."""
 
-from providers.sendega.codes.report import REPORT, STATUS
-from providers.sendega.codes.submit import SUBMIT
+from providers.sendega.codes.replies import SUBMIT
+from providers.sendega.codes.reports import REPORT, STATUS
 
-__all__ = ["REPORT", "STATUS", "SUBMIT"]
+TABLES = {"submit": SUBMIT, "report": REPORT, "status": STATUS}
+
+__all__ = ["REPORT", "STATUS", "SUBMIT", "TABLES"]

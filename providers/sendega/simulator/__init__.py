@@ -1,5 +1,3 @@
-"""Sendega's side of the wire."""
-
 from providers.sendega.simulator.gateway import SendegaSimulator
 
 __all__ = ["SendegaSimulator"]

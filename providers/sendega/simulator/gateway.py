@@ -8,8 +8,8 @@ from datetime import datetime
 from urllib.parse import parse_qsl, urlencode
 from zoneinfo import ZoneInfo
 
-from providers.sendega.simulator import contents, directory
-from providers.sendega.simulator.contents import Refused
+from providers.sendega.simulator import directory, reading
+from providers.sendega.simulator.reading import Refused
 from providers.simulation import (
     Call,
     Fate,
@@ -106,7 +106,7 @@ class SendegaSimulator(Simulator):
     def _send(self, request: WireRequest, fields: dict[str, str]) -> WireReply:
         try:
             self._check(fields)
-            shown = contents.read(fields)
+            shown = reading.read(fields)
         except Refused as refused:
             return self.refusal(request, str(refused))
         gateway_id, due = str(uuid.uuid4()), _due(fields["senddate"])
@@ -194,7 +194,7 @@ class SendegaSimulator(Simulator):
         return self._forwarded(sender, text, to, "")
 
     def inbound_mms(self, sender: str, subject: str, text: str, files: Mapping[str, bytes]) -> Call:
-        return self._forwarded(sender, text, self.short_code, contents.zipped(subject, text, files))
+        return self._forwarded(sender, text, self.short_code, reading.zipped(subject, text, files))
 
     def _forwarded(self, sender: str, text: str, to: str, zipped: str) -> Call:
         mcc, mnc, _name = directory.network_of(sender.removeprefix("+"))

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from providers.codes import Billing, Reason
-from providers.sergel.codes.meaning import (
+from providers.sergel.codes.common import (
     ASK_FIRST,
     ASK_SUPPORT,
     NOTHING,

@@ -1,6 +1,8 @@
 """What SMPP's command statuses and receipt states mean."""
 
-from providers.smpp.codes.receipts import REPORT, state
-from providers.smpp.codes.statuses import BIND, SUBMIT, bind_result, submit_result
+from providers.smpp.codes.replies import BIND, SUBMIT, bind_result, submit_result
+from providers.smpp.codes.reports import REPORT, state
 
-__all__ = ["BIND", "REPORT", "SUBMIT", "bind_result", "state", "submit_result"]
+TABLES = {"submit": SUBMIT, "bind": BIND, "report": REPORT}
+
+__all__ = ["BIND", "REPORT", "SUBMIT", "TABLES", "bind_result", "state", "submit_result"]

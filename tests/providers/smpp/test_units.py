@@ -17,6 +17,7 @@ from providers.smpp.intake import Intake
 from providers.smpp.simulator.formats import Objection, read_submit
 from providers.sms.headers import Part
 from providers.sms.text import GSM_ALPHABET
+from tests.providers.carrying import CONTENTS, LATER, price
 from tests.providers.support import NUMBER, assert_storable, damaged
 
 SMPP = registry.get("smpp")
@@ -117,8 +118,27 @@ def test_ton_and_npi_follow_from_the_sender(sender, settings, expected):
             {"short_message": b"\2\x70\0\0\xff", "esm_class": 0x40, "data_coding": 0xF6},
         ),
         (
-            {"options": {"validity": 1565, "priority": 2}},
+            {"options": {"validity": 1565, "priority": "high"}},
             {"validity_period": b"000001020500000R", "priority_flag": 2},
+        ),
+        (
+            {"content": WapPush("http://a.se"), "text": "Hi"},
+            {
+                "short_message": bytes.fromhex(
+                    "0605040B8423F0 010601AE 02056A0045C6 0C03612E736500 0701 03486900 0101"
+                ),
+                "esm_class": 0x40,
+                "data_coding": 0xF5,
+            },
+        ),
+        (
+            {"content": VCard("Bo")},
+            {
+                "short_message": b"\6\5\4\x23\xf4\0\0"
+                b"BEGIN:VCARD\r\nVERSION:2.1\r\nN:Bo;\r\nFN:Bo\r\nEND:VCARD\r\n",
+                "esm_class": 0x40,
+                "data_coding": 4,
+            },
         ),
         ({"settings": {"destination_ton": 0}}, {"dest_addr_ton": 0, "dest_addr_npi": 1}),
         (
@@ -152,6 +172,24 @@ def test_the_simulator_reads_every_character_and_kind_and_objects_to_what_is_wro
     for wrong in (body[:-1], body + b"\0", body.replace(b"4740", b"+474"), body[:-1] + b"\xe5"):
         with pytest.raises(Objection):
             read_submit(wrong, "gsm")
+
+
+def test_what_is_declared_arrives_as_that_kind_and_the_rest_is_refused():
+    arrived = set()
+    asking = [{"content": each} for each in CONTENTS]
+    for more in [*asking, {"price": price("1 NOK")}, {"send_at": LATER}]:
+        if SMPP.interfaces["smpp"].capabilities.issuperset(Outgoing("", "", "", **more).needs()):
+            arrived |= {read_submit(body, "gsm").content_kind for body in bodies(**more)}
+        else:
+            with pytest.raises(CannotCarry, match="does not offer"):
+                bodies(**more)
+    assert arrived == SMPP.interfaces["smpp"].capabilities
+
+
+@pytest.mark.parametrize("long_texts", ["header", "payload"])
+def test_a_replacing_text_whose_parts_would_replace_each_other_is_refused(long_texts):
+    with pytest.raises(CannotCarry, match="replace each other"):
+        bodies("a" * 161, content=Replacing(), settings={"long_texts": long_texts})
 
 
 def test_a_sender_that_the_alphabet_cannot_spell_is_refused():

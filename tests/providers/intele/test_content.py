@@ -32,7 +32,7 @@ IN_SWEDEN = {"to": SWEDISH, "sender": "72323", "price": price("20 SEK")}
 IN_DENMARK = {"to": DANISH, "sender": "1980", "in_reply_to": {"id": "1"}}
 GOODS = {
     "service_code": "02010",
-    "service_description": "Cinema ticket, row 4",
+    "bill_text": "Cinema ticket, row 4",
     "business_model": "INFORMATIONSERVICES",
 }
 PLAIN = (
@@ -82,8 +82,9 @@ REQUESTS = {
         "Gateway=72323&OriginatorAddress=72323&DestinationAddress=46701234567&Price=2000",
         "",
     ),
+    "raised": ({"options": {"priority": "raised"}}, "", "qos=2"),
     "options": (
-        {"options": {"priority": "high", "validity": 90, "category": "SalgØst/1"}},
+        {"options": {"priority": "high", "validity": 90, "invoice_category": "SalgØst/1"}},
         "ValidationPeriod=25122099114500&Category=SalgØst/1",
         "qos=1",
     ),
@@ -168,7 +169,7 @@ def test_a_short_code_of_the_accounts_own_can_charge_and_is_the_default_sender()
 @pytest.mark.parametrize(
     ("message", "allowed", "refused"),
     [
-        (PREMIUM, "1 15 500 NOK", "0 0.50 15.50 501"),
+        (PREMIUM, "1 15 500 NOK", "0.50 15.50 501"),
         (PREMIUM | {"options": GOODS}, "501 1000 NOK", "1001"),
         (IN_SWEDEN | {"in_reply_to": {"id": "1"}}, "1 200 SEK", "0.50 201"),
         (IN_DENMARK, "0.50 1 29 30 35 39 40 59 199 200 DKK", "1.50 31 34 38 205"),
@@ -209,17 +210,17 @@ def test_what_intele_would_get_wrong_is_refused_with_the_reason(message, reason,
 @pytest.mark.parametrize(
     ("options", "field"),
     [
-        ({"category": "Two words"}, "category"),
+        ({"invoice_category": "Two words"}, "invoice_category"),
         ({"validity": "4"}, "validity"),
         ({"age_limit": "17"}, "age_limit"),
         (GOODS | {"business_model": "A,qos=1"}, "business_model"),
         (GOODS | {"service_code": "2010"}, "service_code"),
-        (GOODS | {"service_description": ""}, "service_description"),
+        (GOODS | {"bill_text": ""}, "bill_text"),
     ],
 )
 def test_a_wrong_option_is_named(options, field):
     assert list(INTELE.options_form(options).errors) == [field]
-    assert INTELE.options_form(GOODS | {"category": "a\\Å.-/_1"}).is_valid()
+    assert INTELE.options_form(GOODS | {"invoice_category": "a\\Å.-/_1"}).is_valid()
 
 
 def test_the_simulator_bills_only_those_who_can_pay_and_swedes_who_have_texted():

@@ -3,14 +3,14 @@
 from django.utils.translation import gettext_lazy as _
 
 from providers.codes import Code, CodeTable, Consequence, Outcome, Reason
-from providers.sendega.codes import advice
+from providers.sendega.codes import common
 
 _TOP_UP = _("Add credit with Sendega, then resume the account.")
 
 SUBMIT = CodeTable(
     _("Replies to sending"),
     {
-        "0": Code(Outcome.ACCEPTED, Reason.OK, _("Sendega accepted the message."), advice.NOTHING),
+        "0": Code(Outcome.ACCEPTED, Reason.OK, _("Sendega accepted the message."), common.NOTHING),
         "1001": Code(
             Outcome.NOT_SENT,
             Reason.CREDENTIALS,
@@ -34,7 +34,7 @@ SUBMIT = CodeTable(
             Outcome.REFUSED,
             Reason.INVALID_NUMBER,
             _("The recipient is not a valid mobile number."),
-            advice.CHECK_NUMBER,
+            common.CHECK_NUMBER,
         ),
         "1020": Code(
             Outcome.REFUSED,
@@ -52,7 +52,7 @@ SUBMIT = CodeTable(
             Outcome.REFUSED,
             Reason.INVALID_NUMBER,
             _("The recipient's number has too many digits."),
-            advice.CHECK_NUMBER,
+            common.CHECK_NUMBER,
         ),
         "1023": Code(
             Outcome.REFUSED,
@@ -70,7 +70,7 @@ SUBMIT = CodeTable(
             Outcome.REFUSED,
             Reason.INVALID_SENDER,
             _("Sendega has barred this sender."),
-            advice.OTHER_SENDER,
+            common.OTHER_SENDER,
         ),
         "1026": Code(
             Outcome.NOT_SENT,
@@ -83,19 +83,19 @@ SUBMIT = CodeTable(
             Outcome.REFUSED,
             Reason.TOO_LONG,
             _("The text is longer than Sendega takes."),
-            advice.SHORTEN,
+            common.SHORTEN,
         ),
         "1028": Code(
             Outcome.REFUSED,
             Reason.INVALID_SENDER,
             _("The sender's name is barred or has characters that are not allowed."),
-            advice.OTHER_SENDER,
+            common.OTHER_SENDER,
         ),
         "1029": Code(
             Outcome.REFUSED,
             Reason.INVALID_NUMBER,
             _("Sendega does not know the number, or it lacks a country code."),
-            advice.CHECK_NUMBER,
+            common.CHECK_NUMBER,
         ),
         "1099": Code(
             Outcome.NOT_SENT,

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from providers.codes import Billing, Code, CodeTable, Consequence, Delivery, Reason
-from providers.sendega.codes import advice
+from providers.sendega.codes import common
 
 _ASK_SUPPORT = _("Ask Sendega's support, and give them the message's id and time.")
 _RESEND_LATER = _("Send it again later. If many messages fail this way, tell Sendega's support.")
@@ -17,26 +17,26 @@ REPORT = CodeTable(
             Delivery.DELIVERED,
             Reason.OK,
             _("The message reached the phone."),
-            advice.NOTHING,
+            common.NOTHING,
             billing=Billing.BILLED,
         ),
         "101": Code(
             Delivery.FAILED,
             Reason.INVALID_NUMBER,
             _("The recipient is not a valid mobile number."),
-            advice.CHECK_NUMBER,
+            common.CHECK_NUMBER,
         ),
         "102": Code(
             Delivery.FAILED,
             Reason.INVALID_SENDER,
             _("The mobile operator did not accept the sender's name."),
-            advice.OTHER_SENDER,
+            common.OTHER_SENDER,
         ),
         "103": Code(
             Delivery.FAILED,
             Reason.INVALID_SENDER,
             _("The mobile operator did not accept the sender's number."),
-            advice.OTHER_SENDER,
+            common.OTHER_SENDER,
         ),
         "104": Code(
             Delivery.FAILED,
@@ -82,7 +82,7 @@ REPORT = CodeTable(
             Delivery.FAILED,
             Reason.INVALID_CONTENT,
             _("The mobile operator did not accept the content or its length."),
-            advice.SHORTEN,
+            common.SHORTEN,
         ),
         "111": Code(
             Delivery.FAILED,
@@ -247,7 +247,7 @@ STATUS = CodeTable(
             Delivery.DELIVERED,
             Reason.OK,
             _("The message reached the phone."),
-            advice.NOTHING,
+            common.NOTHING,
             billing=Billing.BILLED,
         ),
         "5": Code(

@@ -1,4 +1,4 @@
-"""Sending through Intele. Its callbacks and polls are in `test_intele_receiving`."""
+"""Sending through Intele. Its callbacks and polls are in `test_receiving`."""
 
 import json
 from dataclasses import replace

@@ -9,7 +9,7 @@ import pytest
 from providers import http, registry
 from providers.codes import Delivery, Outcome, Reason
 from providers.contract import Awaited, CannotCarry, Declined, Reply, Result, Unreadable
-from providers.nimta import settings
+from providers.nimta.service import http_url, service
 from providers.nimta.simulator.guard import Guard
 from providers.simulation import Fate, Fault
 from tests.providers.rig import rigged
@@ -85,8 +85,8 @@ def test_settings_that_cannot_work_are_refused(values, field):
 @pytest.mark.parametrize("endpoint", ["https://httppost.nimta.com", "https://www.nimta.com"])
 def test_each_interface_goes_to_its_own_host(endpoint):
     config = config_with(endpoint=endpoint)
-    assert settings.http_url(config) == "https://httppost.nimta.com/sendsms"
-    wsdl_url = settings.service(config).wsdl_url
+    assert http_url(config) == "https://httppost.nimta.com/sendsms"
+    wsdl_url = service(config).wsdl_url
     assert wsdl_url == "https://www.nimta.com/Gateway/Kunder/Opret/Gateway.asmx?WSDL"
 
 

@@ -12,10 +12,10 @@ from providers.codes import Billing, Consequence, Delivery, Outcome, Reason
 from providers.content import Email, InboundFile, Mms, Price, WapPush
 from providers.contract import Awaited, CannotCarry, Declined, Reply, Request
 from providers.simulation import Fate
+from tests.providers.nimta.test_receiving import call, events
+from tests.providers.nimta.test_sending import CONFIG, HTTP, LOGIN, SOAP, build, response
 from tests.providers.rig import rigged
 from tests.providers.support import attachment, make_config, make_submissions
-from tests.providers.test_nimta import CONFIG, HTTP, LOGIN, SOAP, build, response
-from tests.providers.test_nimta_callbacks import call, events
 
 NIMTA = registry.get("nimta")
 DANE = "+4520123456"
@@ -158,6 +158,27 @@ def test_what_breaks_a_rule_is_refused_beforehand(message, reason):
     with pytest.raises(CannotCarry) as refusal:
         make_submissions(NIMTA, make_config(NIMTA, LOGIN | {"interface": "soap"}), **message)
     assert refusal.value.reason == reason
+
+
+def test_a_long_premium_text_goes_only_by_soap_which_charges_it_once(rig):
+    assert b"&price=6.00DKK&" in build("a" * 160, **PREMIUM).body
+    with pytest.raises(CannotCarry, match="for each part"):
+        build("a" * 161, **PREMIUM)
+    assert written(rig, "a" * 161, **PREMIUM).count("<charge>600</charge>") == 1
+
+
+def test_an_mms_is_asked_for_by_its_id(rig):
+    picture = awaited(rig, **mms(to=DANE))
+    requests, answer = [], rig.sim.answer
+    rig.sim.answer = lambda request: requests.append(request.body.decode()) or answer(request)
+
+    NIMTA.poll_reports(rig.config, [picture])
+
+    (request,) = requests
+    assert (
+        "<username>sandbox</username><password>simulated-Pa55</password>"
+        f"<messageID>{picture.gateway_id.removeprefix('mms:')}</messageID></getMMSMessage>"
+    ) in re.sub(r"ns\d+:", "", request)
 
 
 def test_http_has_no_donations():

@@ -11,8 +11,8 @@ from providers.content import Binary, Flash, Price, VCard, WapPush
 from providers.contract import Awaited, CannotCarry, Declined, LookedUp, Unreadable
 from providers.simulation import Fate, Fault, soap
 from tests.providers.rig import rigged
+from tests.providers.sergel.test_sending import CONFIG, SERGEL, SOAP, change
 from tests.providers.support import NUMBER, make_submissions
-from tests.providers.test_sergel import CONFIG, SERGEL, SOAP, change
 
 PREMIUM = {"sender": "72401", "price": Price(Decimal("3.50"), "SEK")}
 LOGIN = "<password>simulated-Pa55</password><serviceId>4711</serviceId><username>sandbox</username>"
@@ -84,7 +84,7 @@ def test_long_binary_data_is_cut_into_parts_with_headers(rig):
 
 
 def test_a_charge_has_its_tariff_vat_and_custom_parameters(rig):
-    options = {"vat": 12.5, "description": "Biljett", "category": "7", "age": 18}
+    options = {"vat": 12.5, "bill_text": "Biljett", "product_category": "7", "age_limit": 18}
     (body,) = sent(
         rig, options=options | {"charge_only": True}, in_reply_to={"id": "a+b"}, **PREMIUM
     )
@@ -96,7 +96,7 @@ def test_a_charge_has_its_tariff_vat_and_custom_parameters(rig):
 
 
 def test_a_free_message_takes_a_validity_and_supports_parameters_but_nothing_of_a_charge(rig):
-    options = {"validity_minutes": 15, "parameters": "route = a=b\r\n\r\n", "vat": 25, "age": 18}
+    options = {"validity": 15, "parameters": "route = a=b\r\n\r\n", "vat": 25, "age_limit": 18}
     (body,) = sent(rig, options=options)
     assert f"<message>{custom(route='a=b')}<dcs>" in body
     assert "<validityTime>900000</validityTime><vat>-1</vat>" in body

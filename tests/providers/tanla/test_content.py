@@ -87,6 +87,11 @@ def test_what_tanla_would_get_wrong_is_refused_with_the_reason(message, reason, 
     assert_refused(TANLA, CONFIG, message, reason, words)
 
 
+def test_nobody_is_charged_until_the_account_says_what_its_short_code_costs():
+    config = make_config(TANLA, SETTINGS)
+    assert_refused(TANLA, config, PREMIUM, Reason.INVALID_PRICE, "account's settings")
+
+
 def test_a_person_who_has_texted_is_charged_unless_out_of_credit():
     with rigged(TANLA, "http") as rig:
         rig.sim.text_in("+61491570156", "BUY")

@@ -201,7 +201,7 @@ def test_an_mms_is_a_zip_with_a_presentation_and_the_text_as_a_file(more, kind, 
         (PREMIUM | {"sender": "+4790001100"}, Reason.INVALID_SENDER, "short code"),
         (PREMIUM | {"sender": "72721"}, Reason.INVALID_SENDER, "recipient's country"),
         (PREMIUM | {"price": price("1 EUR")}, Reason.INVALID_PRICE, "only in NOK"),
-        (PREMIUM | {"price": price("0 NOK")}, Reason.INVALID_PRICE, "no such price"),
+        (PREMIUM | {"price": price("0 NOK")}, Reason.INVALID_PRICE, "above zero"),
         (PREMIUM | {"content": WapPush("http://a.example")}, Reason.INVALID_PRICE, "WAP"),
         (
             PREMIUM | {"content": Mms("Hi"), "options": {"goods_and_services": True}},

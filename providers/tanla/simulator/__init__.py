@@ -1,0 +1,3 @@
+from providers.tanla.simulator.gateway import TanlaSimulator
+
+__all__ = ["TanlaSimulator"]
