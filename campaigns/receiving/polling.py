@@ -13,6 +13,7 @@ from campaigns.queues import wake
 from campaigns.receiving import parts
 from campaigns.receiving.reports import Arrival, apply_reports
 from campaigns.sending.throttle import Throttle
+from providers import registry
 from providers.asking import Problem, asking
 from providers.codes import Outcome
 from providers.contract import POLL_SIZE, Awaited, Config, Inbound, Kind
@@ -28,8 +29,9 @@ SWEEPS_FOR_THE_OLD = 30
 
 
 def wake_polls() -> None:
+    installed = Account.objects.filter(provider_key__in=registry.installed())
     for kind, key in POLL_SETTINGS.items():
-        accounts = Account.objects.filter(**{f"settings__{key}": True})
+        accounts = installed.filter(**{f"settings__{key}": True})
         waiting = Poll.objects.filter(kind=kind, due_at__gt=Now()).values("account")
         for account_id in accounts.exclude(pk__in=waiting).values_list("pk", flat=True):
             wake("sending", poll, account_id, kind)

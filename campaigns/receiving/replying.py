@@ -20,6 +20,8 @@ def preview(inbound: InboundMessage, text: str) -> Plan:
     """What `send` would send, or a `ValidationError` that says why nothing."""
     if not can_be_answered(inbound):
         raise ValidationError(_("This sender is not a phone number, so it cannot be answered."))
+    if not inbound.account.is_installed:
+        raise ValidationError(_("The plug-in for this account's gateway is not installed."))
     template = Template(text)
     template.check_braces()
     try:
