@@ -3,9 +3,8 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.base import badge, require, url_of
+from campaigns.admin.base import require, url_of
 from campaigns.admin.controls import ControlPages
 from campaigns.admin.drafts import DraftPages
 from campaigns.admin.permissions import VIEW
@@ -23,10 +22,6 @@ class CampaignAdmin(DraftPages, ReviewPages, ControlPages, ReportPages):
     list_filter = ["status"]
     search_fields = ["name", "text"]
     actions = None
-
-    @admin.display(description=_("status"), ordering="status")
-    def state(self, campaign: Campaign) -> str:
-        return badge(campaign.status, campaign.get_status_display())
 
     def has_delete_permission(self, request: HttpRequest, obj: Campaign | None = None) -> bool:
         is_draft = obj is None or obj.status == Campaign.Status.DRAFT

@@ -1,20 +1,19 @@
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.db.models import QuerySet
-from django.forms import Form
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from campaigns import money
 from campaigns.admin import filters
-from campaigns.admin.base import FORM, ReadOnlyAdmin, badge, page, posted, require, url_of, user_of
+from campaigns.admin.base import FORM, ReadOnlyAdmin, badge, page, require, user_of
 from campaigns.admin.downloads import exported
 from campaigns.contacts.numbers import search_form
-from campaigns.models import Charge
+from campaigns.models import Campaign, Charge
 from campaigns.reporting import revenue
 from campaigns.sending import charging, refunding
 from providers.codes import Billing
@@ -30,17 +29,15 @@ COLOURS: dict[str, str] = {
 
 class BillingFilter(filters.ExactFilter):
     title, parameter_name, options = _("billing"), "billing", Billing.choices
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return queryset.filter(message__billing=self.value()) if self.value() else queryset
+    field = "message__billing"
 
 
-class CampaignFilter(filters.CampaignFilter):
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        try:
-            return queryset.filter(message__campaign=self.value()) if self.value() else queryset
-        except ValueError as error:
-            raise IncorrectLookupParameters from error
+class CampaignFilter(filters.ExactFilter):
+    title, parameter_name, field = _("campaign"), "campaign", "message__campaign"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> filters.Choices:
+        premium = Campaign.objects.filter(started_at__isnull=False, price__isnull=False)
+        return premium.values_list("pk", "name")
 
 
 class MonthFilter(filters.ExactFilter):
@@ -110,15 +107,11 @@ class ChargeAdmin(ReadOnlyAdmin):
 
     @page("<int:pk>/refund/", charging.PERMISSION, FORM)
     def refund(self, request: HttpRequest, charge: Charge) -> HttpResponse:
-        form = Form(posted(request))
-        if form.is_valid():
-            refunding.refund(charge, user_of(request))
-            return redirect(url_of(charge))
         names = {"amount": self.price(charge), "number": self.to(charge)}
-        return self.render_form(
+        return self.confirm(
             request,
-            form,
-            original=charge,
+            charge,
+            partial(refunding.refund, user=user_of(request)),
             title=_("Refund the charge?"),
             intro=_("%(number)s gets %(amount)s back. This cannot be undone.") % names,
             button=_("Refund %(amount)s") % names,

@@ -10,15 +10,15 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from campaigns.models import Campaign
 from providers.models import Account
 
 Choices = Iterable[tuple[Any, StrOrPromise]]
 
 
 class ExactFilter(admin.SimpleListFilter):
-    """Matches the field named by `parameter_name`."""
+    """Matches `field`, or else the field named by `parameter_name`."""
 
+    field = ""
     options: Choices = ()
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> Choices:
@@ -28,10 +28,10 @@ class ExactFilter(admin.SimpleListFilter):
         return True
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        if not self.value():
+            return queryset
         try:
-            return queryset.filter(
-                **{str(self.parameter_name): self.value()} if self.value() else {}
-            )
+            return queryset.filter(**{self.field or str(self.parameter_name): self.value()})
         except ValueError as error:
             raise IncorrectLookupParameters from error
 
@@ -41,13 +41,3 @@ class AccountFilter(ExactFilter):
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> Choices:
         return Account.objects.values_list("pk", "name")
-
-
-class CampaignFilter(ExactFilter):
-    title, parameter_name = _("campaign"), "campaign"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> Choices:
-        campaigns = Campaign.objects.filter(started_at__isnull=False).values_list("pk", "name")
-        value = self.value() or ""
-        chosen = campaigns.filter(pk=value) if value.isdecimal() else campaigns.none()
-        return dict([*chosen, *campaigns[:20]]).items()

@@ -3,8 +3,6 @@
 from typing import Any
 
 from django.contrib import admin
-from django.contrib.admin.options import IncorrectLookupParameters
-from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.template.loader import render_to_string
 from django.utils.timesince import timeuntil
@@ -17,7 +15,7 @@ from campaigns.admin.polling import polled, version
 from campaigns.models import Campaign
 from campaigns.reporting import exports, figures
 from campaigns.reporting.summary import seconds_between_looks, summary
-from campaigns.sending import backlog, control
+from campaigns.sending import backlog, control, holding
 
 
 class ReportPages(Admin):
@@ -28,6 +26,10 @@ class ReportPages(Admin):
         for campaign in changelist.result_list:
             campaign.progress, campaign.cost = progress[campaign.pk], cost[campaign.pk]
         return changelist
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, campaign: Campaign) -> str:
+        return campaign_badge(campaign)
 
     @admin.display(description=_("progress"))
     def how_far(self, campaign: Any) -> str:
@@ -54,22 +56,25 @@ class ReportPages(Admin):
 
     @page("export.<str:file_format>", VIEW)
     def export(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
-        try:
-            rows = exports.campaign_rows(super().get_changelist_instance(request).queryset)
-        except IncorrectLookupParameters:
-            raise ValidationError(_("A filter in this link is not valid.")) from None
+        rows = exports.campaign_rows(self.listed(request))
         return exported(request, _("Campaigns"), file_format, exports.CAMPAIGN_HEADER, rows)
+
+
+def campaign_badge(campaign: Campaign) -> str:
+    if holding.is_handed_over(campaign):
+        return badge(Campaign.Status.SCHEDULED, _("At the gateway"))
+    return badge(campaign.status, campaign.get_status_display())
 
 
 def report(campaign: Campaign) -> dict[str, Any]:
     """The context of `smsdesk/campaigns/live.html`."""
     found = summary(campaign)
-    is_scheduled = campaign.status == Campaign.Status.SCHEDULED
+    is_waiting = campaign.status == Campaign.Status.SCHEDULED or holding.is_handed_over(campaign)
     changing = {
-        "badge": badge(campaign.status, campaign.get_status_display()),
+        "badge": campaign_badge(campaign),
         "hold_up": control.hold_up(campaign),
         "next_due": backlog.next_due(campaign),
-        "starts_in": is_scheduled and campaign.start_at and timeuntil(campaign.start_at),
+        "starts_in": is_waiting and campaign.start_at and timeuntil(campaign.start_at),
         "every": seconds_between_looks(campaign, found.progress),
         **vars(found),
     }

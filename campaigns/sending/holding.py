@@ -12,6 +12,11 @@ def is_held_at_gateway(campaign: Campaign) -> bool:
     return campaign.waits_at_gateway and start_at is not None and start_at > timezone.now()
 
 
+def is_handed_over(campaign: Campaign) -> bool:
+    """Finished as far as smsdesk goes, though no message has gone out yet."""
+    return campaign.status == Campaign.Status.FINISHED and is_held_at_gateway(campaign)
+
+
 def cannot_withdraw(campaign: Campaign) -> str:
     """A warning, if a gateway holds messages for later that cannot be taken back."""
     accounts = campaign.accounts() if is_held_at_gateway(campaign) else []

@@ -3,9 +3,11 @@
 from django import template
 
 from campaigns import money
+from campaigns.contacts.numbers import country_name
 from campaigns.sending import holding
 
 register = template.Library()
 
 register.filter("amount", money.written)
+register.filter("country_name", country_name)
 register.filter("is_held_at_gateway", holding.is_held_at_gateway)

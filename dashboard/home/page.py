@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from campaigns.admin.base import badge, list_url, user_of
+from campaigns.admin.reports import campaign_badge
 from campaigns.models import Campaign, Contact, ContactImport
 from campaigns.receiving import inbox
 from campaigns.reporting import figures, standing, traffic
@@ -86,10 +87,4 @@ def _campaigns() -> list[tuple[Campaign, str, figures.Progress]]:
     )
     shown = list(ordered[:CAMPAIGNS_SHOWN])
     progress = figures.progress_of([each.pk for each in shown])
-    return [(each, _badge(each), progress[each.pk]) for each in shown]
-
-
-def _badge(campaign: Campaign) -> str:
-    if campaign.status == Status.FINISHED:
-        return badge(Status.SCHEDULED, _("At the gateway"))
-    return badge(campaign.status, campaign.get_status_display())
+    return [(each, campaign_badge(each), progress[each.pk]) for each in shown]
