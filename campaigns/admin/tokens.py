@@ -45,6 +45,7 @@ class TokenForm(forms.Form):
 class ApiTokenAdmin(ReadOnlyAdmin):
     list_display = ["name", "user", "created_at", "last_used_at", "revoking"]
     list_display_links = None
+    show_full_result_count = True
     fields = ["name", "user", "created_at", "last_used_at"]
     list_before_template = "smsdesk/api/above_tokens.html"
 

@@ -19,7 +19,6 @@ from campaigns.api.schemas import Errors
 View = Callable[..., Any]
 
 CODES = {"missing": "required", "extra_forbidden": "unknown_field"}
-REFUSALS = (400, 401, 403, 404, 409, 413, 422, 429)
 
 api = NinjaAPI(
     title="smsdesk",
@@ -49,6 +48,8 @@ class Token(HttpBearer):
         if unknown:
             message = _("There is no such parameter.")
             raise Refusal(422, *(Problem("unknown_field", message, n) for n in sorted(unknown)))
+        if repeated := [name for name, values in request.GET.lists() if len(values) > 1]:
+            raise Refusal(422, Problem("invalid", _("Give this only once."), repeated[0]))
         return request.user
 
 
@@ -71,7 +72,8 @@ def operation(route: str, permission: str, answers: dict[int, Any]) -> Callable[
             [method],
             answering if method == "GET" else transaction.atomic(answering),
             auth=Token(permission, view),
-            response={**answers, REFUSALS: Errors},
+            response={**answers, ("4XX",): Errors},
+            openapi_extra={"responses": {"4XX": {"description": "Refused. Nothing was done."}}},
             operation_id=view.__name__,
             summary=view.__name__.replace("_", " ").capitalize(),
             tags=[path.split("/")[1]],
@@ -109,7 +111,7 @@ def _problem(error: dict[str, Any]) -> Problem:
     if path and path[0] == source:  # the name of the view's argument
         del path[0]
     message = error["msg"].removeprefix("Value error, ").removesuffix(".") + "."
-    if source == "body" and not path:
+    if source == "body" and not path and error["type"] != "string_unicode":
         message = _("The body must be a JSON object.")
     field = "file" if source == "file" else ".".join(map(str, path))
     return Problem(CODES.get(error["type"], "invalid"), message, field or None)

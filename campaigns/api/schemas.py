@@ -88,6 +88,7 @@ def _known_country(code: str) -> str:
 
 
 Country = Annotated[str, AfterValidator(_known_country), Field(examples=["NO"])]
+Name = Annotated[str, Field(min_length=1, max_length=100)]
 Id = Annotated[int, Field(ge=1, lt=10**15)]
 Amount = Annotated[str, Field(pattern=r"^[0-9]{1,15}(\.[0-9]{1,2})?$", examples=["12.50"])]
 Moment = Annotated[AwareDatetime, Strict(False), BeforeValidator(_written_out)]

@@ -240,6 +240,8 @@ def hold_up(campaign: Campaign) -> str:
     if campaign.status == Status.PAUSED:
         return campaign.pause_reason or _("The campaign is paused.")
     accounts = campaign.accounts()
+    if campaign.status == Status.RUNNING and not accounts[0].is_installed:
+        return _("The plug-in for %s is not installed, so its messages stay queued.") % accounts[0]
     if campaign.status == Status.RUNNING and all(account.paused_at for account in accounts):
         return " ".join(
             _("The account %(name)s is paused, and its messages stay queued. %(reason)s")

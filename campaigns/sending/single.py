@@ -84,10 +84,18 @@ def send_or_raise(
 
 
 @transaction.atomic
-def send_as(user: User, account: Account, address: str, sender: str, text: str) -> Message:
-    """A single message. It has no campaign to say whose it is, so the audit trail does."""
-    message = send_or_raise(account, address, sender, text, Message.Kind.SINGLE)
-    audit.record(audit.Action.SENT, user, message)
+def send_as(
+    user: User,
+    account: Account,
+    address: str,
+    sender: str,
+    text: Template | str,
+    kind: Message.Kind = Message.Kind.SINGLE,
+    extras: Extras = PLAIN,
+) -> Message:
+    """A single message or a test. No campaign says whose it is, so the audit trail does."""
+    message = send_or_raise(account, address, sender, text, kind, extras)
+    audit.record(audit.Action.SENT, user, message, message.get_kind_display())
     return message
 
 

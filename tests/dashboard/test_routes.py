@@ -1,8 +1,12 @@
 """Who gets in where. A new route fails here until it is given its least role."""
 
 import re
+from copy import copy
 
+from django.contrib.auth.backends import ModelBackend
+from django.contrib.auth.models import User
 from django.db import connection
+from django.http import HttpResponseForbidden
 from django.test import Client
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -107,9 +111,21 @@ def is_turned_away(response):
     return response.status_code == 403 or sent_to.startswith("/admin/login/")
 
 
-def faults_of(client, role, route, method, rows):
+def address(route, method, rows):
     # The newest rows are drafts, which can be changed and deleted.
-    url = route.urls(rows)[-1 if method == "POST" or route.name.endswith("delete") else 0]
+    return route.urls(rows)[-1 if method == "POST" or route.name.endswith("delete") else 0]
+
+
+def spare_repeats(monkeypatch):
+    """Leave out what is the same on every route: the page that says no, and loading the user."""
+    monkeypatch.setattr("dashboard.urls.handler403", lambda *a, **k: HttpResponseForbidden())
+    users = {user.pk: user for user in User.objects.all()}
+    for user in users.values():
+        user.get_all_permissions()
+    monkeypatch.setattr(ModelBackend, "get_user", lambda self, pk: copy(users[pk]))
+
+
+def faults_of(client, role, route, method, url, rows):
     least, writes = least_role(route, method), []
 
     def watch(execute, sql, *args):
@@ -136,7 +152,7 @@ def test_every_route_has_a_least_role_and_every_named_one_exists():
     assert set(LEAST) - {route.name for route in routes()} == set()
 
 
-def test_each_role_gets_in_only_where_it_should_and_sees_no_secret(brisk, idle_desk):
+def test_each_role_gets_in_only_where_it_should_and_sees_no_secret(brisk, idle_desk, monkeypatch):
     rows = everything(idle_desk)
     half_way = user_with("administrator", "owes-a-code")
     TOTPDevice.objects.create(user=half_way)
@@ -148,16 +164,20 @@ def test_each_role_gets_in_only_where_it_should_and_sees_no_secret(brisk, idle_d
         ("an operator", OPERATOR, client_of(user_with("operator"), **quiet)),
         ("an administrator", ADMINISTRATOR, client_of(user_with("administrator"), **quiet)),
     ]
+    refused = visitors[2][2].get("/admin/auth/user/")
+    assert (refused.status_code, "Not allowed" in refused.text) == (403, True)
+    spare_repeats(monkeypatch)
 
     faults = [
         f"{method} {route.name}: {who} {fault}"
         for route in routes()
         if least_role(route, "GET") is not None
         for method in ("GET", "POST")
+        for url in [address(route, method, rows)]
         for who, role, client in visitors
         # The test of markup opens every page as an administrator.
         if role < ADMINISTRATOR or least_role(route, method) >= ADMINISTRATOR
-        for fault in faults_of(client, role, route, method, rows)
+        for fault in faults_of(client, role, route, method, url, rows)
     ]
 
     assert not faults, "\n".join(faults)

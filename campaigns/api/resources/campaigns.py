@@ -20,6 +20,7 @@ from campaigns.api.schemas import (
     Country,
     Id,
     Moment,
+    Name,
     chosen,
     one_of,
     optional,
@@ -33,6 +34,8 @@ ONE = "/campaigns/{int:campaign_id}"
 
 Status = Annotated[str, one_of(models.Campaign.Status.values)]
 Clock = Annotated[str, Field(pattern="^([01][0-9]|2[0-3]):[0-5][0-9]$", examples=["09:00"])]
+Sender = Annotated[str, Field(min_length=1, max_length=20, examples=["Acme"])]
+Weekday = Annotated[int, Field(ge=1, le=7)]
 Text = Annotated[str, Field(max_length=5000, examples=["Hello {{name|there}}"])]
 ListIds = Annotated[list[Id], Field(min_length=1, max_length=100)]
 AccountIds = Annotated[
@@ -47,10 +50,10 @@ class Condition(Body):
 
 
 class CampaignChanges(Body):
-    name: str = optional()
+    name: Name = optional()
     list_ids: ListIds = optional()
     account_ids: AccountIds = optional()
-    sender: str = optional()
+    sender: Sender = optional()
     text: Text = optional()
     excluded_list_ids: Annotated[list[Id], Field(max_length=100)] = optional()
     countries: Annotated[list[Country], Field(max_length=250)] = optional()
@@ -60,9 +63,9 @@ class CampaignChanges(Body):
     time_zone: str = optional()
     opens: Clock | None = None
     closes: Clock | None = None
-    weekdays: Annotated[list[int], Field(max_length=7, description="Monday is 1.")] = optional()
-    pace: int | None = Field(None, description="Messages an hour.")
-    resends: int = optional()
+    weekdays: Annotated[list[Weekday], Field(max_length=7, description="Monday is 1.")] = optional()
+    pace: int | None = Field(None, ge=1, lt=2**31, description="Messages an hour.")
+    resends: Annotated[int, Field(ge=0, le=3)] = optional()
     waits_at_gateway: bool = optional()
     is_service: bool = optional()
     cost_cap: Amount | None = None
@@ -71,10 +74,10 @@ class CampaignChanges(Body):
 
 
 class NewCampaign(CampaignChanges):
-    name: str
+    name: Name
     list_ids: ListIds
     account_ids: AccountIds
-    sender: str
+    sender: Sender
     text: Text
 
 

@@ -9,7 +9,7 @@ from campaigns.admin.base import user_of
 from campaigns.api.operations import operation
 from campaigns.api.paging import Page, Paging, page_of
 from campaigns.api.resources.contacts import Contact, contacts
-from campaigns.api.schemas import Answer, Body
+from campaigns.api.schemas import Answer, Body, Name
 from campaigns.contacts import consent, lists
 from campaigns.contacts.fields import remember_keys
 from campaigns.models.consent import Source
@@ -27,7 +27,7 @@ class List(Answer):
 
 
 class ListName(Body):
-    name: str
+    name: Name
 
 
 class ListQuery(Paging):

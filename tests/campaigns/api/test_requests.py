@@ -28,6 +28,7 @@ def test_whatever_is_wrong_with_a_request_is_told_in_one_form(operator):
         ("GET", "/lists?name=%00", None, (422, "invalid", "name")),
         ("GET", "/inbound-messages?from=%00", None, (422, "invalid", "from")),
         ("GET", f"/lists?cursor={HUGE}", None, (422, "invalid", "cursor")),
+        ("GET", "/messages?status=sent&status=failed", None, (422, "invalid", "status")),
         ("GET", "/lists?limit=0", None, (422, "invalid", "limit")),
         ("GET", f"/messages?campaign_id={HUGE}", None, (422, "invalid", "campaign_id")),
         ("POST", "/lists", b"{", (400, "malformed", None)),

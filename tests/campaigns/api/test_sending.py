@@ -53,9 +53,8 @@ def test_a_campaign_goes_from_draft_to_the_log_and_its_answer_is_read(desk, oper
     rest = operator.items(f"/messages?campaign_id={made['id']}&cursor={first['next_cursor']}")
     sent, skipped = sorted(first["items"] + rest, key=lambda message: message["to"])
     assert (sent["text"], skipped["reason"]) == ("Hi Kari", "opted_out")
-    assert operator.items("/messages?status=sent") == [
-        operator.get(f"/messages/{sent['id']}").json()
-    ]
+    assert operator.items("/messages?status=sent") == [sent]
+    assert operator.get(f"/messages/{sent['id']}").json() == sent
     assert AuditEvent.objects.get(action="sent").user == operator.user
 
     desk.text_in(account, KARI, "Thanks")
@@ -93,7 +92,8 @@ def test_a_large_campaign_is_checked_by_a_worker_and_needs_a_second_person(
 
 def test_charging_needs_its_permission_and_the_total(office, operator):
     charger = Caller("operator", "charger", charging=True)
-    draft, price = office.draft(office.account(), [KARI, OLA]), {"price": "5", "currency": "NOK"}
+    draft = office.draft(office.account(), [KARI, OLA], sender="2440")
+    price = {"price": "5", "currency": "NOK"}
     at = f"/campaigns/{draft.pk}"
     new = {key: operator.get(at).json()[key] for key in ("list_ids", "account_ids", "sender")}
 
