@@ -154,7 +154,9 @@ class AccountAdmin(StatusPages):
         form = TestForm(posted(request), initial={"sender": account.sender})
         if form.is_valid():
             try:
-                message = single.send_or_raise(account, **form.cleaned_data, kind=Message.Kind.TEST)
+                message = single.send_as(
+                    user_of(request), account, **form.cleaned_data, kind=Message.Kind.TEST
+                )
             except ValidationError as error:
                 form.add_error(None, error)
             else:

@@ -13,7 +13,7 @@ from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from campaigns.admin.base import POST, Admin, page
+from campaigns.admin.base import POST, Admin, page, user_of
 from campaigns.admin.composer import CampaignForm
 from campaigns.admin.content import whole_numbers
 from campaigns.admin.fields import PhoneField
@@ -76,7 +76,7 @@ class PreviewPages(Admin):
             if problems := form.message_problems():
                 raise ValidationError(problems)
             preview = Preview(form.instance, form.accounts(), _contact(request, form))
-            context: dict[str, Any] = {"sent": preview.send_test(address)}
+            context: dict[str, Any] = {"sent": preview.send_test(address, user_of(request))}
         except ValidationError as error:
             context = {"problems": error.messages}
         return TemplateResponse(request, "smsdesk/campaigns/tested.html", context)

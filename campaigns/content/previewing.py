@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -13,7 +14,7 @@ from phonenumbers import PhoneNumberType, example_number_for_type
 from campaigns.content.forms import form_of
 from campaigns.content.stored import BORROWED, text_of
 from campaigns.models import Campaign, Contact, Message
-from campaigns.reporting.explanations import explanation
+from campaigns.reporting.explanations import in_words
 from campaigns.sending import audience, single
 from campaigns.sending.extras import Extras
 from campaigns.sending.placeholders import MissingField, Template
@@ -44,7 +45,7 @@ class Preview:
         """The same, with each field's name in place of its value."""
         return self._plan(self._stand_in())
 
-    def send_test(self, address: str) -> Message:
+    def send_test(self, address: str, user: User) -> Message:
         """Send the contact's message to another address: at once, and never with a price."""
         values, extras = self._recipient.values(), Extras.of(self.campaign)
         try:
@@ -55,8 +56,8 @@ class Preview:
         borrowed = {key: values.get(key, "") for key in self._content_keys}
         content = {**extras.content, BORROWED: borrowed} if borrowed else extras.content
         extras = replace(extras, content=content, price=None, send_at=None, is_marketing=False)
-        return single.send_or_raise(
-            self.accounts[0], address, self.campaign.sender, text, Message.Kind.TEST, extras
+        return single.send_as(
+            user, self.accounts[0], address, self.campaign.sender, text, Message.Kind.TEST, extras
         )
 
     def _plan(self, recipient: Recipient) -> Plan:
@@ -65,8 +66,7 @@ class Preview:
         try:
             return plan(recipient, campaign.sender, text, outlets, extras=extras)
         except LeftOut as left_out:
-            why = left_out.detail or str(explanation("", left_out.reason).text)
-            raise ValidationError(why) from None
+            raise ValidationError(in_words(left_out.reason, left_out.detail)) from None
 
     @cached_property
     def _recipient(self) -> Recipient:

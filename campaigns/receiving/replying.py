@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from campaigns.models import InboundMessage, Message
-from campaigns.reporting.explanations import explanation
+from campaigns.reporting.explanations import in_words
 from campaigns.sending import single
 from campaigns.sending.placeholders import Template
 from campaigns.sending.planning import LeftOut, Plan
@@ -27,8 +27,7 @@ def preview(inbound: InboundMessage, text: str) -> Plan:
     try:
         return single.plan_reply(_latest_like(inbound), template)
     except LeftOut as left_out:
-        why = left_out.detail or str(explanation("", left_out.reason).text)
-        raise ValidationError(why) from None
+        raise ValidationError(in_words(left_out.reason, left_out.detail)) from None
 
 
 def latest_reply_id(address: str) -> int:

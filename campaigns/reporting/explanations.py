@@ -84,6 +84,11 @@ def explanation(provider_key: str, reason: str, table: str = "", code: str = "")
     return Explanation(title, text, advice, raw_code)
 
 
+def in_words(reason: str, detail: str) -> str:
+    """Why a message cannot go, for the one who is writing it."""
+    return detail or str(explanation("", reason).text)
+
+
 def of_message(message: Message) -> Explanation:
     key = message.account.provider_key
     return explanation(key, message.reason, message.code_table, message.code)
