@@ -105,13 +105,17 @@ class TestWhileLeasesRunOut:
 
     def test_a_pause_stops_its_campaign_every_time(self, rig, new_accounts):
         accounts = new_accounts()
-        for account in accounts:
-            account.behaviour.latency = 0.1
         # The other campaigns are the clock: they show that the accounts could have sent.
-        campaigns, others = ([each.send(size) for each in accounts] for size in (RECIPIENTS, 900))
+        others, campaigns = [account.send(900) for account in accounts], []
+        for account in accounts:
+            campaigns.append(account.send())
+            rig.do("pause", campaigns[-1].id)
         for _ in range(3):
             at_the_pause = {}
-            for campaign in go_on(campaigns, 2):
+            # One at a time, or the first could run to its end while the second is waited for.
+            for campaign in campaigns:
+                rig.do("resume", campaign.id)
+                campaign.goes_on(2)
                 rig.do("pause", campaign.id)
                 at_the_pause[campaign] = len(campaign.texted)
             go_on(others)
@@ -120,9 +124,9 @@ class TestWhileLeasesRunOut:
             go_on(others)
             for each in campaigns:
                 assert len(each.texted) == at_rest[each] <= at_the_pause[each] + 2 * WINDOW
-                rig.do("resume", each.id)
-        for other in others:
+        for campaign, other in zip(campaigns, others, strict=True):
             rig.do("pause", other.id)
+            rig.do("resume", campaign.id)
         judge(campaigns)
 
     @each_gateway
