@@ -21,7 +21,7 @@ HEADER = "Idempotency-Key"
 
 Key = Annotated[
     str,
-    Header(  # type: ignore[operator]
+    Header(
         alias=HEADER,
         pattern="^[ -~]{1,255}$",
         description="New for each thing to send, such as a UUID, and the same on every retry.",

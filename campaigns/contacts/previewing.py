@@ -107,12 +107,17 @@ def _question(layout: Layout, lines: list[Line], record: ContactImport) -> str:
     return ""
 
 
-def _recode(file: IO[bytes], encoding: str, copy: IO[bytes]) -> None:
-    file.seek(0)
+def check_encoding(encoding: str) -> None:
     try:
-        source = io.TextIOWrapper(file, encoding, newline="")
+        io.TextIOWrapper(io.BytesIO(), encoding)
     except LookupError:
         raise ValidationError(_("“%s” is not an encoding.") % encoding) from None
+
+
+def _recode(file: IO[bytes], encoding: str, copy: IO[bytes]) -> None:
+    file.seek(0)
+    check_encoding(encoding)
+    source = io.TextIOWrapper(file, encoding, newline="")
     target = io.TextIOWrapper(copy, "utf-8-sig", newline="")
     try:
         shutil.copyfileobj(source, target)

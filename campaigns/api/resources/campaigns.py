@@ -178,7 +178,7 @@ def _choices(body: CampaignChanges) -> dict[str, Any]:
     return choices
 
 
-def _plain(value: object) -> object:
+def _plain(value: object) -> Any:
     if isinstance(value, time):
         return value.isoformat("minutes")
     return str(value) if isinstance(value, Decimal) else value

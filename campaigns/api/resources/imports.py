@@ -16,6 +16,7 @@ from campaigns.api.schemas import Answer, Country, Id, Parameters, chosen, one_o
 from campaigns.contacts import importing
 from campaigns.contacts.layout import MEANINGS
 from campaigns.contacts.options import Options
+from campaigns.contacts.previewing import check_encoding
 from campaigns.contacts.reading import SAMPLE_ROWS, check_file
 from campaigns.validation import about
 
@@ -76,6 +77,8 @@ def create_import(request: HttpRequest, file: File[UploadedFile], form: Form[Upl
         [target] = chosen(models.ContactList.objects.all(), [form.list_id], "list_id")
     with about("file"):
         check_file(file.open())
+    with about("encoding"):
+        check_encoding(form.encoding or "utf-8")
     options = Options(
         **form.model_dump(exclude={"list_id", "region", "column"}),
         region=form.region or settings.DEFAULT_REGION,

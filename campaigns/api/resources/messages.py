@@ -53,7 +53,8 @@ class Message(Answer):
     @classmethod
     def of(cls, row: models.Message) -> "Message":
         why = of_message(row)
-        return cls(**vars(row) | {"code": why.code}, to=row.address, explanation=str(why.text))
+        told = {"to": row.address, "code": why.code, "explanation": str(why.text)}
+        return cls.model_validate(vars(row) | told)
 
 
 class NewMessage(Body):

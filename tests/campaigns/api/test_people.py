@@ -56,6 +56,7 @@ def test_an_upload_is_imported_by_a_worker_and_its_rejected_rows_can_be_read(off
     assert refusal(upload()) == refusal(upload(list_id=10**14)) == (422, "invalid", "list_id")
     assert refusal(upload(list_id=list_id, regoin="NO")) == (422, "unknown_field", "regoin")
     assert refusal(upload(list_id=list_id, sheet="\0")) == (422, "invalid", "sheet")
+    assert refusal(upload(list_id=list_id, encoding="À\x1f")) == (422, "invalid", "encoding")
     assert refusal(upload("%PDF-1.7", list_id=list_id)) == (422, "invalid", "file")
     assert not ContactImport.objects.exists()
 
