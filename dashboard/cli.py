@@ -1,5 +1,6 @@
 """`smsdesk`: Django's command line, with the database running for the commands that need it."""
 
+import gc
 import os
 import signal
 import sys
@@ -69,6 +70,8 @@ def _run(argv: list[str]) -> None:
         execute_from_command_line(argv)
     else:
         folder = session.prepare_folder(is_part=name in BACKGROUND)
+        # Importing makes little garbage. `session.running` switches it on again.
+        gc.disable()
         django.setup()
         if name not in get_commands():
             raise StartupError(f"There is no command “{name}”. `smsdesk help` lists them.")

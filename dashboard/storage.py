@@ -9,14 +9,12 @@ from typing import Any
 from django.core.files import File
 from django.core.files.storage import Storage
 from django.db import connection, transaction
-from django.utils.deconstruct import deconstructible
 
 from dashboard.models import FileChunk
 
 CHUNK_BYTES = 1 << 20
 
 
-@deconstructible
 class DatabaseStorage(Storage):
     def _save(self, name: str, content: "File[bytes]") -> str:
         with transaction.atomic():

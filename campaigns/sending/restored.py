@@ -92,5 +92,5 @@ def _doubt_messages() -> int:
         due_at=Now() + Message.REPORT_WAIT,
     )
     settle(ids)
-    Lane.objects.update(holder="", held_until=Now())
+    Lane.objects.exclude(holder="").update(holder="", held_until=Now())
     return len(ids)

@@ -40,9 +40,10 @@ def prepare_folder(*, is_part: bool = False) -> DataFolder:
 @contextmanager
 def running(folder: DataFolder, *, migrate: bool = True) -> Iterator[None]:
     django.setup()
-    _check_storage()
+    check_storage()
     # What is loaded by now lives as long as the process; not scanning it again speeds up the exit.
     gc.freeze()
+    gc.enable()
     servers = config.embedded_servers(folder)
     with embedded.using(folder, servers):
         if children.is_supervised():
@@ -80,7 +81,9 @@ def bring_up_to_date() -> None:
     _refuse_newer(schema)
     if not schema.is_current():
         with setting_up():
-            _migrate()
+            # Another process may have done it while this one waited.
+            if not Schema().is_current():
+                _migrate()
 
 
 @contextmanager
@@ -113,7 +116,7 @@ def _check_key() -> None:
         keys.require_shared_key()
 
 
-def _check_storage() -> None:
+def check_storage() -> None:
     try:
         storages["default"]
     except (ImproperlyConfigured, TypeError) as error:

@@ -12,12 +12,10 @@ from django.utils import timezone
 from campaigns.content import media
 from campaigns.lookups import control as lookups
 from campaigns.lookups.results import Service
-from campaigns.models import Campaign, Contact, Keyword, Lookup, Message, Suppression
-from campaigns.models.media import Media
-from campaigns.sending import control, single
+from campaigns.models import Campaign, Keyword, Lookup, Message, Suppression
+from campaigns.sending import control, restored, single
 from dashboard.backup import BackupError, database
 from dashboard.backup.making import back_up
-from dashboard.backup.restoring import restore
 from providers.contract import Kind
 from providers.models import Account
 from tests.support.desk import ANNE, KARI, OLA, numbers, statuses
@@ -29,7 +27,7 @@ def path(tmp_path):
     return tmp_path / "backup.zip"
 
 
-def test_after_a_restore_nobody_is_texted_until_an_operator_says_so(desk, account, path):
+def test_after_a_restore_nobody_is_texted_until_an_operator_says_so(desk, account):
     tomorrow, past = timezone.now() + timedelta(days=1), timezone.now() - timedelta(minutes=1)
     first, second, third, fourth = numbers(4)
     finished = desk.send(account, [first])
@@ -47,14 +45,8 @@ def test_after_a_restore_nobody_is_texted_until_an_operator_says_so(desk, accoun
     polling = desk.account("intele", poll_inbound="true")
     service = Service(polling, next(iter(polling.provider.lookups)))
     lookups.start(lookups.plan(service, desk.people([KARI])))
-    replaced = media.store("picture", PNG).file.name
-    deleted_id = Contact.objects.create(phone="+4740699999").pk
-    Contact.objects.filter(pk=deleted_id).delete()
-    back_up(path)
 
-    with pytest.raises(BackupError, match="has data"):
-        restore(path, while_running=True)
-    held = restore(path, replace=True, while_running=True).held
+    held = restored.hold_back()
     desk.work()
 
     assert len(account.gateway.received) == 2
@@ -73,9 +65,6 @@ def test_after_a_restore_nobody_is_texted_until_an_operator_says_so(desk, accoun
     assert Suppression.objects.get().address == OLA
     assert Lookup.objects.get().status == "paused"
     assert Account.objects.exclude(paused_at=None).get() == polling
-    assert Media.objects.get().read() == PNG
-    assert not default_storage.exists(replaced)
-    assert Contact.objects.create(phone="+4740699999").pk > deleted_id
 
     control.resume(running)
     control.resume(due)

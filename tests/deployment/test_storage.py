@@ -6,6 +6,7 @@ from django.core.files.base import ContentFile
 from django.db import connection
 from django.utils import timezone
 
+from dashboard.runtime import StartupError, session
 from dashboard.storage import CHUNK_BYTES, DatabaseStorage
 
 storage = DatabaseStorage()
@@ -47,3 +48,16 @@ def test_a_sending_thread_keeps_no_connection_after_reading(transactional_db):
     name = storage.save("media/a", ContentFile(b"picture"))
     with ThreadPoolExecutor() as threads:
         assert threads.submit(read).result() == (b"picture", None)
+
+
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        {"BACKEND": "no.such.Storage"},
+        {"BACKEND": "dashboard.storage.DatabaseStorage", "OPTIONS": {"bucket": "files"}},
+    ],
+)
+def test_a_storage_that_cannot_be_made_stops_every_command(settings, chosen):
+    settings.STORAGES = settings.STORAGES | {"default": chosen}
+    with pytest.raises(StartupError, match="STORAGE_BACKEND or STORAGE_OPTIONS is wrong"):
+        session.check_storage()

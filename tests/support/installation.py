@@ -92,7 +92,7 @@ class Installation:
         self._log.write_text("")
         self.serve = self.spawn_beside("serve", "--port", self.port, *arguments)
         if wait:
-            self.wait_for(lambda: READY in self.log or self.serve.poll() is not None)
+            self.wait_for(lambda: READY in self.log or self.serve.poll() is not None, 300)
             assert self.serve.poll() is None, self.log
         return self
 

@@ -1,0 +1,50 @@
+"""Writes first_release/. Run `.venv/bin/pytest tests/deployment/freeze.py`, but not after that
+release is out: from then on the folder stands for the backups that people have."""
+
+import shutil
+from pathlib import Path
+from zipfile import ZipFile
+
+from django.apps import apps
+from django.contrib.admin.models import ADDITION, LogEntry
+from django.contrib.auth import authenticate
+from django.test import RequestFactory
+from django_otp.plugins.otp_static.models import StaticDevice
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from dashboard.access import roles
+from dashboard.backup import archive
+from dashboard.backup.making import back_up
+from tests.support.desk import ANNE
+from tests.support.everything import everything
+
+FROZEN = Path(__file__).with_name("first_release")
+KEY = "the key of the first release's backup"
+# With what COPY has to escape.
+TEXT = 'Blå\t"\\N"\n😀'
+# Switched off in the settings, or without a use of ours.
+NEVER_USED = {"axes_accessattemptexpiration", "axes_accessfailurelog", "axes_accesslog"}
+
+
+def fill(desk):
+    """`everything`, and rows for the tables of Django, of libraries and between models."""
+    rows = everything(desk, TEXT)
+    rows.campaign.messages.create(account=rows.account, address=ANNE)
+    rows.draft.excluded_lists.add(desk.people([]))
+    roles.assign(rows.user, roles.Role.OPERATOR, charging=True)
+    LogEntry.objects.log_actions(rows.user.pk, [rows.people], ADDITION)
+    TOTPDevice.objects.create(user=rows.user, name="app")
+    StaticDevice.objects.create(user=rows.user, name="codes").token_set.create(token="12345678")
+    authenticate(RequestFactory().post("/"), username="nobody", password="wrong")
+    tables = archive.tables_of(apps)
+    assert {name for name, model in tables.items() if not model.objects.exists()} <= NEVER_USED
+    return rows
+
+
+def test_freeze(desk, settings, tmp_path):
+    settings.SECRET_KEY = KEY
+    fill(desk)
+    back_up(tmp_path / "backup.zip")
+    shutil.rmtree(FROZEN, ignore_errors=True)
+    with ZipFile(tmp_path / "backup.zip") as backup:
+        backup.extractall(FROZEN)
