@@ -212,6 +212,10 @@ class Installation:
 
     def kill_everything(self):
         """As a power cut would, but for the disk's cache."""
+        # Frozen first, or they would notice the end of `serve` and stop in good order.
+        for process in self.processes():
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()
         if self.serve:
             self.serve.kill()
             self.serve.wait()
