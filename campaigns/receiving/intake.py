@@ -64,7 +64,7 @@ def take(account_id: int, secret: str, caller: str, received: Callback) -> Reply
     """Commit a callback and give its acknowledgement, or raise `Refused`."""
     if gate := _gates.get(account_id):
         # Django would first test the connection. A repeat does no harm, so a failure can tell.
-        connection.health_check_done = True
+        connection.health_check_done = True  # type: ignore[attr-defined]
         try:
             with suppress(Refused):
                 if reply := gate.let_in(secret, caller, received):
@@ -80,5 +80,6 @@ def _load(account_id: int) -> Gate:
     account = Account.objects.annotate(version=RawSQL(VERSION, [])).filter(pk=account_id).first()
     if account is None or not account.is_installed:
         raise Refused(WRONG_ADDRESS)
-    gate = _gates[account_id] = Gate(account, account.config(), account.version)
+    version = account.version  # type: ignore[attr-defined]
+    gate = _gates[account_id] = Gate(account, account.config(), version)
     return gate
