@@ -28,7 +28,8 @@ def test_migrating_puts_new_permissions_in_their_roles_and_takes_strays_out(db):
 
     viewer, operator, administrator = map(codenames, ["viewer", "operator", "administrator"])
     assert viewer < operator < administrator
-    assert all(codename.startswith("view_") for codename in viewer)
+    beyond_viewing = {codename for codename in viewer if not codename.startswith("view_")}
+    assert beyond_viewing == {"add_apitoken", "delete_apitoken"}
     assert {"view_novelty", "view_message", "view_account"} <= viewer
     assert {"add_novelty", "send_campaign", "approve_campaign"} <= operator
     assert not operator & {"send_premium", "view_exchange", "change_account", "view_user"}
