@@ -20,6 +20,7 @@ from campaigns.models import (
     RejectedRow,
     Webhook,
 )
+from campaigns.models.api import IdempotencyKey
 from campaigns.models.reviews import PreflightRun
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
@@ -81,6 +82,8 @@ def history(desk, account, admin_user):
     desk.text_in(account, KARI, "STOP Quokka")
     desk.draft(account, [OLA], conditions=[{"field": "phone", "test": "is_not", "value": KARI}])
     PreflightRun.objects.update_or_create(campaign=campaign, defaults={"result": {"why": KARI}})
+    answer = json.dumps({"to": KARI, "text": "Zebrafish"})
+    IdempotencyKey.objects.create(user=admin_user, key="a", request="b", answer=answer)
     LogEntry.objects.log_actions(admin_user.pk, Contact.objects.all(), CHANGE)
     audit.record(audit.Action.LIFTED, admin_user, KARI)
     audit.record(audit.Action.IMPORTED, admin_user, "406 12 345.csv", "Into the list “40612345”")
@@ -107,6 +110,7 @@ def test_erasure_leaves_nothing_in_any_column_or_file_but_the_opt_out(desk, acco
         "campaigns_campaign.conditions",
         "campaigns_consentevent.note",
         "campaigns_exchange.request",
+        "campaigns_idempotencykey.answer",
         "campaigns_message.text",
         "campaigns_rejectedrow.cells",
         "campaigns_report.address",
