@@ -91,6 +91,7 @@ class _PerThread(threading.local):
 
 
 _thread = _PerThread()
+_tls_lock = threading.Lock()
 
 
 def send(request: Request, timeout: float) -> Reply:
@@ -193,8 +194,14 @@ def _is_loopback(host: str) -> bool:
         return host.rpartition(".")[2] == "localhost"
 
 
-@cache
 def _tls() -> ssl.SSLContext:
+    # Or a whole window of new threads would each load the certificates.
+    with _tls_lock:
+        return _tls_context()
+
+
+@cache
+def _tls_context() -> ssl.SSLContext:
     context = httpx.create_ssl_context()
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     return context

@@ -84,9 +84,9 @@ class BaseWire(ABC):
         self._halted = True
 
     def collect(self, patience: float) -> list[Answered]:
-        """Wait a moment for half a window of answers, since they are cheaper to record together."""
+        """Wait a moment for a window of answers, since they are cheaper to record together."""
         answers: list[Answered] = []
-        enough = self.outstanding - (max(self._window // 2, 1) if self._is_quick else 1)
+        enough = self.outstanding - (self._window if self._is_quick else 1)
         ends = time.monotonic() + patience
         while self.outstanding:
             wait = max(ends - time.monotonic(), 0) if self.outstanding > enough else 0

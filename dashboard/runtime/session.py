@@ -43,6 +43,8 @@ def running(folder: DataFolder, *, migrate: bool = True) -> Iterator[None]:
     check_storage()
     # What is loaded by now lives as long as the process; not scanning it again speeds up the exit.
     gc.freeze()
+    # A batch of messages makes thousands of objects that are gone again when it is done.
+    gc.set_threshold(20_000)
     gc.enable()
     servers = config.embedded_servers(folder)
     with embedded.using(folder, servers):

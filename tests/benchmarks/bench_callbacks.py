@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from statistics import median
 
 import httpx
 
@@ -42,9 +43,11 @@ WAITING = "SELECT 1 FROM campaigns_callback WHERE applied_at IS NULL LIMIT 1"
 @dataclass
 class Rate:
     rate: float
+    applied: float = 0
 
     def __str__(self):
-        return f"{self.rate:,.0f} reports/s"
+        applied = f", then {self.applied:,.0f} applied/s" if self.applied else ""
+        return f"{self.rate:,.0f} reports/s{applied}"
 
 
 def run(bench):
@@ -58,11 +61,12 @@ def run(bench):
             results = bench.alternate(
                 bare=partial(_post, installation, bare_url, "bare", reports),
                 product=partial(product, installation, url, reports),
-                applying=partial(applying, installation, url, reports),
+                in_turn=partial(in_turn, installation, url, reports),
             )
-    ours = results["product"]
+    ours, apart = results["product"], results["in_turn"]
     bench.target("Rate, product / bare", median_ratio(ours, results["bare"], "rate"), at_least=0.8)
-    bench.target("Applying / arriving", median_ratio(results["applying"], ours, "rate"), at_least=1)
+    bench.report("The same, with the worker held", median_ratio(apart, results["bare"], "rate"))
+    bench.target("Applying / arriving", median(one.applied / one.rate for one in apart), at_least=1)
 
 
 def product(installation, url, reports):
@@ -71,14 +75,15 @@ def product(installation, url, reports):
         return _post(installation, url, "campaigns_callback", reports)
 
 
-def applying(installation, url, reports):
+def in_turn(installation, url, reports):
+    """First all are acknowledged, and then all are applied."""
     with _awaiting(installation, reports):
         installation.kill("worker inbound", signal.SIGSTOP)
-        _post(installation, url, "campaigns_callback", reports)
+        arriving = _post(installation, url, "campaigns_callback", reports)
         installation.kill("worker inbound", signal.SIGCONT)
         began = time.monotonic()
         installation.wait_for(lambda: not installation.query(WAITING))
-        return Rate(reports / (time.monotonic() - began))
+        return Rate(arriving.rate, reports / (time.monotonic() - began))
 
 
 @contextmanager
