@@ -2,14 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test bench lint docs install
+.PHONY: run test test-deployment bench lint docs install
 
 run: $(INSTALLED)
 	@exec $(BIN)/smsdesk serve --sandbox $(ARGS)
 
 # One process more than two cores, as the tests of real installations mostly wait.
 test: $(INSTALLED)-dev
-	$(BIN)/pytest -n 3 $(ARGS)
+	$(BIN)/pytest -n 3 --ignore tests/deployment $(ARGS)
+
+test-deployment: $(INSTALLED)-dev
+	$(BIN)/pytest -n 2 tests/deployment $(ARGS)
 
 bench: $(INSTALLED)-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -10,8 +10,6 @@ FIRST = (
     "tests/faults/",
     TOGETHER,
     "tests/dashboard/runtime/",
-    "tests/deployment/",
-    "tests/test_packaging.py",
     "tests/dashboard/",
     "tests/campaigns/",
 )

@@ -1,7 +1,9 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from urllib.parse import urlsplit
 
 import pytest
-from django.db import OperationalError
+from django.db import OperationalError, connections
 
 from campaigns import sql
 from campaigns.models import Callback, InboundMessage, Keyword, Message, Suppression
@@ -83,3 +85,14 @@ def test_a_callback_is_stored_though_the_database_connection_had_died(desk, acco
 
     assert desk.report(account, msgid="2").status_code == 200
     assert Callback.objects.count() == 2
+
+
+def test_callbacks_that_come_together_are_each_committed_before_their_answer(desk, account):
+    def report(number):
+        with closing(connections["default"]):
+            response = desk.call_back(account, Kind.REPORT, msgid=number)
+            own = Callback.objects.filter(body=b"msgid=%d" % number)
+            return response.status_code, own.count()
+
+    with ThreadPoolExecutor(8) as threads:
+        assert list(threads.map(report, range(40))) == [(200, 1)] * 40
