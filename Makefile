@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-# These start whole installations.
-SLOW := tests/deployment tests/faults tests/soak/test_short.py tests/dashboard/runtime
+# These start whole installations, or a browser.
+SLOW := tests/deployment tests/faults tests/soak/test_short.py tests/dashboard/runtime \
+	$(sort $(shell find tests -name 'test_*_in_browser.py'))
 
 .PHONY: run test test-deployment soak bench lint docs install
 

@@ -1,6 +1,7 @@
 """Fixtures that drive the Chromium found on PATH."""
 
 import shutil
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,11 +13,37 @@ FLAGS = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
+# A colour that is still fading in would be judged by where it happens to be.
+RUN_AXE = """async () => {
+    await document.fonts.ready;
+    await new Promise(requestAnimationFrame);
+    for (const each of document.getAnimations()) if (each instanceof CSSTransition) each.finish();
+    return (await axe.run({resultTypes: ["violations"]})).violations;
+}"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    """Lasts a module only: Django refuses queries in a thread where Playwright's loop runs."""
+def accessibility_findings(page):
+    """What axe-core finds with all its default rules, a line for each element."""
+    from axe_playwright_python.base import AXE_SCRIPT
+
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    return [
+        f"{rule['id']}: {' '.join(node['html'].split())[:200]} "
+        f"({' '.join(node['failureSummary'].splitlines()[1].split())})"
+        for rule in page.evaluate(RUN_AXE)
+        for node in rule["nodes"]
+    ]
+
+
+def assert_accessible(page):
+    findings = accessibility_findings(page)
+    assert not findings, "\n".join([page.url, *findings])
+
+
+@contextmanager
+def running_chromium():
+    """Django refuses queries in this thread meanwhile, as Playwright's loop runs in it."""
     executable = next(filter(None, map(shutil.which, NAMES)), None)
     if not executable:
         pytest.skip("Chromium is not on PATH. On Debian: apt install chromium")
@@ -26,6 +53,12 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with running_chromium() as chromium:
+        yield chromium
 
 
 @pytest.fixture
