@@ -16,5 +16,7 @@ from campaigns.models.preferences import Preferences
 from campaigns.models.receiving import Callback, InboundPart, Poll
 from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.tallies import DeliveryTally, Tally, Usage
+from campaigns.models.text_templates import TextTemplate
 from campaigns.models.webhooks import Webhook, WebhookAttempt, WebhookDelivery, WebhookEvent
 from campaigns.models.withdrawals import Withdrawal
+from campaigns.models.working_copies import WorkingCopy

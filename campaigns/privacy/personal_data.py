@@ -39,6 +39,7 @@ from campaigns.models import (
     Suppression,
     Vote,
     WebhookAttempt,
+    WorkingCopy,
 )
 from campaigns.models.consent import Source
 from campaigns.models.imports import ImportedNumber
@@ -330,6 +331,7 @@ PLACES = [
         *("file_name", "error", "layout", "values", "check_result"),
     ),
     mentions("campaign_conditions", Campaign, "name", "conditions"),
+    mentions("unfinished_drafts", WorkingCopy, "saved_at", "typed"),
     mentions("preflights", PreflightRun, "campaign__name", "result"),
     Place("audit_trail", _audit_events, columns("at", "action"), _erase_audit_events),
     Place("edits", _edits, columns("action_time", "change_message")),

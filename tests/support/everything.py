@@ -108,6 +108,8 @@ def everything(desk, text="Hello"):
     campaign_with(3, content=content | {"attachments": [picture.pk]})
     make(PreflightRun, campaign=draft)
     make(Approval, campaign=draft, asked_by=user)
+    make(models.TextTemplate, for_replies=True)
+    make(models.WorkingCopy, typed={"name": [text], "text": [text]}, saved_by=user)
 
     sent = {"account": account, "campaign": campaign, "country": "NO", "parts": 1, "sent_at": now}
     message = make(
