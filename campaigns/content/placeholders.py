@@ -24,6 +24,7 @@ LINK = re.compile(
     r"""(?:https?://|mailto:|\bwww\.|(?<=[a-z0-9])\.[a-z]{2,24}/)[^\s"'<>]*""", re.IGNORECASE
 )
 BUILT_IN_KEYS = ("phone", "email", "operator", "time_zone")
+OPT_OUT_KEY = "opt_out_link"
 
 
 class MissingField(Exception):
@@ -84,9 +85,9 @@ class Template:
         self.check_braces()
         known = [*known_keys, "phone"]
         for key in self.keys:
-            if key in known or key in BUILT_IN_KEYS:
+            if key in known or key in BUILT_IN_KEYS or key == OPT_OUT_KEY:
                 continue
-            if close := get_close_matches(key, known, n=1):
+            if close := get_close_matches(key, [*known, OPT_OUT_KEY], n=1):
                 hint = _("Did you mean {{%(key)s}}?") % {"key": close[0]}
             else:
                 hint = _("The fields are: %(keys)s.") % {"keys": ", ".join(known)}

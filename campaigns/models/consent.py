@@ -11,7 +11,7 @@ class Source(models.TextChoices):
     GATEWAY = "gateway", _("A gateway's code")
     OPERATOR = "operator", _("An operator")
     IMPORT = "import", _("An imported file")
-    LINK = "link", _("The link in an e-mail")
+    LINK = "link", _("An opt-out link")
     LOOKUP = "lookup", _("A look-up")
 
 

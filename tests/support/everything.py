@@ -71,6 +71,7 @@ def everything(desk, text="Hello"):
     fields = {"name": text, text: text}
     contact = make(models.Contact, phone=KARI, country="NO", fields=fields)
     people.contacts.add(contact, make(models.Contact, phone=OLA, country="NO", fields=fields))
+    make(models.OptOutLink, code="Abcdefgh23", address=KARI, sender=text, locked_address=None)
     make(models.Suppression, address=ANNE, source="operator")
     make(models.ConsentEvent, address=KARI, action="joined", source="operator", user=user)
     layout = {"encoding": "utf-8", "separator": ",", "headers": [text], "keys": [text]}
