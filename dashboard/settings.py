@@ -66,6 +66,8 @@ vars().update(config.email())
 
 DEFAULT_REGION = config.default_region()
 TIME_ZONE = config.time_zone()
+# If not, it is only the machine's, and gives way to the one in the preferences.
+TIME_ZONE_IS_SET = bool(config.value("TIME_ZONE"))
 FORMAT_MODULE_PATH = "dashboard.formats"
 
 # Set by `serve --sandbox` for its children.

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.test import TransactionTestCase
 from redis import Redis
 
+from campaigns.models import Preferences
 from dashboard.runtime import embedded
 from dashboard.runtime.folder import DataFolder
 from dashboard.runtime.postgres import Postgres
@@ -96,6 +97,11 @@ def redis(_start_server):
     with Redis.from_url(settings.REDIS_URL) as client:
         client.flushall()
         yield client
+
+
+@pytest.fixture(autouse=True)
+def _no_preferences_of_the_last_test():
+    Preferences.forget_recent()
 
 
 @pytest.fixture(autouse=True)

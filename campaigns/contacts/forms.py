@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.validators import ProhibitNullCharactersValidator
@@ -20,7 +19,7 @@ from unfold.widgets import (
 from campaigns.base.text import with_plain_line_ends
 from campaigns.contacts import consent
 from campaigns.contacts.fields import RESERVED, field_key, is_time_zone, remember_keys
-from campaigns.contacts.numbers import BadNumber, read_number
+from campaigns.contacts.number_field import read_typed
 from campaigns.models import Contact, ContactList
 from campaigns.models.consent import Source
 
@@ -95,10 +94,7 @@ class ContactForm(forms.ModelForm[Contact]):
         # Someone who joined by keyword may have a number that we would not accept if typed.
         if self.cleaned_data["phone"] == self.instance.phone:
             return self.instance.phone
-        try:
-            number = read_number(self.cleaned_data["phone"], settings.DEFAULT_REGION)
-        except BadNumber as error:
-            raise ValidationError(str(error)) from None
+        number = read_typed(self.cleaned_data["phone"])
         self.instance.country = number.country
         return number.e164
 
@@ -119,21 +115,3 @@ class ContactForm(forms.ModelForm[Contact]):
         for contact_list in chosen:
             consent.join(self.instance, contact_list, Source.OPERATOR, user)
             remember_keys(contact_list, self.instance.fields)
-
-
-class PhoneField(forms.CharField):
-    """A mobile number written in any way, cleaned to E.164."""
-
-    def to_python(self, value: Any) -> str:
-        text = super().to_python(value)
-        try:
-            return read_number(text, settings.DEFAULT_REGION).e164 if text else ""
-        except BadNumber as error:
-            raise forms.ValidationError(str(error)) from None
-
-
-class AddressField(PhoneField):
-    def to_python(self, value: Any) -> str:
-        if "@" in (value or ""):
-            return str(forms.EmailField(max_length=254).clean(value)).lower()
-        return super().to_python(value)

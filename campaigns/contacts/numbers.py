@@ -8,11 +8,11 @@ from importlib.resources import files
 from typing import NamedTuple
 
 import phonenumbers
-from django.conf import settings
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from phonenumbers import NumberParseException, PhoneNumber, PhoneNumberType
 
+from campaigns.contacts import organisation
 from campaigns.contacts.mobile_patterns import match_mobile
 
 MOBILE = {PhoneNumberType.MOBILE, PhoneNumberType.FIXED_LINE_OR_MOBILE}
@@ -89,7 +89,7 @@ def read_number(text: str, region: str | None, *, accept_possible: bool = False)
 def search_form(text: str) -> str | None:
     """The E.164 that a search term would be, whether or not such a number exists."""
     with suppress(BadNumber):
-        return _e164(_interpret(text, settings.DEFAULT_REGION)[0])
+        return _e164(_interpret(text, organisation.country())[0])
     with suppress(BadNumber):
         return _e164(_interpret(f"+{text}", None)[0])
     return None

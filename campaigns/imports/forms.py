@@ -8,12 +8,12 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from django import forms
-from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
+from campaigns.contacts import organisation
 from campaigns.contacts.fields import COUNTRY, OPTED_IN, OPTED_OUT, PHONE
 from campaigns.contacts.numbers import country_choices, looks_like_number
 from campaigns.imports.consent_columns import Effect
@@ -74,7 +74,7 @@ class UploadForm(forms.Form):
         label=_("Country"),
         required=False,
         choices=lambda: [("", _("Not chosen")), *country_choices()],
-        initial=lambda: settings.DEFAULT_REGION,
+        initial=organisation.country,
         help_text=_("For numbers that are written without a country code."),
     )
     accept_possible = forms.BooleanField(

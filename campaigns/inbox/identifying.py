@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import NamedTuple
 
-from django.conf import settings
 from django.db.models.functions import Coalesce, Now
 
-from campaigns.contacts import spellings
+from campaigns.contacts import organisation, spellings
 from campaigns.contacts.numbers import country_of
 from campaigns.inbox.answers import MAY_HAVE_ARRIVED
 from campaigns.models import Contact, Message
@@ -69,7 +68,7 @@ def _home_countries(account: Account, to: str) -> list[str]:
     own_numbers = (wire.e164(each) for each in (to, account.sender))
     theirs = [country_of(each) for each in own_numbers if spellings.is_mobile(each)]
     gateways = account.provider.home_country if account.is_installed else ""
-    return account.countries or [*theirs, gateways, settings.DEFAULT_REGION or ""]
+    return account.countries or [*theirs, gateways, organisation.country()]
 
 
 def _lately_texted(numbers: set[str], account: Account) -> set[tuple[str, int]]:

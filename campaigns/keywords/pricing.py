@@ -5,13 +5,13 @@ from typing import Any
 
 import phonenumbers
 from django import forms
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from campaigns.base import money
+from campaigns.contacts import organisation
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.placeholders import Template
 from campaigns.models import InboundMessage, Keyword
@@ -89,7 +89,7 @@ def check(keyword: Keyword) -> None:
 
 
 def _likely_reply(keyword: Keyword) -> Outgoing:
-    region = REGIONS.get(keyword.currency) or settings.DEFAULT_REGION or "NO"
+    region = REGIONS.get(keyword.currency) or organisation.country() or "NO"
     example = phonenumbers.example_number_for_type(region, phonenumbers.PhoneNumberType.MOBILE)
     assert example
     to = phonenumbers.format_number(example, phonenumbers.PhoneNumberFormat.E164)

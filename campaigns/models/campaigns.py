@@ -13,6 +13,7 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.models.contacts import ContactList
+from campaigns.models.preferences import Preferences
 from providers.content import Capability
 from providers.models import Account
 
@@ -21,7 +22,9 @@ WITHOUT_TEXT = (Capability.BINARY, Capability.VCARD)
 
 
 def installation_zone() -> str:
-    return settings.TIME_ZONE
+    if settings.TIME_ZONE_IS_SET:
+        return settings.TIME_ZONE
+    return Preferences.recent().time_zone or settings.TIME_ZONE
 
 
 class Campaign(models.Model):

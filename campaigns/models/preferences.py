@@ -1,5 +1,9 @@
+import time
+from functools import lru_cache
+from typing import Any
+
 from django.core.validators import MinValueValidator
-from django.db import models
+from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 # These hold until an administrator writes others.
@@ -15,6 +19,31 @@ YES_WORDS = "YES, Y, JA, OK"
 
 class Preferences(models.Model):
     """The installation's one row of choices that an administrator makes in the browser."""
+
+    organisation_name = models.CharField(
+        _("organisation's name"),
+        max_length=100,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("As the people whom you text know it."),
+    )
+    country = models.CharField(
+        _("country"),
+        max_length=2,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("A number without a country code is read as one of this country."),
+    )
+    time_zone = models.CharField(
+        _("time zone"),
+        max_length=64,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("For the times on all pages, and for new campaigns."),
+    )
 
     log_days = models.PositiveSmallIntegerField(
         _("days to keep the wire log"),
@@ -108,6 +137,25 @@ class Preferences(models.Model):
     def __str__(self) -> str:
         return str(_("Preferences"))
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        super().save(*args, **kwargs)
+        transaction.on_commit(self.forget_recent)
+        self.forget_recent()
+
     @classmethod
     def load(cls) -> "Preferences":
         return cls.objects.filter(pk=1).first() or cls(pk=1)
+
+    @staticmethod
+    def recent() -> "Preferences":
+        """To read only. It is at most a second old, so that a loop may ask at every step."""
+        return _as_of(int(time.monotonic()))
+
+    @staticmethod
+    def forget_recent() -> None:
+        _as_of.cache_clear()
+
+
+@lru_cache(maxsize=1)
+def _as_of(second: int) -> Preferences:
+    return Preferences.load()

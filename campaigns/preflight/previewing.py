@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from phonenumbers import PhoneNumberType, example_number_for_type
 
+from campaigns.contacts import organisation
 from campaigns.content.features import Features
 from campaigns.content.forms import form_of
 from campaigns.content.placeholders import MissingField, Template
@@ -82,7 +82,7 @@ class Preview:
         return [key for template in templates for key in template.keys]
 
     def _stand_in(self) -> Recipient:
-        country = next(iter(self.accounts[0].countries), settings.DEFAULT_REGION or "GB")
+        country = next(iter(self.accounts[0].countries), organisation.country() or "GB")
         number = example_number_for_type(country, PhoneNumberType.MOBILE)
         phone = f"+{number.country_code}{number.national_number}" if number else ""
         keys = {*Template(self.campaign.text).keys, *self._content_keys} - {"phone", "email"}

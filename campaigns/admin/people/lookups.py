@@ -14,7 +14,7 @@ from campaigns.admin.common.base import FORM, POST, ReadOnlyAdmin, badge, page, 
 from campaigns.admin.common.polling import polled, version
 from campaigns.admin.common.widgets import styled
 from campaigns.base.requests import posted, require, user_of
-from campaigns.contacts.forms import PhoneField
+from campaigns.contacts.number_field import PhoneField
 from campaigns.contacts.numbers import search_form
 from campaigns.lookups import control, results
 from campaigns.models import Contact, ContactList, Lookup

@@ -14,7 +14,7 @@ from campaigns.admin.common.search import by_number_or_text
 from campaigns.admin.people.person import person_url
 from campaigns.base.requests import posted, require, user_of
 from campaigns.contacts import consent
-from campaigns.contacts.forms import AddressField
+from campaigns.contacts.number_field import AddressField
 from campaigns.imports.exporting import suppression_table
 from campaigns.models import Suppression
 from campaigns.models.consent import Source

@@ -18,7 +18,7 @@ from campaigns.admin.common.permissions import CHANGE, SEND, VIEW
 from campaigns.admin.send.composer import CampaignForm
 from campaigns.admin.send.content import whole_numbers
 from campaigns.base.requests import user_of
-from campaigns.contacts.forms import PhoneField
+from campaigns.contacts.number_field import PhoneField
 from campaigns.content import attachments, media
 from campaigns.content.forms import CardForm
 from campaigns.models import Contact

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.fields import TextField
 from campaigns.billing import prices
-from campaigns.contacts.forms import PhoneField
+from campaigns.contacts.number_field import PhoneField
 from campaigns.contacts.numbers import country_choices
 from providers.content import Capability
 from providers.forms import SettingsForm

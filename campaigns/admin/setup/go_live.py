@@ -15,7 +15,7 @@ from campaigns.admin.common.base import FORM, Admin, badge, page, url_of
 from campaigns.admin.common.polling import version
 from campaigns.admin.common.widgets import styled
 from campaigns.base.requests import posted, require, user_of
-from campaigns.contacts.forms import PhoneField
+from campaigns.contacts.number_field import PhoneField
 from campaigns.go_live import running, steps, texts, transcript
 from campaigns.go_live.steps import State, Step
 from campaigns.models import GoLiveCheck

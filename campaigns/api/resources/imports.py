@@ -1,7 +1,6 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
@@ -14,6 +13,7 @@ from campaigns.api.paging import Page, Paging, page_of
 from campaigns.api.schemas import Answer, Body, Country, Id, Parameters, chosen, one_of, optional
 from campaigns.base.requests import require, user_of
 from campaigns.base.validation import about
+from campaigns.contacts import organisation
 from campaigns.imports import importing, undoing
 from campaigns.imports.files.opening import check_encoding
 from campaigns.imports.files.reading import SAMPLE_ROWS, check_file
@@ -118,7 +118,7 @@ def create_import(request: HttpRequest, file: File[UploadedFile], form: Form[Upl
         check_encoding(form.encoding or "utf-8")
     options = Options(
         **form.model_dump(exclude={"list_id", "region", "column", "value"}),
-        region=form.region or settings.DEFAULT_REGION,
+        region=form.region or organisation.country(),
         columns=dict(each.rsplit("=", 1) for each in form.column),
         values=answers(form.value),
     )

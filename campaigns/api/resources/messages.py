@@ -15,7 +15,7 @@ from campaigns.api.resources.contacts import address_of
 from campaigns.api.schemas import Answer, Body, Id, chosen, one_of, optional
 from campaigns.base.requests import user_of
 from campaigns.base.validation import about
-from campaigns.contacts.forms import PhoneField
+from campaigns.contacts.number_field import PhoneField
 from campaigns.delivery.explanations import of_message
 from campaigns.lifecycle import cancelling, control
 from campaigns.reporting import log

@@ -13,7 +13,7 @@ from campaigns.api.schemas import Answer, Body, one_of
 from campaigns.base.requests import user_of
 from campaigns.base.validation import about
 from campaigns.contacts import consent
-from campaigns.contacts.forms import AddressField
+from campaigns.contacts.number_field import AddressField
 from campaigns.models.consent import Source
 
 Kind = models.Suppression.Kind

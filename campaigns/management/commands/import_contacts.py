@@ -7,11 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import transaction
 
+from campaigns.contacts import organisation
 from campaigns.contacts.numbers import country_choices
 from campaigns.imports.files.encodings import CODE_PAGES
 from campaigns.imports.importing import import_now
@@ -85,7 +85,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         path = Path(options["file"])
-        region = (options["region"] or settings.DEFAULT_REGION).upper()
+        region = (options["region"] or organisation.country()).upper()
         if region and region not in dict(country_choices()):
             raise CommandError(f"“{region}” is not a country. Give --region two letters, like NO.")
         if bool(options["list"].strip()) == options["do_not_contact"]:

@@ -4,7 +4,7 @@ from uuid import uuid4
 
 from django.core.management import CommandError, CommandParser
 
-from campaigns.contacts.forms import PhoneField
+from campaigns.contacts.number_field import PhoneField
 from campaigns.go_live import running, steps, texts, transcript
 from campaigns.go_live.steps import State, Step
 from campaigns.management import base
