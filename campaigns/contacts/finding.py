@@ -1,32 +1,66 @@
 """Looking contacts up."""
 
+import re
+import unicodedata
 from contextlib import suppress
 
-from django.db.models import Exists, F, Func, OuterRef, Q, QuerySet, TextField
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from campaigns.base import sql
 from campaigns.contacts.consent import opt_outs
 from campaigns.contacts.numbers import BadNumber, digits_of, search_form
 from campaigns.models import Contact
+
+BETWEEN_WORDS = re.compile(r'[\s,;"“”«»()\[\]\\\u2010-\u2015-]+')
+# How these letters are written where a keyboard or a register lacks them.
+SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
+NOBODY = Q(pk__in=[])
 
 
 def is_opted_out() -> Exists:
     return Exists(opt_outs().filter(address=OuterRef("phone")))
 
 
-def search(contacts: QuerySet[Contact], term: str) -> QuerySet[Contact]:
-    """By a number or part of one, written any way, or by words in any of the fields."""
-    term = term.replace("\0", "").strip()
-    if not term:
-        return contacts
-    if (phone := search_form(term)) and (exact := contacts.filter(phone=phone)).exists():
+def matching(query: str) -> Q:
+    """Contacts with all the words in their fields, or with this number or part of one.
+
+    Accents, case, the order of the words and the spelling of the number do not matter.
+    """
+    query = query.replace("\0", "").strip()
+    if not query:
+        return Q()
+    found = _with_words(query) | _with_digits(query)
+    return found | Q(phone=phone) if (phone := search_form(query)) else found
+
+
+def search(contacts: QuerySet[Contact], query: str) -> QuerySet[Contact]:
+    """As `matching`, but a contact's whole number finds that contact alone, by the index."""
+    if (phone := search_form(query)) and (exact := contacts.filter(phone=phone)).exists():
         return exact
-    found = Q(*(Q(values__icontains=word) | Q(email__icontains=word) for word in term.split()))
-    with suppress(BadNumber):
-        digits = digits_of(term)
-        found |= Q(phone__contains=digits.removeprefix("0") or digits)
-    values = Func(
-        F("fields"),
-        template="jsonb_path_query_array(%(expressions)s, '$.*')::text",
-        output_field=TextField(),
+    return contacts.filter(matching(query))
+
+
+def _with_words(query: str) -> Q:
+    typed = unicodedata.normalize("NFC", query)
+    words = [word for word in BETWEEN_WORDS.split(typed) if word]
+    # Folded by the function that folds the stored text, so that the two cannot differ.
+    folded = sql.query(
+        "SELECT campaigns_fold(word), campaigns_fold(spelt_out) "
+        "FROM unnest(%s::text[], %s::text[]) AS words (word, spelt_out)",
+        [words, [word.lower().translate(SPELT_OUT) for word in words]],
     )
-    return contacts.alias(values=values).filter(found)
+    wanted = [
+        Q(*(Q(search_text__contains=each) for each in {word, spelt_out}), _connector=Q.OR)
+        | _with_digits(word)
+        for word, spelt_out in folded
+        if word.strip()
+    ]
+    return Q(*wanted) if wanted else NOBODY
+
+
+def _with_digits(text: str) -> Q:
+    with suppress(BadNumber):
+        digits = digits_of(text)
+        # The 0 before a national number is not stored.
+        return Q(phone__contains=digits.removeprefix("0") or digits)
+    return NOBODY

@@ -13,6 +13,7 @@ class AuditEvent(models.Model):
         APPROVED = "approved", _("Approved")
         REFUNDED = "refunded", _("Refunded")
         IMPORTED = "imported", _("Imported")
+        CONTACTS = "contacts", _("Changed several contacts")
         EXPORTED = "exported", _("Exported")
         LOOKED_UP = "looked_up", _("Looked up numbers")
         ERASED = "erased", _("Erased a person")

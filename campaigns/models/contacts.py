@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Lower, Now
@@ -23,6 +24,19 @@ class Contact(models.Model):
     )
     fields = models.JSONField(_("fields"), default=dict, blank=True)
     created_at = models.DateTimeField(_("created"), db_default=Now(), editable=False)
+    # The fields' values and the e-mail address, in lower case and without accents. It has no
+    # index: one for parts of words needs an extension, and would slow every import.
+    search_text = models.GeneratedField(
+        expression=models.Func(
+            models.Func("fields", template="jsonb_path_query_array(%(expressions)s, '$.*')::text"),
+            "email",
+            function="campaigns_fold",
+            arg_joiner=" || ",
+            output_field=models.TextField(),
+        ),
+        output_field=models.TextField(),
+        db_persist=True,
+    )
 
     class Meta:
         verbose_name = _("contact")
@@ -72,3 +86,16 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return str(self.contact_list)
+
+
+class ColumnChoice(models.Model):
+    """The columns that a user wants in the contact list."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    keys = ArrayField(models.TextField(), default=list)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return ", ".join(self.keys)

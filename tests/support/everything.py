@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from campaigns import models
 from campaigns.content import media, unsubscribing
+from campaigns.models.contacts import ColumnChoice
 from campaigns.models.imports import ImportedNumber
 from campaigns.models.inbound import AwaitedFile
 from campaigns.models.media import Media
@@ -59,6 +60,7 @@ def everything(desk, text="Hello"):
     make(models.Preferences, pk=1, stop_words=f"STOP, {text}", approval_size=1)
     make(models.AuditEvent, action="sent", user=user)
     make(models.ApiToken, user=user)
+    make(ColumnChoice, user=user, keys=[f"field:{text}", "lists"])
     make(models.IdempotencyKey, user=user, answer=f'{{"to": "{KARI}"}}')
     make(models.Lane, account=account)
     make(models.GoLiveCheck, id=uuid4(), account=account)
