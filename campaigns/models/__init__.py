@@ -4,6 +4,7 @@ from campaigns.models.campaigns import Campaign, Route
 from campaigns.models.charges import Charge, ChargeTotal
 from campaigns.models.consent import ConsentEvent, SandboxSuppression, Suppression
 from campaigns.models.contacts import Contact, ContactList, Membership
+from campaigns.models.conversations import Conversation
 from campaigns.models.go_live import GoLiveCheck
 from campaigns.models.imports import ContactImport, RejectedRow
 from campaigns.models.inbound import AwaitedFile, Hold, InboundMessage

@@ -24,6 +24,7 @@ from campaigns.models import (
     Campaign,
     ConsentEvent,
     ContactImport,
+    Conversation,
     Exchange,
     Hold,
     IdempotencyKey,
@@ -313,6 +314,7 @@ PLACES = [
         columns("created_at"),
         _erase_answers,
     ),
+    Place("conversations", by_address(Conversation), columns("address", "assignee__username")),
     Place("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
     Place(
         "rejected_rows",

@@ -168,6 +168,7 @@ def everything(desk, text="Hello"):
         keyword=keyword,
         is_doubtful=True,
     )
+    make(models.Conversation, address=KARI, assignee=user)
     make(models.Hold, inbound=inbound, address=KARI, kind="doubt", is_sandbox=False)
     make(models.SandboxSuppression, address=ANNE, kind="opted_out")
     make(models.InboundMessage, account=account, key="from a name")

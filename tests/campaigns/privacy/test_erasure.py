@@ -23,6 +23,7 @@ from campaigns.models import (
     Webhook,
 )
 from campaigns.models.api import IdempotencyKey
+from campaigns.models.conversations import Conversation
 from campaigns.models.imports import ImportedNumber
 from campaigns.models.reviews import PreflightRun
 from campaigns.monitoring import audit
@@ -89,6 +90,7 @@ def history(desk, account, admin_user):
         file=ContentFile(b"Zebrafish", "a"), name="a.txt", content_type="text/plain", size=9
     )
     desk.text_in(account, KARI, "STOP Quokka")
+    Conversation.objects.create(address=KARI, assignee=admin_user)
     mms.holds.create(address=KARI, kind="doubt", is_sandbox=True)
     desk.draft(account, [OLA], conditions=[{"field": "phone", "test": "is_not", "value": KARI}])
     PreflightRun.objects.update_or_create(campaign=campaign, defaults={"result": {"why": KARI}})
