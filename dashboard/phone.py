@@ -21,7 +21,7 @@ from campaigns.admin.common.widgets import styled
 from campaigns.base import heartbeat
 from campaigns.base.requests import posted, require
 from campaigns.contacts import samples
-from campaigns.contacts.numbers import search_form
+from campaigns.contacts.number_field import PhoneField
 from campaigns.keywords.actions import left_undone
 from campaigns.models import InboundMessage
 from providers import registry
@@ -36,15 +36,10 @@ NOT_RUNNING = _("The simulators are not answering. Wait a moment, or start the s
 
 
 class ChoiceForm(forms.Form):
-    number = forms.CharField(label=_("This phone's number"), max_length=30)
+    number = PhoneField(label=_("This phone's number"), any_number=True)
     account = forms.ModelChoiceField(
         Account.objects.filter(is_sandbox=True), label=_("Text through"), empty_label=None
     )
-
-    def clean_number(self) -> str:
-        if number := search_form(self.cleaned_data["number"]):
-            return number
-        raise forms.ValidationError(_("Write a number like %s.") % USUAL_NUMBER)
 
 
 class TextForm(forms.Form):

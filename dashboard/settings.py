@@ -118,6 +118,7 @@ MIDDLEWARE = [
     "campaigns.public.callbacks.callbacks_first",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dashboard.access.transport.content_security_policy",
+    "dashboard.local_time.in_local_time",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

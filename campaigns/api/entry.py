@@ -27,6 +27,7 @@ from campaigns import tokens
 from campaigns.api import limits
 from campaigns.api.errors import Problem, Refusal
 from campaigns.base import bodies
+from campaigns.contacts import organisation
 
 logger = logging.getLogger(__name__)
 
@@ -55,7 +56,7 @@ def _answer(request: HttpRequest) -> HttpResponse:
         if not user.has_perm("campaigns.add_contactimport"):
             raise PermissionDenied
         largest = limits.LARGEST_UPLOAD
-    with bodies.whole(request, largest):
+    with bodies.whole(request, largest), organisation.local_time():
         request.user, request.encoding = user, "utf-8"
         return _dispatch(request)
 

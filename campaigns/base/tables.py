@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, tzinfo
 from decimal import Decimal
 from itertools import chain
 from typing import Protocol
@@ -55,7 +55,7 @@ def download(
         raise ValidationError(_("The format of an export is csv or xlsx."))
     filename = f"{slugify(name, allow_unicode=True) or 'export'}.{file_format}"
     return StreamingHttpResponse(
-        chunks,
+        _in_zone(timezone.get_current_timezone(), iter(chunks)),
         content_type=content_type,
         headers={"Content-Disposition": content_disposition_header(True, filename)},
     )
@@ -78,6 +78,16 @@ def unguarded(text: str) -> str:
         piece[1:] if piece.startswith("'") and FORMULA.match(piece) else piece
         for piece in OTHER_CELL.split(text)
     )
+
+
+def _in_zone(zone: tzinfo, chunks: Iterator[str | bytes]) -> Iterator[str | bytes]:
+    """A download is written after its view has returned, when the page's zone no longer holds."""
+    while True:
+        with timezone.override(zone):
+            chunk = next(chunks, None)
+        if chunk is None:
+            return
+        yield chunk
 
 
 def _chunks(header: Row, rows: Iterable[Row]) -> Iterator[str]:
@@ -110,5 +120,5 @@ def _text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, datetime):
-        return value.astimezone(timezone.get_default_timezone()).isoformat(timespec="seconds")
+        return value.astimezone(timezone.get_current_timezone()).isoformat(timespec="seconds")
     return str(value)

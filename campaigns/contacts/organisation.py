@@ -6,6 +6,7 @@ These are cheap enough to call for every message or row, and follow a change wit
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.utils import timezone
 
 from campaigns.models import Preferences
 from campaigns.models.campaigns import installation_zone
@@ -27,3 +28,8 @@ def time_zone() -> str:
 
 def zone() -> ZoneInfo:
     return ZoneInfo(time_zone())
+
+
+def local_time() -> timezone.override:
+    """Within it, Django's current zone is the organisation's."""
+    return timezone.override(zone())

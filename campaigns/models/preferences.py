@@ -1,5 +1,5 @@
-import time
 from functools import lru_cache
+from time import monotonic
 from typing import Any
 
 from django.core.validators import MinValueValidator
@@ -149,7 +149,7 @@ class Preferences(models.Model):
     @staticmethod
     def recent() -> "Preferences":
         """To read only. It is at most a second old, so that a loop may ask at every step."""
-        return _as_of(int(time.monotonic()))
+        return _as_of(int(monotonic()))
 
     @staticmethod
     def forget_recent() -> None:

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import phonenumbers
-from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 
 from campaigns.contacts import spellings
+from campaigns.contacts.number_field import read_typed
 from campaigns.contacts.numbers import search_form
 from campaigns.models import Contact, InboundMessage, Message, Suppression
 from providers.sms import addresses
@@ -39,9 +38,7 @@ class Person:
         if "@" in text:
             validate_email(text)
             return cls(text.lower())
-        if address := search_form(text):
-            return cls(address)
-        raise ValidationError(_("“%s” is not a number. Write it like +47 406 12 345.") % text[:40])
+        return cls(search_form(text) or read_typed(text).e164)
 
     @cached_property
     def addresses(self) -> list[str]:

@@ -10,12 +10,24 @@ from django.utils import timezone
 
 from campaigns.accounts import health
 from campaigns.base import heartbeat
-from campaigns.models import Callback, Campaign, InboundMessage, Message, Poll, Report, Usage
+from campaigns.contacts import samples
+from campaigns.models import (
+    Callback,
+    Campaign,
+    Contact,
+    InboundMessage,
+    Message,
+    Poll,
+    Report,
+    Usage,
+)
 from campaigns.preflight import approval
 from campaigns.reporting import traffic
 from dashboard.access.roles import Role, assign
 from providers.http import is_local
+from providers.internal import sandbox
 from providers.internal.accounts import add_account
+from providers.models import Account
 from tests.support.desk import KARI, Desk
 
 
@@ -38,6 +50,36 @@ def test_the_first_steps_are_ticked_as_they_are_done_and_then_go(admin_client):
     assert ticks() == [True, True, False]
     Campaign.objects.update(status="running")
     assert ticks() == []
+
+
+def test_the_sandbox_is_explained_and_ticks_no_step(admin_client, monkeypatch):
+    monkeypatch.setattr(sandbox, "is_on", lambda: True)
+    pretend = account()
+    Account.objects.update(is_sandbox=True)
+    Contact.objects.create(phone=f"{samples.PREFIX}001")
+    practice = Campaign.objects.create(name="Practice", status="finished")
+    practice.routes.create(account=pretend, position=0)
+
+    page = home(admin_client)
+
+    assert [step.is_done for step in page.context["steps"]] == [False, False, False]
+    assert "reach no real phone" in page.text
+    assert "Practice" in page.text
+
+
+def test_each_campaign_is_listed_once_under_what_has_become_of_it(admin_client):
+    accounts = account(), account("Spare")
+    for status in ("draft", "running", "finished", "cancelled"):
+        campaign = Campaign.objects.create(name=status, status=status)
+        for position, each in enumerate(accounts):
+            campaign.routes.create(account=each, position=position)
+    Campaign.objects.create(name="bare")
+
+    shown = home(admin_client).context
+
+    assert [each.name for each in shown["drafts"]] == ["bare", "draft"]
+    assert [each.name for each, *_rest in shown["campaigns"]] == ["running"]
+    assert [each.name for each, *_rest in shown["recent"]] == ["cancelled", "finished"]
 
 
 def test_what_needs_attention_is_shown_to_those_who_may_open_it(admin_client, client, settings):

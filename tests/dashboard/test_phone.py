@@ -43,7 +43,7 @@ def test_the_phone_shows_what_the_simulator_got_and_texts_through_it(
 
         refused = admin_client.post(f"{url}&account={real.pk}", {"text": "No"})
         assert list(refused.context["choice"].errors) == ["account"]
-        assert "Write a number like" in admin_client.get(PHONE, {"number": "?"}).text
+        assert "is not a phone number" in admin_client.get(PHONE, {"number": "?"}).text
         assert "in digits" in admin_client.post(url, {"text": "No", "to": "x"}).text
         with pytest.raises(Unreachable):
             Phone(f"{switchboard.line}0", KARI).send("sendega", "No")

@@ -84,6 +84,7 @@ PAGES = {
         campaigns_webhookdelivery_retry providers_account_check_connection
         providers_account_reinstate providers_account_resume providers_account_retire
         providers_account_try
+        campaigns_preferences_organisation
     """,
     # It has no field to complete.
     NOBODY: "autocomplete",

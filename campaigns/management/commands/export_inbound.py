@@ -3,6 +3,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from campaigns.base.tables import write_csv
+from campaigns.contacts import organisation
 from campaigns.management import base
 from campaigns.models import InboundMessage
 from campaigns.monitoring import audit
@@ -15,4 +16,5 @@ class Command(base.Command):
     def handle(self, **options: Any) -> None:
         audit.record(audit.Action.EXPORTED, None, _("Inbox"))
         rows = exports.inbound_rows(InboundMessage.objects.all())
-        write_csv(self.stdout, exports.INBOUND_HEADER, rows)
+        with organisation.local_time():
+            write_csv(self.stdout, exports.INBOUND_HEADER, rows)

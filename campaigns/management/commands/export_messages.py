@@ -4,6 +4,7 @@ from django.core.management import CommandParser
 from django.utils.translation import gettext as _
 
 from campaigns.base.tables import write_csv
+from campaigns.contacts import organisation
 from campaigns.lifecycle import control
 from campaigns.management import base
 from campaigns.models import Campaign
@@ -22,4 +23,5 @@ class Command(base.Command):
         control.require_messages(campaign)
         audit.record(audit.Action.EXPORTED, None, campaign, _("Messages"))
         rows = exports.message_rows(campaign.messages.all())
-        write_csv(self.stdout, exports.MESSAGE_HEADER, rows)
+        with organisation.local_time():
+            write_csv(self.stdout, exports.MESSAGE_HEADER, rows)

@@ -3,8 +3,8 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandParser
-from django.utils import timezone
 
+from campaigns.contacts import organisation
 from campaigns.management import base
 from dashboard.backup.restoring import restore
 
@@ -23,8 +23,9 @@ class Command(base.Command):
 
     def handle(self, file: Path, replace: bool, while_running: bool, **options: Any) -> None:
         done = restore(file, replace=replace, while_running=while_running)
+        made_at = done.made_at.astimezone(organisation.zone())
         self.progress(
-            f"Everything after {timezone.localtime(done.made_at):%Y-%m-%d %H:%M %Z} is missing, "
+            f"Everything after {made_at:%Y-%m-%d %H:%M %Z} is missing, "
             "opt-outs and erasures too. Enter those again before you send or resume anything."
         )
         if done.lost_secrets:
