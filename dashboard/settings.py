@@ -19,7 +19,7 @@ _folder = config.data_folder()
 _served = config.Address.last_served(_folder)
 _package = Path(__file__).resolve().parent
 
-# A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
+# A wheel carries docs/, templates/ and static/ inside this package; a checkout has them beside it.
 ASSETS_DIR = _package if (_package / "static").is_dir() else _package.parent
 DATA_DIR = _folder.path
 MEDIA_ROOT = DATA_DIR / "media"
@@ -41,6 +41,7 @@ PUBLIC_URL = config.public_url(_served)
 SERVED_URL = _served.url
 ALLOWED_HOSTS = config.allowed_hosts(_served)
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+CSRF_FAILURE_VIEW = "dashboard.errors.stale_form"
 TRUSTED_PROXIES = config.networks("TRUSTED_PROXIES")
 
 SECURE_SSL_REDIRECT = PUBLIC_URL.startswith("https://")

@@ -91,6 +91,7 @@ class UserAdmin(Admin):
     search_fields = ["username", "first_name", "email"]
     ordering = ["username"]
     actions = None
+    why_not_deleted = _("To take a user away, use the button on that user's page.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         has_app = Exists(second_factor.apps().filter(user=OuterRef("pk")))

@@ -1,4 +1,4 @@
-"""The second step of a login, each user's own second factor, and the page that says no."""
+"""The second step of a login, and each user's own second factor."""
 
 from base64 import b32encode
 from textwrap import wrap
@@ -77,12 +77,6 @@ def second_step(request: HttpRequest) -> HttpResponse:
 @sensitive_post_parameters()
 def own_second_factor(request: HttpRequest) -> HttpResponse:
     return _manage(request) if second_factor.is_set_up(user_of(request)) else _set_up(request)
-
-
-def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    response = _render(request, "forbidden", title=_("Not allowed"))
-    response.status_code = 403
-    return response
 
 
 def _set_up(request: HttpRequest) -> HttpResponse:

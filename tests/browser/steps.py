@@ -15,9 +15,8 @@ def log_in(page, installation, username="admin"):
 
 
 def go_to(page, title):
-    page.locator("#nav-sidebar").get_by_role("link").filter(
-        has=page.get_by_text(title, exact=True)
-    ).click()
+    """Follow a link in the sidebar, or in the bar of tabs and shortcuts."""
+    page.locator("#nav-sidebar a, .sd-section-bar").get_by_text(title, exact=True).first.click()
 
 
 def press(page, name):

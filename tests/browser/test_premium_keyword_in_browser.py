@@ -32,5 +32,6 @@ def test_a_premium_keyword_charges_the_sandbox_phone_and_earns_nothing_real(page
 
     billing = "SELECT billing FROM campaigns_message WHERE address = %s"
     installation.wait_for(lambda: installation.query(billing, NUMBER) == [("billed",)])
+    go_to(page, "Reports")
     go_to(page, "Revenue")
     expect(page.get_by_role("row", name="TICKET")).to_have_count(0)

@@ -181,14 +181,3 @@ def test_days_and_hours_are_those_of_the_installations_zone(db, settings, monkey
 )
 def test_a_local_address_is_told_from_a_public_one(host, expected):
     assert is_local(f"http://{host}:8000") is expected
-
-
-def test_only_the_nearest_link_of_the_sidebar_is_marked(admin_client):
-    def marked(name):
-        groups = admin_client.get(reverse(f"admin:{name}")).context["sidebar_navigation"]
-        return [item["title"] for group in groups for item in group["items"] if item["active"]]
-
-    assert marked("index") == ["Home"]
-    assert marked("campaigns_contact_person") == ["Find a person"]
-    assert marked("campaigns_contact_add") == ["Contacts"]
-    assert marked("campaigns_callback_changelist") == []

@@ -48,6 +48,7 @@ PAGES = {
     ANYONE: "/ api callback healthz login media metrics unsubscribe",
     VIEWER: """
         /admin/%(url)s app_list index jsi18n logout password_change password_change_done search
+        manual manual_page settings
         second_factor second_step view_on_site campaigns_apitoken_revoke
         campaigns_campaign_count campaigns_campaign_export
         campaigns_campaign_figures campaigns_campaign_file campaigns_campaign_live

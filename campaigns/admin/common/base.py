@@ -18,11 +18,11 @@ from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.functional import cached_property
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods
-from unfold.admin import ModelAdmin
 
 from campaigns.admin.common.widgets import styled
+from campaigns.admin.common.wording import PlainlyWorded
 from campaigns.base.requests import posted, require
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
@@ -64,7 +64,7 @@ def page(route: str, permission: str, methods: tuple[str, ...] = GET) -> Callabl
     return mark
 
 
-class Admin(ModelAdmin):  # type: ignore[misc]
+class Admin(PlainlyWorded):
     list_per_page = 50
 
     def get_urls(self) -> list[URLPattern]:
@@ -149,6 +149,7 @@ class ReadOnlyAdmin(Admin):
     show_facets = ShowFacets.NEVER
     sortable_by = ()
     ordering = ["-id"]
+    why_not_deleted = _("This is a record of what happened, so it cannot be deleted by hand.")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

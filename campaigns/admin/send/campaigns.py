@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.base import url_of
 from campaigns.admin.common.permissions import VIEW
@@ -23,6 +24,10 @@ class CampaignAdmin(DraftPages, ReviewPages, ControlPages, ReportPages):
     list_filter = ["status"]
     search_fields = ["name", "text"]
     actions = None
+    why_not_deleted = _(
+        "Only a draft can be deleted. This campaign is kept as the record of what was sent. To "
+        "stop it, cancel it on its page."
+    )
 
     def has_delete_permission(self, request: HttpRequest, obj: Campaign | None = None) -> bool:
         is_draft = obj is None or obj.status == Campaign.Status.DRAFT

@@ -1,0 +1,1 @@
+"""The pages under docs/, served to those who are logged in."""

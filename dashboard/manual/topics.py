@@ -1,0 +1,51 @@
+"""Which part of the manual each page links to."""
+
+from fnmatch import fnmatchcase
+
+from django.urls import reverse
+
+# By the route's name, without "admin:". The first pattern that fits counts.
+TOPICS = {
+    "index": "guide.md",
+    "settings": "guide.md#finding-your-way",
+    "campaigns_campaign_add": "content.md",
+    "campaigns_campaign_edit": "content.md",
+    "campaigns_campaign_review": "campaigns.md#pre-flight",
+    "campaigns_campaign_cap": "campaigns.md#cost-cap",
+    "campaigns_campaign_change": "reports.md#a-campaigns-page",
+    "campaigns_campaign_*": "campaigns.md",
+    "campaigns_inboundmessage_*": "inbox.md",
+    "campaigns_keyword_price": "premium.md#keywords",
+    "campaigns_keyword_*": "keywords.md",
+    "campaigns_contact_erase_person": "privacy.md#exporting-and-erasing-a-person",
+    "campaigns_contact_*": "contacts.md",
+    "campaigns_contactlist_*": "contacts.md",
+    "campaigns_contactimport_*": "contacts.md#importing",
+    "campaigns_suppression_*": "privacy.md#consent",
+    "campaigns_lookup_*": "accounts.md#look-ups",
+    "campaigns_message_*": "reports.md#the-message-log",
+    "campaigns_usage_*": "reports.md#usage",
+    "campaigns_charge_*": "premium.md#revenue",
+    "sandbox_phone": "inbox.md#sandbox-phone",
+    "sandbox_data": "running.md#clearing-up",
+    "providers_account_try": "first-text.md",
+    "providers_account_*": "accounts.md",
+    "campaigns_preferences_*": "privacy.md#retention",
+    "auth_user_*": "access.md#roles",
+    "password_change*": "access.md#logging-in",
+    "second_*": "access.md#second-factor",
+    "campaigns_apitoken_*": "api.md#tokens",
+    "campaigns_webhook_*": "webhooks.md",
+    "campaigns_webhookdelivery_*": "webhooks.md#retries",
+    "campaigns_auditevent_*": "access.md#the-audit-trail",
+    "campaigns_callback_*": "monitoring.md#callbacks-that-are-set-aside",
+    "campaigns_report_*": "accounts.md#callbacks",
+    "django_rq_*": "monitoring.md#queues",
+}
+
+
+def url_for(route: str) -> str:
+    for pattern, topic in TOPICS.items():
+        if fnmatchcase(route, pattern):
+            return reverse("manual") + topic
+    return ""
