@@ -29,6 +29,7 @@ UNFOLD = {
         lambda request: static("smsdesk/smsdesk.css"),
         lambda request: static("smsdesk/navigation.css"),
     ],
+    "SCRIPTS": [lambda request: static("smsdesk/accessibility.js")],
     "ACCOUNT": {"navigation": "dashboard.access.views.user_menu"},
     "DASHBOARD_CALLBACK": "dashboard.home.page.context",
     "SIDEBAR": {"navigation": "dashboard.navigation.sidebar"},
