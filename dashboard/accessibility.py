@@ -1,6 +1,6 @@
-"""Gives Unfold's markup the landmarks, names and real buttons that it lacks.
+"""Gives Unfold's and django-rq's markup the landmarks, names and real buttons it lacks.
 
-Its templates are edited as they load. Copies of them would stop following Unfold's releases
+Their templates are edited as they load. Copies of them would stop following new releases
 unnoticed, whereas a test says when one of these edits no longer applies.
 """
 
@@ -27,6 +27,13 @@ def _named(name: str, attribute: str = "aria-label") -> str:
 
 def _unseen(words: str) -> str:
     return f"<span class=\"sd-unseen\">{{{{ _('{words}') }}}}</span>"
+
+
+def _id_of_field(suffix: str) -> str:
+    return (
+        "{% firstof field.auto_id field.field.auto_id as field_id %}"
+        f'{{% if field_id %}} id="{{{{ field_id }}}}_{suffix}"{{% endif %}}'
+    )
 
 
 MENU = _("Menu")
@@ -59,6 +66,9 @@ EDITS: dict[str, list[Edit]] = {
             r"{% if header.text %}\g<0>{% else %}" + _unseen(_("Actions")) + "{% endif %}",
         ),
     ],
+    # Django's fields point to their errors and help by these ids.
+    "unfold/helpers/form_errors.html": [(r"<div", r"\g<0>" + _id_of_field("error"))],
+    "unfold/helpers/help_text.html": [(r"<div", r"\g<0>" + _id_of_field("helptext"))],
     "unfold/helpers/navigation.html": [(r'id="nav-sidebar-inner"', r"\g<0> " + _named(_("Main")))],
     "unfold/helpers/navigation_header.html": [
         _button("span", "sidebarMobileOpen", _named(_("Close the menu"))),
@@ -80,6 +90,9 @@ EDITS: dict[str, list[Edit]] = {
         _button("a", "adminTheme"),
     ],
     "unfold/helpers/welcomemsg.html": [_button("span", "sidebar", _named(MENU))],
+    "unfold/widgets/related_widget_wrapper.html": [
+        _button("div", "openRelatedWidgetWrapper = !", _named(MORE)),
+    ],
 }
 EVERYWHERE: list[Edit] = [
     # An icon is a word in a special font, which a screen reader would read out: "dock to right".

@@ -1,7 +1,9 @@
 import re
 from pathlib import Path
 
+import pytest
 import unfold
+from lxml import html
 
 from dashboard.accessibility import EDITS
 
@@ -17,3 +19,12 @@ def test_every_edit_still_applies_to_the_installed_unfold():
     ]
 
     assert stale == []
+
+
+@pytest.mark.parametrize(("model", "field"), [("keyword", "word"), ("apitoken", "name")])
+def test_a_field_is_described_by_its_help_and_its_error(admin_client, model, field):
+    page = html.fromstring(admin_client.post(f"/admin/campaigns/{model}/add/", {field: ""}).text)
+
+    ids = page.get_element_by_id(f"id_{field}").get("aria-describedby").split()
+
+    assert "required" in " ".join(page.get_element_by_id(each).text_content() for each in ids)
