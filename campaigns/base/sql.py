@@ -10,7 +10,9 @@ from typing import Any
 from uuid import uuid4
 from weakref import WeakKeyDictionary
 
+from django.core.exceptions import EmptyResultSet
 from django.db import OperationalError, connection, transaction
+from django.db.models import QuerySet
 from psycopg.errors import LockNotAvailable
 
 # For a transaction that handles a few rows of large tables. Statistics lag behind a new campaign,
@@ -78,6 +80,15 @@ def _prepare(session: Session, statement: str) -> str:
     arguments = ", ".join(f"%({key})s" for key in keys)
     session.calls[statement] = f"EXECUTE {name}({arguments})"
     return session.calls[statement]
+
+
+def ids_of(rows: QuerySet[Any]) -> str:
+    """A SELECT of the rows' `id`, to go inside a statement that has parameters of its own."""
+    try:
+        statement, params = rows.order_by().values("id").query.sql_with_params()
+    except EmptyResultSet:
+        return "SELECT 0 AS id WHERE false"
+    return str(connection.ops.compose_sql(statement, params)).replace("%", "%%")  # type: ignore[attr-defined]
 
 
 def records(rows: Iterable[Mapping[str, Any]]) -> str:

@@ -7,11 +7,12 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
+from campaigns.base import sql
+from campaigns.contacts import lists
 from campaigns.models import (
     ConsentEvent,
     Contact,
     ContactList,
-    Membership,
     SandboxSuppression,
     Suppression,
 )
@@ -20,6 +21,33 @@ from campaigns.monitoring import audit
 from providers.models import Account
 
 Kind = Suppression.Kind
+
+# `confirmed` is `_confirms` for many, under the same lock as in `suppress`.
+OPT_OUT_ALL = """
+    WITH people AS (
+        SELECT phone AS address FROM campaigns_contact WHERE id IN ({people})
+    ), suppressed AS (
+        INSERT INTO campaigns_suppression (address, kind, source, note)
+        SELECT address, 'opted_out', 'operator', %(note)s FROM people ORDER BY address
+        ON CONFLICT DO NOTHING
+        RETURNING address
+    ), confirmed AS (
+        SELECT address FROM campaigns_suppression known
+        WHERE address IN (SELECT address FROM people) AND kind = 'opted_out'
+            AND (source = 'import' OR source <> 'operator' AND %(has_sandbox)s)
+            AND NOT EXISTS (
+                SELECT FROM campaigns_consentevent said
+                WHERE said.address = known.address AND said.kind = known.kind
+                    AND said.source = 'operator' AND said.at >= known.created_at
+            )
+        ORDER BY address FOR UPDATE
+    ), remembered AS (
+        INSERT INTO campaigns_consentevent (action, address, kind, source, note, user_id)
+        SELECT 'suppressed', address, 'opted_out', 'operator', %(note)s, %(user)s
+        FROM (TABLE suppressed UNION ALL TABLE confirmed) changed
+    )
+    SELECT count(*) FROM suppressed
+"""
 
 
 @transaction.atomic
@@ -61,25 +89,30 @@ def lift(
 
 
 @transaction.atomic
+def opt_out_all(contacts: QuerySet[Contact], note: str, user: User) -> int:
+    """An operator's `suppress` for many at once. Return how many had not opted out before."""
+    params = {
+        "note": note,
+        "user": user.pk,
+        "has_sandbox": Account.objects.filter(is_sandbox=True).exists(),
+    }
+    return int(sql.query(OPT_OUT_ALL.format(people=sql.ids_of(contacts)), params)[0][0])
+
+
 def join(
     contact: Contact, contact_list: ContactList, source: Source, user: User | None = None
 ) -> bool:
     """Return whether this changed anything."""
-    _, created = Membership.objects.get_or_create(contact=contact, contact_list=contact_list)
-    if created:
-        _remember(ConsentEvent.Action.JOINED, contact.phone, "", source, contact_list.name, user)
-    return created
+    one = Contact.objects.filter(pk=contact.pk)
+    return bool(lists.add_members(contact_list, one, source, user))
 
 
-@transaction.atomic
 def leave(
     contact: Contact, contact_list: ContactList, source: Source, user: User | None = None
 ) -> bool:
     """Return whether this changed anything."""
-    deleted, _ = Membership.objects.filter(contact=contact, contact_list=contact_list).delete()
-    if deleted:
-        _remember(ConsentEvent.Action.LEFT, contact.phone, "", source, contact_list.name, user)
-    return bool(deleted)
+    one = Contact.objects.filter(pk=contact.pk)
+    return bool(lists.remove_members(contact_list, one, source, user))
 
 
 def history(address: str) -> QuerySet[ConsentEvent]:

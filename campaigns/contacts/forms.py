@@ -39,7 +39,11 @@ class PairsInput(forms.Widget):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         # Django's own form renderer does not look in the project's templates.
         pairs = sorted(value.items()) if isinstance(value, dict) else value
-        context = {"name": name, "pairs": pairs or [("", "")], "classes": " ".join(INPUT_CLASSES)}
+        context = {
+            "name": name,
+            "pairs": pairs or [("name", "")],
+            "classes": " ".join(INPUT_CLASSES),
+        }
         return render_to_string(self.template_name, context)
 
 
@@ -79,6 +83,8 @@ class ContactForm(forms.ModelForm[Contact]):
         required=False,
         help_text=_("A field named “first name” is written {{first_name}} in a text."),
     )
+
+    field_order = ["phone", "own_fields", "lists"]
 
     class Meta:
         model = Contact

@@ -4,9 +4,11 @@ Each statement also notes what it did, for `undoing`. All of it belongs in one t
 """
 
 from campaigns.base import sql
+from campaigns.contacts import lists
 from campaigns.contacts.fields import DETAILS
 from campaigns.imports.staging import LEAVERS
 from campaigns.models import ContactImport
+from campaigns.models.consent import Source
 
 # From this size on, a campaign sent right away would be planned on misleading statistics.
 ANALYZE_FROM = 10_000
@@ -57,22 +59,14 @@ UPSERT_CONTACTS = f"""
     SELECT count(fingerprint) FROM written
 """
 
+STAGED = "SELECT contact.id, phone FROM staged JOIN campaigns_contact contact USING (phone)"
 # Those who were members already are noted too: undoing an earlier file must leave them there.
-JOIN_LIST = """
-    WITH people AS (
-        SELECT contact.id, phone FROM staged JOIN campaigns_contact contact USING (phone)
-    ), joined AS (
-        INSERT INTO campaigns_membership (contact_list_id, contact_id)
-        SELECT %(list)s, id FROM people ORDER BY id
-        ON CONFLICT DO NOTHING
-        RETURNING id AS membership_id, contact_id AS id
-    )
+NOTE_JOINERS = """
     INSERT INTO campaigns_importednumber (
         contact_import_id, address, contact_id, fingerprint, before, after, membership_id
     )
     SELECT %(import)s, phone, id, fingerprint, before, after, membership_id
-    FROM people LEFT JOIN written USING (id) LEFT JOIN joined USING (id);
-    DROP TABLE written
+    FROM people LEFT JOIN written USING (id) LEFT JOIN joined USING (id)
 """
 
 REMOVE_LEAVERS = f"""
@@ -125,7 +119,16 @@ def merge_staged(record: ContactImport, joining: int) -> None:
     if joining:
         [(record.created,)] = sql.query(UPSERT_CONTACTS, params)
         record.updated = joining - record.created
-        sql.query(JOIN_LIST, params)
+        assert record.contact_list
+        lists.add_members(
+            record.contact_list,
+            STAGED,
+            Source.IMPORT,
+            in_history=False,
+            also=NOTE_JOINERS,
+            params=params,
+        )
+        sql.query("DROP TABLE written")
     # Last, because a STOP from one of these numbers waits from here until the commit.
     if record.opted_out:
         sql.query(SUPPRESS, params)

@@ -10,9 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from campaigns.base import sql
+from campaigns.contacts import lists
 from campaigns.contacts.fields import DETAILS
 from campaigns.imports.merging import FINGERPRINT, LOCK, VALUES
 from campaigns.models import Campaign, ContactImport, ContactList
+from campaigns.models.consent import Source
 from campaigns.models.imports import ImportedNumber
 from campaigns.monitoring import audit
 
@@ -44,25 +46,14 @@ LEAVE_LIST = """
 """
 
 # Not for someone who has left by another way since, or whom a later file took off the list.
-REJOIN_LIST = """
-    WITH joined AS (
-        INSERT INTO campaigns_membership (contact_list_id, contact_id)
-        SELECT %(list)s, contact.id
-        FROM campaigns_importednumber noted
-        JOIN campaigns_contact contact ON contact.id = contact_id
-        WHERE contact_import_id = %(import)s AND was_removed AND NOT EXISTS (
-            SELECT FROM campaigns_consentevent event
-            WHERE event.address = noted.address AND action = 'left' AND note = %(list_name)s
-                AND at > %(finished)s
-        )
-        ON CONFLICT DO NOTHING
-        RETURNING contact_id
-    ), remembered AS (
-        INSERT INTO campaigns_consentevent (action, address, kind, source, note, user_id)
-        SELECT 'joined', phone, '', 'operator', %(list_name)s, %(user)s
-        FROM joined JOIN campaigns_contact contact ON contact.id = contact_id
+TO_PUT_BACK = """
+    SELECT contact.id
+    FROM campaigns_importednumber noted JOIN campaigns_contact contact ON contact.id = contact_id
+    WHERE contact_import_id = %(import)s AND was_removed AND NOT EXISTS (
+        SELECT FROM campaigns_consentevent event
+        WHERE event.address = noted.address AND action = 'left' AND note = %(list_name)s
+            AND at > %(finished)s
     )
-    SELECT count(*) FROM joined
 """
 
 RESTORE_VALUES = f"""
@@ -215,7 +206,9 @@ def _put_back(record: ContactImport, user: User | None, lift_opt_outs: bool) -> 
     sql.query(LOCK_CONTACTS, params)
     if record.contact_list:
         [(undone.removed,)] = sql.query(LEAVE_LIST, params)
-        [(undone.returned,)] = sql.query(REJOIN_LIST, params)
+        undone.returned = lists.add_members(
+            record.contact_list, TO_PUT_BACK, Source.OPERATOR, user, params=params
+        )
     [(undone.restored,)] = sql.query(RESTORE_VALUES, params)
     [(undone.deleted,)] = sql.query(DELETE_CONTACTS, params)
     if lift_opt_outs:

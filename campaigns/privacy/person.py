@@ -10,6 +10,7 @@ from django.core.validators import validate_email
 from django.db.models import QuerySet
 
 from campaigns.contacts import spellings
+from campaigns.contacts.names import name_of
 from campaigns.contacts.number_field import read_typed
 from campaigns.contacts.numbers import search_form
 from campaigns.models import Contact, InboundMessage, Message, Suppression
@@ -39,6 +40,11 @@ class Person:
             validate_email(text)
             return cls(text.lower())
         return cls(search_form(text) or read_typed(text).e164)
+
+    @cached_property
+    def name(self) -> str:
+        """The address, for someone whose name is not known."""
+        return name_of(self.contacts.values_list("fields", flat=True).first() or {}) or self.address
 
     @cached_property
     def addresses(self) -> list[str]:

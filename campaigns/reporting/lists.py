@@ -2,11 +2,13 @@
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F, Func, QuerySet, TextField
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from campaigns.base import sql
+from campaigns.contacts import lists
 from campaigns.models import Contact, ContactList, Message
+from campaigns.models.consent import Source
 
 
 @transaction.atomic
@@ -20,17 +22,9 @@ def make_list(name: str, messages: QuerySet[Message]) -> ContactList:
     by_email = Contact.objects.filter(
         pk__in=messages.filter(address__contains="@").values("contact")
     )
-    people, params = by_number.values("id").union(by_email.values("id")).query.sql_with_params()
-    sql.query(
-        "INSERT INTO campaigns_membership (contact_list_id, contact_id) "
-        f"SELECT %s, id FROM ({people}) people",
-        [contact_list.pk, *params],
-    )
-    if not contact_list.contacts.exists():
+    people = f"{sql.ids_of(by_number)} UNION {sql.ids_of(by_email)}"
+    if not lists.add_members(contact_list, people, Source.OPERATOR, in_history=False):
         raise ValidationError(_("None of these messages was for a contact, so no list is made."))
 
-    each_key = Func(F("fields"), function="jsonb_object_keys", output_field=TextField())
-    keys = contact_list.contacts.annotate(key=each_key).values_list("key", flat=True).distinct()
-    contact_list.field_keys = sorted(keys)
-    contact_list.save(update_fields=["field_keys"])
+    lists.learn_keys(contact_list, contact_list.contacts.all())
     return contact_list

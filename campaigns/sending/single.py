@@ -60,7 +60,9 @@ def reply(
     return send(inbound.account, inbound.address, _texted(inbound), text, kind, inbound, features)
 
 
-def plan_one(account: Account, address: str, sender: str, text: str, kind: Message.Kind) -> Plan:
+def plan_one(
+    account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
+) -> Plan:
     """What `send` would send. Raises `LeftOut`."""
     return _plan(account, _recipient(address), sender, text, kind, None, PLAIN)
 

@@ -8,8 +8,9 @@ from itertools import chain, count, cycle
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from campaigns.contacts import samples
+from campaigns.contacts import lists, samples
 from campaigns.models import Contact, ContactList, Keyword
+from campaigns.models.consent import Source
 from dashboard.models import SampleRemoval
 from providers import registry
 from providers.contract import Kind
@@ -97,4 +98,5 @@ def _add_sample_list() -> None:
         for n, name, city in zip(range(SAMPLE_SIZE), cycle(NAMES), cycle(CITIES))
     ]
     Contact.objects.bulk_create(contacts, ignore_conflicts=True)
-    sample.contacts.add(*Contact.objects.filter(phone__in=[each.phone for each in contacts]))
+    people = Contact.objects.filter(phone__in=[each.phone for each in contacts])
+    lists.add_members(sample, people, Source.IMPORT, in_history=False)

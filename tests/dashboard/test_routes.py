@@ -58,11 +58,14 @@ PAGES = {
         campaigns_inboundmessage_thread campaigns_lookup_live
         campaigns_message_export campaigns_suppression_export campaigns_usage_export
         campaigns_campaign_checking campaigns_campaign_recheck
+        campaigns_contact_columns
         campaigns_charge_export campaigns_charge_revenue
         providers_account_codes providers_account_export providers_account_status
     """,
     OPERATOR: """
         sandbox_phone
+        campaigns_contact_opt_out campaigns_contact_selected campaigns_contact_send_text
+        campaigns_contact_text_cost
         campaigns_campaign_approve campaigns_campaign_ask_approval campaigns_campaign_cap
         campaigns_campaign_attach campaigns_campaign_cancel campaigns_campaign_duplicate
         campaigns_campaign_edit campaigns_campaign_pause campaigns_campaign_preview
@@ -94,7 +97,7 @@ LEAST = {name: role for role, names in PAGES.items() for name in names.split()}
 # These lead to or from the login, and so answer those who are half in.
 DOORS = {"/", "logout", "second_step"}
 WRITE = re.compile(r'(?:INSERT INTO|^\s*UPDATE|DELETE FROM) "?(\w+)')
-TRACES_OF_READING = {"campaigns_auditevent", "campaigns_preflightrun"}
+TRACES_OF_READING = {"campaigns_columnchoice", "campaigns_auditevent", "campaigns_preflightrun"}
 
 
 def least_role(route, method):

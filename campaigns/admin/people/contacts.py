@@ -1,108 +1,162 @@
+"""The contact list with its one search, and a contact's own page."""
+
 from typing import Any
 
-from django.contrib import admin
-from django.db.models import QuerySet
+from django.contrib import admin, messages
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.utils.text import Truncator
-from django.utils.translation import gettext_lazy as _
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
 
-from campaigns.admin.common.base import badge
-from campaigns.admin.people.person import PersonPages, overview
-from campaigns.base.requests import user_of
-from campaigns.contacts.finding import is_opted_out, search
+from campaigns.admin.common.base import FORM, POST, list_url, page, url_of
+from campaigns.admin.common.widgets import styled
+from campaigns.admin.people.bulk_actions import ACTIONS, SelectionForm
+from campaigns.admin.people.contact_table import ColumnsForm, SearchForm, columns_of, rows_of
+from campaigns.admin.people.person import PersonPages
+from campaigns.admin.people.person_forms import RemoveForm
+from campaigns.base.requests import posted, require, user_of
+from campaigns.contacts import consent
 from campaigns.contacts.forms import ContactForm
-from campaigns.contacts.numbers import country_name
-from campaigns.models import Contact, ContactList
+from campaigns.contacts.numbers import country_of, looks_like_number
+from campaigns.models import Contact, Suppression
+from campaigns.models.consent import Source
 from campaigns.privacy.person import Person
 
-NAMED_WHEN_DELETING = 100
-
-
-class ListFilter(admin.SimpleListFilter):
-    title = _("list")
-    parameter_name = "list"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [(str(pk), name) for pk, name in ContactList.objects.values_list("pk", "name")]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Contact]) -> QuerySet[Contact]:
-        if (chosen := self.value()) is None:
-            return queryset
-        return queryset.filter(lists=int(chosen)) if chosen.isdecimal() else queryset.none()
-
-
-class OptedOutFilter(admin.SimpleListFilter):
-    title = _("opted out")
-    parameter_name = "opted_out"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [("yes", _("Yes")), ("no", _("No"))]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Contact]) -> QuerySet[Contact]:
-        if self.value() is None:
-            return queryset
-        return queryset.filter(is_opted_out() if self.value() == "yes" else ~is_opted_out())
+VIEW, CHANGE = "campaigns.view_contact", "campaigns.change_contact"
+NAMED_WHEN_ASKING = 5
 
 
 @admin.register(Contact)
 class ContactAdmin(PersonPages):
-    form = ContactForm
-    list_display = ["phone", "consent", "summary", "on_lists", "in_country"]
-    list_filter = [ListFilter, OptedOutFilter]
-    search_fields = ["phone"]
-    search_help_text = _("A number, a name or any other field")
-    show_full_result_count = False
-    ordering = ["-pk"]
-    list_before_template = "smsdesk/contacts/upload_button.html"
-    change_form_outer_before_template = "smsdesk/people/above_form.html"
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        require(request, VIEW)
+        filters, columns = SearchForm(request.GET), columns_of(user_of(request))
+        contacts = filters.contacts().prefetch_related("lists")
+        shown = Paginator(contacts, self.list_per_page).get_page(request.GET.get("p"))
+        return self.render(
+            request,
+            "smsdesk/people/list.html",
+            title=_("Contacts"),
+            filters=filters,
+            page=shown,
+            columns=columns,
+            rows=rows_of(list(shown), columns),
+            stranger=_stranger(filters.cleaned_data.get("q", ""), shown.paginator.count),
+            has_contacts=Contact.objects.exists(),
+            actions={
+                key: each
+                for key, each in ACTIONS.items()
+                if request.user.has_perms([CHANGE, each.permission])
+            },
+        )
 
-    def render_change_form(
-        self, request: HttpRequest, context: dict[str, Any], **kwargs: Any
-    ) -> HttpResponse:
-        if contact := kwargs.get("obj"):
-            # After a mistake, the instance has the number that was typed.
-            context |= overview(Person(Contact.objects.get(pk=contact.pk).phone))
-        response: HttpResponse = super().render_change_form(request, context, **kwargs)
-        return response
+    @page("columns/", VIEW, FORM)
+    def columns(self, request: HttpRequest) -> HttpResponse:
+        form = ColumnsForm(posted(request), user_of(request))
+        if not form.is_valid():
+            intro = _(
+                "Name, number and status are always shown. Your choice is kept for you alone."
+            )
+            return self.render_form(
+                request, form, title=_("Choose columns"), intro=intro, button=_("Save")
+            )
+        form.save()
+        return _to_the_list(request)
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Contact]:
-        return Contact.objects.annotate(opted_out=is_opted_out()).prefetch_related("lists")
+    @page("selected/", CHANGE, POST)
+    def selected(self, request: HttpRequest) -> HttpResponse:
+        selection, filters = SelectionForm(request.POST), SearchForm(request.GET)
+        contacts = selection.contacts(filters.contacts())
+        if not (count := contacts.count()):
+            messages.warning(request, _("No contacts are selected. Tick some first."))
+            return _to_the_list(request)
+        action = ACTIONS[selection.cleaned_data["action"]]
+        require(request, action.permission)
+        agreed = request.POST.get("count")
+        form = action.form(request.POST if agreed else None)
+        if form.is_valid() and agreed == str(count):
+            messages.success(request, action.run(contacts, user_of(request), **form.cleaned_data))
+            return _to_the_list(request)
+        if agreed and agreed != str(count):
+            form.add_error(None, _("The number of contacts has changed. Check it, and try again."))
+        return self.render(
+            request,
+            "smsdesk/people/selected.html",
+            title=action.label,
+            action=action,
+            selection=selection,
+            form=styled(form),
+            count=count,
+            examples=rows_of(list(contacts[:NAMED_WHEN_ASKING]), []),
+        )
 
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Contact], search_term: str
-    ) -> tuple[QuerySet[Contact], bool]:
-        return search(queryset, search_term), False
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        require(request, "campaigns.add_contact")
+        form = ContactForm(posted(request), initial={"phone": request.GET.get("phone", "")})
+        if not form.is_valid():
+            return self.render_form(request, form, title=_("Add a contact"), button=_("Save"))
+        return self._save(request, form)
 
-    def get_fields(self, request: HttpRequest, obj: Contact | None = None) -> list[str]:
-        editable = obj is None or self.has_change_permission(request, obj)
-        ours = ["own_fields", "lists"] if editable else ["summary", "on_lists"]
-        return ["phone", *ours, "email", "operator", "time_zone"]
+    def change_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
+        require(request, CHANGE if request.method == "POST" else VIEW)
+        contact = self.find(object_id)
+        # The form has its own copy, which after a mistake holds what was typed.
+        form = ContactForm(posted(request), instance=self.find(object_id))
+        if form.is_valid():
+            return self._save(request, form)
+        return self.render_person(
+            request,
+            Person(contact.phone),
+            original=contact,
+            field_values=sorted(contact.fields.items()),
+            form=styled(form),
+        )
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Contact | None = None) -> list[str]:
-        return ["summary", "on_lists"]
+    @transaction.atomic
+    def delete_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
+        require(request, "campaigns.delete_contact")
+        contact, form = self.find(object_id), RemoveForm(posted(request))
+        if not form.is_valid():
+            return self.render_form(
+                request,
+                form,
+                original=contact,
+                title=_("Remove %s") % Person(contact.phone).name,
+                intro=ACTIONS["remove"].effect,
+                button=_("Remove"),
+                danger=True,
+            )
+        if form.cleaned_data["also_opt_out"]:
+            kind = Suppression.Kind.OPTED_OUT
+            consent.suppress(contact.phone, kind, Source.OPERATOR, user=user_of(request))
+        self.log_deletions(request, [contact])
+        contact.delete()
+        messages.success(request, _("The contact is removed."))
+        return redirect(list_url(Contact))
 
-    def save_related(self, request: HttpRequest, form: ContactForm, *args: Any) -> None:
+    @transaction.atomic
+    def _save(self, request: HttpRequest, form: ContactForm) -> HttpResponse:
+        is_new = form.instance.pk is None
+        contact = form.save()
         form.save_lists(user_of(request))
+        log = self.log_addition if is_new else self.log_change
+        log(request, contact, self.construct_change_message(request, form, None, is_new))
+        messages.success(request, _("The contact is saved."))
+        return redirect(url_of(contact))
 
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
-        # Django would load every membership, and ask for a permission to delete them.
-        count = len(objs) if isinstance(objs, list) else objs.count()
-        names = [contact.phone for contact in objs[:NAMED_WHEN_DELETING]]
-        return names, {_("contacts"): count}, set(), []
 
-    @admin.display(description=_("consent"))
-    def consent(self, contact: Any) -> str:
-        return badge("failed", _("Opted out")) if contact.opted_out else ""
+def _to_the_list(request: HttpRequest) -> HttpResponse:
+    return redirect(f"{list_url(Contact)}?{request.GET.urlencode()}")
 
-    @admin.display(description=_("fields"))
-    def summary(self, contact: Contact) -> str:
-        pairs = (f"{key}: {value}" for key, value in sorted(contact.fields.items()))
-        return Truncator(" · ".join(pairs)).chars(120)
 
-    @admin.display(description=_("lists"))
-    def on_lists(self, contact: Contact) -> str:
-        return ", ".join(contact_list.name for contact_list in contact.lists.all())
-
-    @admin.display(description=_("country"), ordering="country")
-    def in_country(self, contact: Contact) -> str:
-        return country_name(contact.country)
+def _stranger(query: str, found: int) -> Person | None:
+    """The person whose whole number was searched for, if they are no contact."""
+    try:
+        person = Person.written(query) if not found or looks_like_number(query) else None
+    except ValidationError:
+        return None
+    if person is None or person.contacts.exists():
+        return None
+    return person if not found or country_of(person.address) else None

@@ -29,7 +29,7 @@ class ContactListAdmin(Admin):
         return ContactList.objects.annotate(size=Count("membership"))
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
-        @admin.display(description="")
+        @admin.display(description=_("actions"))
         def buttons(contact_list: ContactList) -> str:
             context = {"original": contact_list, "small": True, "perms": PermWrapper(request.user)}
             return render_to_string("smsdesk/contacts/list_buttons.html", context)

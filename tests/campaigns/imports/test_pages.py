@@ -126,7 +126,7 @@ def test_a_pdf_is_refused_before_it_is_stored(admin_client):
 @pytest.mark.parametrize("term", ["987 65 432", "0047 98765432", "8765", "BODØ anne"])
 def test_a_contact_is_found_by_number_or_field(admin_client, import_file, term):
     import_file("phone,name,town\n98765432,Anne,Bodø\n45678901,Anne,Moss\n")
-    found = admin_client.get(url("contact_changelist"), {"q": term}).context["cl"].result_list
+    found = admin_client.get(url("contact_changelist"), {"q": term}).context["page"]
     assert [contact.phone for contact in found] == ["+4798765432"]
 
 
@@ -154,7 +154,7 @@ def test_an_opt_out_is_shown_to_someone_who_may_only_look(client, django_user_mo
     viewer.user_permissions.add(Permission.objects.get(codename="view_contact"))
     page = client.get(url("contact_change", Contact.objects.get().pk)).text
     assert "has opted out" in page
-    assert "name: Anne" in page
+    assert "<dd>Anne</dd>" in page
     assert upload(client, b"98765432").status_code == 403
 
 

@@ -72,7 +72,7 @@ def test_what_pages_do_with_personal_data_is_recorded(admin_client, admin_user):
         ("admin", "imported", "a.csv"),
         ("admin", "exported", "Members"),
         ("admin", "exported", "Inbox"),
-        ("admin", "exported", "Suppressions"),
+        ("admin", "exported", "Do not text"),
         ("admin", "lifted", KARI),
         ("admin", "exported", KARI),
         ("admin", "erased", "A person"),
