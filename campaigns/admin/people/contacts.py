@@ -38,7 +38,7 @@ class ContactAdmin(PersonPages):
         return self.render(
             request,
             "smsdesk/people/list.html",
-            title=_("Contacts"),
+            title=_("People"),
             filters=filters,
             page=shown,
             columns=columns,
