@@ -25,7 +25,7 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
     ),
     Reason.SUPPRESSED: (
         _("A gateway has said that this number cannot be reached, so nothing was sent."),
-        _("If the number works again, lift its suppression."),
+        _("If the number works again, allow texts again under “Do not text”."),
     ),
     Reason.NO_MARKETING: (
         _("A look-up says that the person refuses direct marketing, so nothing was sent."),
@@ -33,7 +33,7 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
     ),
     Reason.PREMIUM_BARRED: (
         _("A gateway has said that this number cannot be charged, so nothing was sent."),
-        _("Ordinary messages still reach it. If the bar is gone, lift its suppression."),
+        _("Ordinary messages still reach it. If the bar is gone, take it off “Do not text”."),
     ),
     Reason.MISSING_FIELD: (
         _("The text uses a field that is empty for this contact, so nothing was sent."),

@@ -133,7 +133,7 @@ class Undone:
     def __str__(self) -> str:
         return _(
             "Contacts deleted: %(deleted)d. Changed back: %(restored)d. Taken off the list: "
-            "%(removed)d. Put back on it: %(returned)d. Opt-outs lifted: %(lifted)d."
+            "%(removed)d. Put back on it: %(returned)d. Opt-outs undone: %(lifted)d."
         ) % vars(self)
 
 

@@ -17,7 +17,7 @@ class AuditEvent(models.Model):
         EXPORTED = "exported", _("Exported")
         LOOKED_UP = "looked_up", _("Looked up numbers")
         ERASED = "erased", _("Erased a person")
-        LIFTED = "lifted", _("Lifted a suppression")
+        LIFTED = "lifted", _("Allowed texts again")
         ACCOUNT = "account", _("Changed an account")
         ACCESS = "access", _("Changed access")
         SETTINGS = "settings", _("Changed settings")

@@ -31,8 +31,8 @@ class Suppression(models.Model):
     created_at = models.DateTimeField(_("since"), db_default=Now(), editable=False)
 
     class Meta:
-        verbose_name = _("suppression")
-        verbose_name_plural = _("suppressions")
+        verbose_name = _("number not to text")
+        verbose_name_plural = _("numbers not to text")
         constraints = [models.UniqueConstraint(fields=["address", "kind"], name="suppressed_once")]
 
     def __str__(self) -> str:
@@ -59,8 +59,8 @@ class ConsentEvent(models.Model):
     """One line of an address's consent history."""
 
     class Action(models.TextChoices):
-        SUPPRESSED = "suppressed", _("Suppressed")
-        LIFTED = "lifted", _("Suppression lifted")
+        SUPPRESSED = "suppressed", _("Put on “Do not text”")
+        LIFTED = "lifted", _("Texts allowed again")
         JOINED = "joined", _("Joined a list")
         LEFT = "left", _("Left a list")
 

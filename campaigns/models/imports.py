@@ -76,8 +76,8 @@ class ContactImport(models.Model):
     undone_at = models.DateTimeField(_("undone"), null=True, blank=True, editable=False)
 
     class Meta:
-        verbose_name = _("import")
-        verbose_name_plural = _("imports")
+        verbose_name = _("upload")
+        verbose_name_plural = _("uploads")
 
     def __str__(self) -> str:
         return self.file_name

@@ -73,8 +73,8 @@ class InboundMessage(models.Model):
     read_at = models.DateTimeField(_("read"), null=True)
 
     class Meta:
-        verbose_name = _("inbound message")
-        verbose_name_plural = _("inbound messages")
+        verbose_name = _("received text")
+        verbose_name_plural = _("received texts")
         default_permissions = ("view", "change")
         constraints = [models.UniqueConstraint(fields=["account", "key"], name="received_once")]
         indexes = [

@@ -46,7 +46,7 @@ class Preferences(models.Model):
     )
 
     log_days = models.PositiveSmallIntegerField(
-        _("days to keep the wire log"),
+        _("days to keep what was sent to and from gateways"),
         default=14,
         validators=[MinValueValidator(1)],
         help_text=_("Requests, replies and callbacks. Messages and their statuses stay."),

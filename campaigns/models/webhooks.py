@@ -20,9 +20,9 @@ def _new_sealed_secret() -> str:
 
 class Event(models.TextChoices):
     MESSAGE = "message.finished", _("Final statuses of messages")
-    INBOUND = "inbound.received", _("Inbound messages")
-    SUPPRESSED = "suppression.added", _("Opt-outs and other suppressions")
-    LIFTED = "suppression.lifted", _("Lifted suppressions")
+    INBOUND = "inbound.received", _("Received texts")
+    SUPPRESSED = "suppression.added", _("Opt-outs and other numbers not to text")
+    LIFTED = "suppression.lifted", _("Numbers that may be texted again")
     CAMPAIGN = "campaign.finished", _("Finished or cancelled campaigns")
     FORWARDED = "inbound.forwarded", _("Forwarded message")
     TEST = "webhook.test", _("Test")

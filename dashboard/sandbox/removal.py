@@ -82,8 +82,8 @@ def _check(accounts: list[Account]) -> None:
     if any(leftovers.find()):
         raise ValidationError(
             _(
-                "Lift the suppressions that came by sandbox accounts first. Without the sandbox's "
-                "messages, they could not be told from real ones."
+                "First allow texts again to the numbers that the sandbox put on “Do not text”. "
+                "Without the sandbox's messages, they could not be told from real ones."
             )
         )
     unfinished = Campaign.objects.filter(routes__account__in=accounts, status__in=UNFINISHED)

@@ -48,8 +48,8 @@ def test_a_stop_is_lifted_unless_the_person_also_gave_a_real_one(desk, account, 
 
     assert found() == {invented, chatty, back}
     assert PAGE in admin_client.get(SUPPRESSIONS).text
-    assert "Lift all 3 suppressions" in admin_client.get(PAGE).text
-    with pytest.raises(ValidationError, match="Lift the suppressions"):
+    assert "Allow texts to all 3 numbers again" in admin_client.get(PAGE).text
+    with pytest.raises(ValidationError, match="First allow texts again"):
         removal.remove()
     admin_client.post(PAGE, {"do": "lift"})
 
