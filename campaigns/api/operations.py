@@ -23,7 +23,7 @@ CODES = {"missing": "required", "extra_forbidden": "unknown_field"}
 api = NinjaAPI(
     title="smsdesk",
     version="1",
-    description="Make a token under **Set up → API tokens**, and give it under **Authorize**. "
+    description="Make a token under **Settings → API tokens**, and give it under **Authorize**. "
     "What you try on this page is done for real.",
     openapi_url=None,
 )

@@ -11,7 +11,7 @@ from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.db.models import Model, QuerySet
-from django.forms import Form
+from django.forms import BaseForm, Form
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
@@ -110,7 +110,7 @@ class Admin(PlainlyWorded):
         shared = {**self.admin_site.each_context(request), "opts": self.opts}
         return TemplateResponse(request, template, shared | context)
 
-    def render_form(self, request: HttpRequest, form: Form, **context: Any) -> TemplateResponse:
+    def render_form(self, request: HttpRequest, form: BaseForm, **context: Any) -> TemplateResponse:
         """A page of one form. Takes `title`, `button`, and optionally `intro` and `danger`."""
         return self.render(request, "smsdesk/form.html", form=styled(form), **context)
 

@@ -36,9 +36,9 @@ class PlainlyWorded(ModelAdmin):  # type: ignore[misc]
             context |= {"title": context["subtitle"], "subtitle": None}
         return super().render_change_form(request, context, *args, **kwargs)
 
-    def delete_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+    def delete_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> Any:
         try:
-            return super().delete_view(request, object_id, extra_context)
+            return super().delete_view(request, object_id, **kwargs)
         except PermissionDenied:
             codename = get_permission_codename("delete", self.opts)
             if request.user.has_perm(f"{self.opts.app_label}.{codename}"):
