@@ -19,7 +19,7 @@ class Line(NamedTuple):
         return isinstance(self.message, Message)
 
 
-class Conversation(NamedTuple):
+class Thread(NamedTuple):
     address: str
     lines: list[Line]  # oldest first
     has_earlier: bool
@@ -39,7 +39,7 @@ def _progress(message: Message | InboundMessage) -> str:
     return str(sorted((each.pk, each.problem) for each in message.awaited_files.all()))
 
 
-def conversation(address: str, limit: int = LATEST) -> Conversation:
+def conversation(address: str, limit: int = LATEST) -> Thread:
     """The latest lines, for the template `smsdesk/people/conversation.html`."""
     ours = Message.objects.filter(address=address).select_related("campaign")
     sent = ours.annotate(at=Coalesce("sent_at", "created_at")).order_by("-at", "-id")
@@ -51,4 +51,4 @@ def conversation(address: str, limit: int = LATEST) -> Conversation:
     ]
     # An answer made in the same instant as its question comes after it.
     lines.sort(key=lambda line: (line.at, line.is_ours, line.message.pk))
-    return Conversation(address, lines[-limit:], has_earlier=len(lines) > limit)
+    return Thread(address, lines[-limit:], has_earlier=len(lines) > limit)

@@ -2,10 +2,14 @@
 
 from typing import NamedTuple
 
+from django.contrib.auth.models import User
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Now
 
+from campaigns.contacts.finding import matching
+from campaigns.contacts.names import name_of
 from campaigns.contacts.numbers import search_form
+from campaigns.inbox import triage
 from campaigns.models import Contact, InboundMessage
 
 Messages = QuerySet[InboundMessage]
@@ -19,6 +23,8 @@ class Entry(NamedTuple):
     name: str
     unread: int
     doubt: InboundMessage | None
+    assignee: User | None
+    is_closed: bool
 
 
 class Page(NamedTuple):
@@ -41,24 +47,35 @@ def page(messages: Messages, before: int | None = None) -> Page:
     unread = dict(theirs.filter(read_at=None).values_list("address").annotate(Count("id")))
     doubtful = theirs.filter(is_doubtful=True).order_by("address", "-id").distinct("address")
     doubts = {each.address: each for each in doubtful}
+    assignees, closed = triage.assignees_of(addresses), triage.closed_among(addresses)
     entries = [
-        Entry(each, names.get(address) or "", unread.get(address, 0), doubts.get(address))
+        Entry(
+            message=each,
+            name=names.get(address, ""),
+            unread=unread.get(address, 0),
+            doubt=doubts.get(address),
+            assignee=assignees.get(address),
+            is_closed=address in closed,
+        )
         for each, address in zip(shown, addresses, strict=True)
     ]
     return Page(entries, shown[-1].pk if len(found) > PAGE_SIZE else None)
 
 
 def search(messages: Messages, term: str) -> Messages:
-    """A sender's whole number finds only their texts. Anything else may be a part of either."""
+    """A sender's whole number finds only their texts. Else it is a name, or in a text or number."""
     senders = InboundMessage.objects.filter(address__in=[term, search_form(term) or term])
     if sender := senders.values_list("address", flat=True).order_by("address").first():
         return messages.filter(address=sender)
-    return messages.filter(Q(text__icontains=term) | Q(address__contains=term))
+    named = Contact.objects.filter(matching(term)).values("phone")
+    return messages.filter(
+        Q(text__icontains=term) | Q(address__icontains=term) | Q(address__in=named)
+    )
 
 
 def names_of(addresses: list[str]) -> dict[str, str]:
     contacts = Contact.objects.filter(phone__in=addresses).values_list("phone", "fields")
-    return {phone: fields.get("name") or fields.get("first_name", "") for phone, fields in contacts}
+    return {phone: name_of(fields) for phone, fields in contacts}
 
 
 def unread_count() -> int:
@@ -74,3 +91,4 @@ def mark_read(messages: Messages, up_to: int) -> int:
 
 def mark_unread(message: InboundMessage) -> None:
     InboundMessage.objects.filter(pk=message.pk).update(read_at=None)
+    triage.reopen(message.address)

@@ -16,11 +16,11 @@ from campaigns.admin.common.downloads import exported
 from campaigns.admin.common.polling import polled, version
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.people.person import person_url
-from campaigns.admin.receive.inbox_forms import FilterForm, IdField, ReplyForm
+from campaigns.admin.receive.inbox_forms import VIEWS, AssignForm, FilterForm, IdField, ReplyForm
 from campaigns.base.requests import posted, require, user_of
 from campaigns.contacts import consent
 from campaigns.content import media
-from campaigns.inbox import listing, opting, replying
+from campaigns.inbox import listing, opting, replying, saved_replies, triage
 from campaigns.inbox.conversation import LATEST, conversation
 from campaigns.models import InboundMessage
 from campaigns.reporting import exports
@@ -33,7 +33,7 @@ LONGEST_THREAD = 1000
 class InboundMessageAdmin(ReadOnlyAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         require(request, VIEW)
-        form = FilterForm(request.GET)
+        form = FilterForm(request.GET, user_of(request))
         newest = InboundMessage.objects.aggregate(id=Max("id"))["id"]
         found = listing.page(form.messages(), form.cleaned_data.get("before"))
         return self.render(
@@ -41,6 +41,7 @@ class InboundMessageAdmin(ReadOnlyAdmin):
             "smsdesk/inbox/list.html",
             title=_("Inbox"),
             filters=form,
+            views=VIEWS,
             newest=newest,
             has_unread=any(entry.unread for entry in found.entries),
             **found._asdict(),
@@ -48,13 +49,15 @@ class InboundMessageAdmin(ReadOnlyAdmin):
 
     @page("export.<str:file_format>", VIEW)
     def export(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
-        rows = exports.inbound_rows(FilterForm(request.GET).messages())
-        return exported(request, _("Inbox"), file_format, exports.INBOUND_HEADER, rows)
+        form = FilterForm(request.GET, user_of(request))
+        rows, header = exports.inbound_rows(form.messages()), exports.INBOUND_HEADER
+        campaign = form.cleaned_data.get("campaign")
+        return exported(request, _("Inbox"), file_format, header, rows, of=campaign)
 
     @page("read/", CHANGE, POST)
     def read_all(self, request: HttpRequest) -> HttpResponse:
         up_to = IdField().clean(request.POST.get("up_to"))
-        count = listing.mark_read(FilterForm(request.GET).messages(), up_to)
+        count = listing.mark_read(FilterForm(request.GET, user_of(request)).messages(), up_to)
         done = ngettext("%d message is marked as read.", "%d messages are marked as read.", count)
         messages.success(request, done % count)
         return _to_the_list(request)
@@ -72,7 +75,8 @@ class InboundMessageAdmin(ReadOnlyAdmin):
             except ValidationError as error:
                 form.add_error("text", error)
             else:
-                return redirect(request.get_full_path())
+                # The mark tells the page to forget its copy of the text.
+                return redirect(f"{request.get_full_path()}#sent")
         return self.render(
             request,
             "smsdesk/inbox/conversation.html",
@@ -82,6 +86,7 @@ class InboundMessageAdmin(ReadOnlyAdmin):
             person_url=person_url(inbound.address),
             can_be_answered=replying.can_be_answered(inbound),
             form=styled(form),
+            saved_replies=saved_replies.for_person(inbound.address),
             **_thread(request, inbound),
         )
 
@@ -119,6 +124,27 @@ class InboundMessageAdmin(ReadOnlyAdmin):
         listing.mark_unread(inbound)
         return _to_the_list(request)
 
+    @page("<int:pk>/assign/", CHANGE, POST)
+    def assign(self, request: HttpRequest, inbound: InboundMessage) -> HttpResponse:
+        form = AssignForm(request.POST)
+        if not form.is_valid():
+            raise ValidationError(list(form.errors["assignee"]))
+        triage.assign(inbound.address, assignee := form.cleaned_data["assignee"])
+        done = _("Assigned to %s.") % assignee if assignee else _("Assigned to nobody.")
+        messages.success(request, done)
+        return _back_to(url_of(inbound), request)
+
+    @page("<int:pk>/close/", CHANGE, POST)
+    def close(self, request: HttpRequest, inbound: InboundMessage) -> HttpResponse:
+        triage.close(inbound)
+        messages.success(request, _("The conversation is closed. A new text opens it again."))
+        return _to_the_list(request)
+
+    @page("<int:pk>/reopen/", CHANGE, POST)
+    def reopen(self, request: HttpRequest, inbound: InboundMessage) -> HttpResponse:
+        triage.reopen(inbound.address)
+        return _back_to(url_of(inbound), request)
+
     @page("<int:pk>/decide/", CHANGE, POST)
     def decide(self, request: HttpRequest, inbound: InboundMessage) -> HttpResponse:
         decision = request.POST.get("decision")
@@ -142,24 +168,37 @@ class InboundMessageAdmin(ReadOnlyAdmin):
 
 
 def _to_the_list(request: HttpRequest) -> HttpResponse:
-    return redirect(f"{list_url(InboundMessage)}?{request.GET.urlencode()}".removesuffix("?"))
+    return _back_to(list_url(InboundMessage), request)
+
+
+def _back_to(path: str, request: HttpRequest) -> HttpResponse:
+    """With the list's filters."""
+    return redirect(f"{path}?{request.GET.urlencode()}".removesuffix("?"))
 
 
 def _thread(request: HttpRequest, inbound: InboundMessage) -> dict[str, Any]:
     """The context of `smsdesk/inbox/thread.html`."""
     limit = LONGEST_THREAD if "all" in request.GET else LATEST
     theirs = InboundMessage.objects.filter(address=inbound.address).order_by("-id")
-    # Before the lines are read, so that nothing is marked as read without being shown.
+    # Before the lines are read, so that nothing is marked as read or closed without being shown.
     unread = theirs.filter(read_at=None).first()
+    newest = theirs.first() or inbound
     thread = conversation(inbound.address, limit)
     doubts = list(theirs.filter(is_doubtful=True)[:5])
     has_opted_out = consent.has_opted_out(inbound.address, inbound.account)
+    assignee = triage.assignees_of([inbound.address]).get(inbound.address)
+    is_closed = bool(triage.closed_among([inbound.address]))
+    state = (newest.pk, [each.pk for each in doubts], has_opted_out, assignee, is_closed)
     return {
         "inbound": inbound,
+        "newest": newest,
+        "assignee": assignee,
+        "assigning": AssignForm(initial={"assignee": assignee}),
+        "is_closed": is_closed,
         "conversation": thread,
         "can_show_more": thread.has_earlier and limit < LONGEST_THREAD,
         "unread": unread,
         "doubts": doubts,
         "has_opted_out": has_opted_out,
-        "version": version(thread.state(), [each.pk for each in doubts], has_opted_out),
+        "version": version(thread.state(), state),
     }
