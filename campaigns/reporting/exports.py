@@ -1,15 +1,28 @@
 """Messages and figures as tables. Programs read these, so headers are not translated."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import islice
 
-from django.db.models import QuerySet, Sum
+from django.db.models import F, Func, QuerySet, Sum, TextField
 
 from campaigns.base.tables import Row
+from campaigns.contacts.fields import unused_key
 from campaigns.delivery.explanations import explanation
-from campaigns.models import Campaign, InboundMessage, Message, Route, Tally
+from campaigns.models import (
+    Campaign,
+    Charge,
+    Contact,
+    InboundMessage,
+    Keyword,
+    Lookup,
+    LookupResult,
+    Membership,
+    Message,
+    Route,
+    Tally,
+)
 from campaigns.reporting import figures, usage
 
 MESSAGE_HEADER = (
@@ -25,11 +38,38 @@ CAMPAIGN_HEADER = (
 )
 FIGURES_HEADER = ("account", "country", "status", "code", "reason", "messages")
 USAGE_HEADER = ("month", "account", "country", "content", "messages", "parts", "cost", "currency")
+VOTE_HEADER = ("phone", "keyword", "choice", "voted_at")
+LOOKUP_HEADER = (
+    *("phone", "asked_at", "problem", "answered_at", "operator", "network", "country"),
+    *("mcc", "mnc", "is_reachable", "is_barred", "is_premium_barred", "refuses_marketing"),
+)
+CHARGE_HEADER = (
+    *("phone", "amount", "currency", "billing", "campaign", "keyword", "account"),
+    *("charged_at", "refund_asked_at"),
+)
 
 PLAIN = "sms"
 
 
-def message_rows(messages: QuerySet[Message]) -> Iterator[Row]:
+def message_table(
+    messages: QuerySet[Message], *, with_fields: bool = False
+) -> tuple[Row, Iterator[Row]]:
+    """The contacts' fields, as they are now, come after the usual columns."""
+    keys = _field_keys(messages) if with_fields else []
+    header = list(MESSAGE_HEADER)
+    for key in keys:
+        is_taken = key in MESSAGE_HEADER
+        header.append(unused_key(f"contact_{key}", [*header, *keys]) if is_taken else key)
+    return header, message_rows(messages, keys)
+
+
+def _field_keys(messages: QuerySet[Message]) -> list[str]:
+    contacts = Contact.objects.filter(pk__in=messages.values("contact"))
+    each_key = Func(F("fields"), function="jsonb_object_keys", output_field=TextField())
+    return sorted(contacts.annotate(key=each_key).values_list("key", flat=True).distinct())
+
+
+def message_rows(messages: QuerySet[Message], field_keys: Sequence[str] = ()) -> Iterator[Row]:
     @lru_cache(maxsize=1000)
     def explained(key: str, reason: str, table: str, code: str) -> tuple[str, str]:
         why = explanation(key, reason, table, code)
@@ -40,6 +80,7 @@ def message_rows(messages: QuerySet[Message]) -> Iterator[Row]:
         *("account__name", "account__provider_key", "account__currency"),
         *("text", "created_at", "sent_at", "finished_at"),
         *("campaign__name", "kind", "country", "content_kind", "billing", "cost"),
+        *(["contact__fields"] if field_keys else []),
         named=True,
     )
     for row in rows.iterator():
@@ -51,12 +92,39 @@ def message_rows(messages: QuerySet[Message]) -> Iterator[Row]:
             *(row.created_at, row.sent_at, row.finished_at, row.campaign__name, row.kind),
             *(row.country, row.content_kind or (PLAIN if row.parts else ""), row.billing),
             *((row.cost, row.account__currency) if row.account__currency else (None, None)),
+            *((row.contact__fields or {}).get(key) for key in field_keys),
         )
 
 
 def inbound_rows(messages: QuerySet[InboundMessage]) -> Iterator[Row]:
     columns = ("address", "text", "keyword__word", "account__name", "received_at")
     return messages.order_by("id").values_list(*columns).iterator()
+
+
+def vote_rows(keyword: Keyword) -> Iterator[Row]:
+    votes = keyword.votes.order_by("at", "id").values_list("address", "choice", "at")
+    return ((address, str(keyword), choice, at) for address, choice, at in votes.iterator())
+
+
+def lookup_rows(lookup: Lookup) -> Iterator[Row]:
+    """The service's latest answers for those who were on the list when it was looked up."""
+    members = Membership.objects.filter(
+        contact_list=lookup.contact_list_id, pk__lte=lookup.last_membership_id
+    )
+    results = LookupResult.objects.filter(
+        account=lookup.account_id, service=lookup.service, contact__in=members.values("contact")
+    )
+    rows = results.order_by("contact").values_list("contact__phone", *LOOKUP_HEADER[1:])
+    for row in rows.iterator():
+        yield [("yes" if cell else "no") if isinstance(cell, bool) else cell for cell in row]
+
+
+def charge_rows(charges: QuerySet[Charge]) -> Iterator[Row]:
+    rows = charges.order_by("pk").values_list(
+        *("message__address", "amount", "currency", "message__billing", "message__campaign__name"),
+        *("keyword", "message__account__name", "created_at", "refund_asked_at"),
+    )
+    return rows.iterator()
 
 
 def campaign_rows(campaigns: QuerySet[Campaign]) -> Iterator[Row]:

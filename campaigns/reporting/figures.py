@@ -41,8 +41,16 @@ class Progress:
         return self.counts.total()
 
     @property
+    def waiting(self) -> int:
+        return self.counts[Status.QUEUED] + self.counts[Status.SENDING]
+
+    @property
+    def cancelled(self) -> int:
+        return self.counts[Status.CANCELLED]
+
+    @property
     def done(self) -> int:
-        return self.total - self.counts[Status.QUEUED] - self.counts[Status.SENDING]
+        return self.total - self.waiting - self.cancelled
 
     @property
     def gone_wrong(self) -> int:

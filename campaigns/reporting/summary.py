@@ -61,7 +61,7 @@ def summary(campaign: Campaign) -> Summary:
 
 def seconds_between_looks(campaign: Campaign, progress: Progress) -> int | None:
     """How often its figures are worth reading again. None once they are as good as final."""
-    if campaign.finished_at is None or progress.done < progress.total:
+    if campaign.finished_at is None or progress.waiting:
         return 2
     age = timezone.now() - max(campaign.finished_at, campaign.start_at or campaign.finished_at)
     is_awaited = progress.counts[Message.Status.SENT] or progress.counts[Message.Status.UNKNOWN]

@@ -14,7 +14,7 @@ TOPICS = {
     "campaigns_campaign_cap": "campaigns.md#cost-cap",
     "campaigns_campaign_change": "reports.md#a-campaigns-page",
     "campaigns_campaign_*": "campaigns.md",
-    "campaigns_inboundmessage_*": "inbox.md",
+    "campaigns_inboundmessage_*": "using/answer-texts.md",
     "campaigns_keyword_price": "premium.md#keywords",
     "campaigns_keyword_*": "keywords.md",
     "campaigns_contact_erase_person": "privacy.md#exporting-and-erasing-a-person",

@@ -40,5 +40,5 @@ def test_a_campaigns_page_updates_without_disturbing_its_reader(page, installati
     press(page, "Filter")
     expect(page.locator("#result_list tbody tr")).to_have_count(2)
     with page.expect_download() as download:
-        page.get_by_role("link", name="Export as CSV").click()
+        press(page, "Export as CSV")
     assert len(download.value.path().read_text().splitlines()) == 3

@@ -59,6 +59,7 @@ PAGES = {
         campaigns_message_export campaigns_suppression_export campaigns_usage_export
         campaigns_campaign_checking campaigns_campaign_recheck
         campaigns_contact_columns
+        campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
         campaigns_charge_export campaigns_charge_revenue
         providers_account_codes providers_account_export providers_account_status
     """,
@@ -71,6 +72,8 @@ PAGES = {
         campaigns_campaign_edit campaigns_campaign_pause campaigns_campaign_preview
         campaigns_campaign_resend campaigns_campaign_resume campaigns_campaign_retry
         campaigns_campaign_send campaigns_campaign_test campaigns_campaign_unschedule
+        campaigns_inboundmessage_assign campaigns_inboundmessage_close
+        campaigns_inboundmessage_reopen
         campaigns_inboundmessage_count campaigns_inboundmessage_decide
         campaigns_inboundmessage_read campaigns_inboundmessage_read_all
         campaigns_inboundmessage_unread campaigns_keyword_default_replies

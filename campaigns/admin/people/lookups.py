@@ -6,11 +6,12 @@ from django import forms
 from django.contrib import admin
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.base import FORM, POST, ReadOnlyAdmin, badge, page, url_of
+from campaigns.admin.common.downloads import exported
 from campaigns.admin.common.polling import polled, version
 from campaigns.admin.common.widgets import styled
 from campaigns.base.requests import posted, require, user_of
@@ -18,6 +19,7 @@ from campaigns.contacts.number_field import PhoneField
 from campaigns.contacts.numbers import search_form
 from campaigns.lookups import control, results
 from campaigns.models import Contact, ContactList, Lookup
+from campaigns.reporting import exports
 
 ADD, VIEW = "campaigns.add_lookup", "campaigns.view_lookup"
 
@@ -115,6 +117,14 @@ class LookupAdmin(ReadOnlyAdmin):
     @page("<int:pk>/live/", VIEW)
     def live(self, request: HttpRequest, lookup: Lookup) -> HttpResponse:
         return polled(request, "smsdesk/lookups/live.html", self._live(lookup))
+
+    @page("<int:pk>/export.<str:file_format>", VIEW)
+    def export(self, request: HttpRequest, lookup: Lookup, file_format: str) -> HttpResponseBase:
+        require(request, "campaigns.view_contact")
+        if not lookup.contact_list_id:
+            raise ValidationError(_("The list is deleted. Each answer is on its contact's page."))
+        rows = exports.lookup_rows(lookup)
+        return exported(request, lookup, file_format, exports.LOOKUP_HEADER, rows)
 
     @page("<int:pk>/cancel/", ADD, POST)
     def cancel(self, request: HttpRequest, lookup: Lookup) -> HttpResponse:

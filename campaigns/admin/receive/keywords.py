@@ -2,7 +2,7 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.text import Truncator
@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.account_field import AccountField
 from campaigns.admin.common.base import FORM, Admin, badge, list_url, page, url_of
+from campaigns.admin.common.downloads import exported
 from campaigns.admin.common.widgets import styled
 from campaigns.base import money
 from campaigns.base.requests import posted, require, user_of
@@ -19,6 +20,7 @@ from campaigns.keywords.default_replies import DefaultRepliesForm
 from campaigns.keywords.forms import KeywordForm
 from campaigns.keywords.matching import is_active
 from campaigns.models import Keyword
+from campaigns.reporting import exports
 from providers.models import Account
 
 USUAL = ["account", "word", "reply", "join_list"]
@@ -70,6 +72,14 @@ class KeywordAdmin(Admin):
             context["total"] = sum(result.votes for result in results)
         response: HttpResponse = super().render_change_form(request, context, *args, **kwargs)
         return response
+
+    @page("<int:pk>/votes.<str:file_format>", "campaigns.view_keyword")
+    def export_votes(
+        self, request: HttpRequest, keyword: Keyword, file_format: str
+    ) -> HttpResponseBase:
+        require(request, "campaigns.view_inboundmessage")
+        rows = exports.vote_rows(keyword)
+        return exported(request, _("Votes"), file_format, exports.VOTE_HEADER, rows, of=keyword)
 
     @page("<int:pk>/price/", charging.PERMISSION, FORM)
     def price(self, request: HttpRequest, keyword: Keyword) -> HttpResponse:

@@ -19,7 +19,7 @@ from campaigns.preflight import gateway_options
 
 @admin.register(Campaign)
 class CampaignAdmin(DraftPages, ReviewPages, ControlPages, ReportPages):
-    list_display = ["name", "state", "how_far", "delivered", "spent", "started_at"]
+    list_display = ["name", "state", "how_far", "delivered", "spent", "start"]
     change_list_template = "smsdesk/campaigns/list.html"
     list_filter = ["status"]
     search_fields = ["name", "text"]

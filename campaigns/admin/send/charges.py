@@ -16,7 +16,7 @@ from campaigns.base.requests import require, user_of
 from campaigns.billing import charging, refunding
 from campaigns.contacts.numbers import search_form
 from campaigns.models import Campaign, Charge
-from campaigns.reporting import revenue
+from campaigns.reporting import exports, revenue
 from providers.codes import Billing
 
 VIEW = "campaigns.view_charge"
@@ -66,6 +66,7 @@ class ChargeAdmin(ReadOnlyAdmin):
     search_fields = ["message__address"]
     search_help_text = _("A number")
     ordering = ["-pk"]
+    list_after_template = "smsdesk/charges/below_list.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Charge]:
         return revenue.charges()
@@ -118,6 +119,13 @@ class ChargeAdmin(ReadOnlyAdmin):
             button=_("Refund %(amount)s") % names,
             danger=True,
         )
+
+    @page("export.<str:file_format>", VIEW)
+    def export_list(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
+        rows, header = exports.charge_rows(self.listed(request)), exports.CHARGE_HEADER
+        chosen = request.GET.get("campaign")
+        campaign = Campaign.objects.filter(pk=chosen).first() if chosen else None
+        return exported(request, _("Charges"), file_format, header, rows, of=campaign)
 
     @page("revenue/", VIEW)
     def revenue(self, request: HttpRequest) -> HttpResponse:

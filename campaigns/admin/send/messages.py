@@ -61,9 +61,12 @@ class MessageAdmin(ReadOnlyAdmin):
         selection = form.selection()
         if selection.campaign:
             control.require_messages(selection.campaign)
-        rows = exports.message_rows(selection.messages())
-        header = exports.MESSAGE_HEADER
-        return exported(request, _("Messages"), file_format, header, rows, form.described())
+        if with_fields := forms.BooleanField(required=False).clean(request.GET.get("with_fields")):
+            require(request, "campaigns.view_contact")
+        header, rows = exports.message_table(selection.messages(), with_fields=with_fields)
+        subject = _("Messages with contacts' fields") if with_fields else _("Messages")
+        detail = form.described()
+        return exported(request, subject, file_format, header, rows, detail, of=selection.campaign)
 
     @page("make-list/", "campaigns.add_contactlist", FORM)
     def make_list(self, request: HttpRequest) -> HttpResponse:

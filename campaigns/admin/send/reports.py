@@ -1,10 +1,14 @@
 """A started campaign's page, and the figures in the list of campaigns."""
 
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.contrib import admin
+from django.db.models.functions import Greatest
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.template.loader import render_to_string
+from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.timesince import timeuntil
 from django.utils.translation import gettext_lazy as _
 
@@ -18,6 +22,8 @@ from campaigns.models import Campaign
 from campaigns.reporting import exports, figures
 from campaigns.reporting.summary import seconds_between_looks, summary
 from campaigns.sending import backlog
+
+TIME = "j M Y, H:i"
 
 
 class ReportPages(Admin):
@@ -45,6 +51,17 @@ class ReportPages(Admin):
     def spent(self, campaign: Any) -> str:
         return str(campaign.cost) or "–"
 
+    @admin.display(description=_("start"), ordering=Greatest("start_at", "started_at"))
+    def start(self, campaign: Campaign) -> str:
+        if campaign.start_at and _is_waiting(campaign):
+            # As it was typed, in the campaign's own zone.
+            at = campaign.start_at.astimezone(ZoneInfo(campaign.time_zone))
+            names = {"time": date_format(at, TIME), "zone": campaign.time_zone}
+            return _("Goes %(time)s (%(zone)s)") % names
+        if campaign.started_at:
+            return date_format(timezone.localtime(campaign.started_at), TIME)
+        return "–"
+
     @page("<int:pk>/live/", VIEW)
     def live(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
         return polled(request, "smsdesk/campaigns/live.html", report(campaign))
@@ -54,7 +71,8 @@ class ReportPages(Admin):
         self, request: HttpRequest, campaign: Campaign, file_format: str
     ) -> HttpResponseBase:
         rows = exports.figure_rows(campaign)
-        return exported(request, campaign, file_format, exports.FIGURES_HEADER, rows, _("Figures"))
+        header = exports.FIGURES_HEADER
+        return exported(request, _("Figures"), file_format, header, rows, of=campaign)
 
     @page("export.<str:file_format>", VIEW)
     def export(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
@@ -68,17 +86,19 @@ def campaign_badge(campaign: Campaign) -> str:
     return badge(campaign.status, campaign.get_status_display())
 
 
+def _is_waiting(campaign: Campaign) -> bool:
+    is_scheduled = campaign.status == Campaign.Status.SCHEDULED
+    return is_scheduled or gateway_scheduling.is_handed_over(campaign)
+
+
 def report(campaign: Campaign) -> dict[str, Any]:
     """The context of `smsdesk/campaigns/live.html`."""
     found = summary(campaign)
-    is_waiting = campaign.status == Campaign.Status.SCHEDULED or gateway_scheduling.is_handed_over(
-        campaign
-    )
     changing = {
         "badge": campaign_badge(campaign),
         "hold_up": hold_up(campaign),
         "next_due": backlog.next_due(campaign),
-        "starts_in": is_waiting and campaign.start_at and timeuntil(campaign.start_at),
+        "starts_in": _is_waiting(campaign) and campaign.start_at and timeuntil(campaign.start_at),
         "every": seconds_between_looks(campaign, found.progress),
         **vars(found),
     }

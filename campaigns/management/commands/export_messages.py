@@ -17,11 +17,18 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--campaign", required=True, metavar="NAME")
+        parser.add_argument(
+            "--with-fields",
+            action="store_true",
+            help="Add a column for each field of the contacts.",
+        )
 
     def handle(self, **options: Any) -> None:
         campaign = base.named(Campaign, options["campaign"])
         control.require_messages(campaign)
-        audit.record(audit.Action.EXPORTED, None, campaign, _("Messages"))
-        rows = exports.message_rows(campaign.messages.all())
+        with_fields = options["with_fields"]
+        detail = _("Messages with contacts' fields") if with_fields else _("Messages")
+        audit.record(audit.Action.EXPORTED, None, campaign, detail)
+        header, rows = exports.message_table(campaign.messages.all(), with_fields=with_fields)
         with organisation.local_time():
-            write_csv(self.stdout, exports.MESSAGE_HEADER, rows)
+            write_csv(self.stdout, header, rows)

@@ -118,6 +118,6 @@ def test_a_message_tells_its_story_as_far_as_the_reader_may_know(
     limited = client_with(client, "view_message").get(url_of(message)).text
     for text in ("0.50 NOK", "15.00 NOK · Billed"):
         assert text in limited
-    for text in ("See you there", "to and from the gateway"):
+    for text in ("See you there", "What was sent to the gateway"):
         assert text in response.text
         assert text not in limited

@@ -46,7 +46,7 @@ def test_a_round_trip(desk, admin_client, provider, interface):
     assert InboundMessage.objects.values_list("address", "text").get() == (ANNE, "Takk, på gjensyn")
 
     page = admin_client.get(url_of(campaign.messages.get(address=OLA))).text
-    assert page.count("to and from the gateway") >= (2 if account.has_callbacks else 1)
+    assert page.count("What was sent to the gateway") >= (2 if account.has_callbacks else 1)
     assert not [secret for secret in account.config().secrets if secret in page]
 
 
