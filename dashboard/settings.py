@@ -48,8 +48,8 @@ SECURE_SSL_REDIRECT = PUBLIC_URL.startswith("https://")
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT
 SECURE_SSL_HOST = PUBLIC_URL.partition("://")[2]
 # Gateways follow no redirects, `serve` asks for its own health over loopback, and Prometheus may
-# be inside the proxy.
-SECURE_REDIRECT_EXEMPT = ["^callbacks/", "^healthz$", "^metrics$"]
+# be inside the proxy. A redirect would turn the POST that opts out into a GET.
+SECURE_REDIRECT_EXEMPT = ["^callbacks/", "^healthz$", "^metrics$", "^u/"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
 # HSTS for subdomains, and preloading, bind hosts that are not ours to decide for.
 SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]

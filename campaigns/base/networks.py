@@ -14,6 +14,15 @@ def parse_address(text: str) -> IPv4Address | IPv6Address | None:
     return getattr(address, "ipv4_mapped", None) or address
 
 
+def subscriber(text: str) -> str | None:
+    """The address by which a client's attempts are counted."""
+    address = parse_address(text)
+    if address and address.version == 6:
+        # One subscriber has a whole /64 to guess from.
+        address = ip_network((address, 64), strict=False).network_address
+    return str(address) if address else None
+
+
 def is_within(text: str, networks: Iterable[str]) -> bool:
     address = parse_address(text)
     return address is not None and any(address in _network(each) for each in networks)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from campaigns.content.placeholders import Template
 from campaigns.content.stored import Maker, maker
 from campaigns.models import Campaign
 from providers.content import Capability, Price
@@ -56,6 +57,11 @@ class Features:
     @cached_property
     def is_email(self) -> bool:
         return self.content_kind == Capability.EMAIL
+
+    @cached_property
+    def has_opt_out_link(self) -> bool:
+        texts = (each for each in self.content.values() if isinstance(each, str))
+        return any(Template(text).has_opt_out_link for text in texts)
 
     @cached_property
     def make(self) -> Maker:

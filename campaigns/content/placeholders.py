@@ -1,7 +1,7 @@
 """`{{field}}` and `{{field|fallback}}`. Plain substitution: a value is never expanded again."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
@@ -25,10 +25,19 @@ LINK = re.compile(
 )
 BUILT_IN_KEYS = ("phone", "email", "operator", "time_zone")
 OPT_OUT_KEY = "opt_out_link"
+# What may stand right before and right after a link, for a phone to see where it starts and ends.
+CLEAR_BEFORE = re.compile(r"""(?:^|\s)(?:[^\s./@]*:|[(\["'“«]?)\Z""")
+CLEAR_AFTER = re.compile(r"""[.,;:!?)\]"'”»]*(?:\s|\Z)""")
 
 
 class MissingField(Exception):
     """A contact has no value for a placeholder that has no fallback. Its argument is the key."""
+
+
+class Url(str):
+    """A value that is a link of our own. It is never encoded, nor run into the text around it."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +56,33 @@ class Template:
             for key, fallback in zip(pieces[1::3], pieces[2::3], strict=True)
         ]
 
+    @classmethod
+    def verbatim(cls, text: str) -> "Template":
+        """A text that is sent as it is written, but for its opt-out links."""
+        pieces, start = [], 0
+        for found in PLACEHOLDER.finditer(text):
+            if field_key(found[1]) == OPT_OUT_KEY:
+                pieces.append(text[start : found.start()])
+                start = found.end()
+        return cls._around_opt_out_links([*pieces, text[start:]])
+
+    def filled(self, values: Mapping[str, str]) -> "Template":
+        """With one person's values, and the opt-out link left open for whoever gets the text."""
+        gap = "\0"  # No stored text can have one.
+        link = values.get(OPT_OUT_KEY) or Url(gap)
+        return self._around_opt_out_links(self.render({**values, OPT_OUT_KEY: link}).split(gap))
+
+    @classmethod
+    def _around_opt_out_links(cls, pieces: Sequence[str]) -> "Template":
+        template = cls("")
+        template._literals = [with_plain_line_ends(piece) for piece in pieces]
+        template.placeholders = [Placeholder(OPT_OUT_KEY, None)] * (len(pieces) - 1)
+        return template
+
+    @cached_property
+    def has_opt_out_link(self) -> bool:
+        return OPT_OUT_KEY in self.keys
+
     @property
     def keys(self) -> list[str]:
         return list(dict.fromkeys(placeholder.key for placeholder in self.placeholders))
@@ -62,15 +98,18 @@ class Template:
         }
 
     def render(self, values: Mapping[str, str]) -> str:
-        text = self._literals[0]
+        text, urls = self._literals[0], []
         for position, placeholder in enumerate(self.placeholders):
-            value = as_seen(values.get(placeholder.key) or "") or placeholder.fallback
+            given = values.get(placeholder.key) or ""
+            value = as_seen(given) or placeholder.fallback
             if value is None:
                 raise MissingField(placeholder.key)
-            if position in self._in_links:
+            if isinstance(given, Url):
+                urls.append((len(text), len(text) + len(value)))
+            elif position in self._in_links:
                 value = quote(value, safe="@")
             text += (escape(value) if self._is_html else value) + self._literals[position + 1]
-        return text
+        return _set_apart(text, urls) if urls and not self._is_html else text
 
     def check_braces(self) -> None:
         for literal in self._literals:
@@ -93,3 +132,12 @@ class Template:
                 hint = _("The fields are: %(keys)s.") % {"keys": ", ".join(known)}
             problem = _("No contact here has a field {{%(key)s}}.") % {"key": key}
             raise ValidationError(f"{problem} {hint}")
+
+
+def _set_apart(text: str, spans: Sequence[tuple[int, int]]) -> str:
+    """Put a space wherever one of these links would run into its neighbour."""
+    gaps = {start for start, _end in spans if not CLEAR_BEFORE.search(text, 0, start)}
+    gaps |= {end for _start, end in spans if not CLEAR_AFTER.match(text, end)}
+    for gap in sorted(gaps, reverse=True):
+        text = f"{text[:gap]} {text[gap:]}"
+    return text

@@ -36,8 +36,8 @@ def maker(stored: Stored, send_at: datetime | None = None, *, by_sandbox: bool =
     """`send_at` is when a gateway that holds the message will need its files."""
     if stored["kind"] == Capability.EMAIL:
         return _email_maker(stored, send_at, by_sandbox)
-    content, borrowed = _content_maker(stored, send_at), stored.get(BORROWED)
-    return lambda text, values: (text_of(text, values), content(borrowed or values))
+    content, borrowed = _content_maker(stored, send_at), stored.get(BORROWED, {})
+    return lambda text, values: (text_of(text, values), content({**values, **borrowed}))
 
 
 def text_of(text: Template | str, values: Values) -> str:
@@ -81,7 +81,7 @@ def _email_maker(stored: Stored, send_at: datetime | None, by_sandbox: bool) -> 
 
     def make(text: Template | str, values: Values) -> tuple[str, Content]:
         link = link_of(values["email"])
-        values = stored.get(BORROWED) or values
+        values = {**values, **stored.get(BORROWED, {})}
         page = html.render(values)
         email = Email(
             _line(subject, values),

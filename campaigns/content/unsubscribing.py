@@ -46,6 +46,10 @@ def unsubscribe(link: Link) -> None:
         consent.suppress_by(account, link.address, Suppression.Kind.OPTED_OUT, Source.LINK, "")
 
 
-def _cipher() -> AESSIV:
+def stored_key() -> bytes:
     row, _ = UnsubscribeKey.objects.get_or_create(pk=1, defaults={"key": AESSIV.generate_key(256)})
-    return AESSIV(bytes(row.key))
+    return bytes(row.key)
+
+
+def _cipher() -> AESSIV:
+    return AESSIV(stored_key())

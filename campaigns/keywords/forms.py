@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.base.text import with_plain_line_ends
 from campaigns.contacts.fields import RESERVED, field_key
-from campaigns.content.placeholders import Template
+from campaigns.content.placeholders import OPT_OUT_KEY, Template
 from campaigns.keywords import common_words, pricing
 from campaigns.keywords.languages import ENGLISH
 from campaigns.keywords.matching import digits, openings, words_used_by
@@ -27,7 +27,7 @@ def clean_reply(text: str) -> str:
     template = Template(text)
     template.check_braces()
     for placeholder in template.placeholders:
-        if placeholder.fallback is None and placeholder.key != "phone":
+        if placeholder.fallback is None and placeholder.key not in ("phone", OPT_OUT_KEY):
             raise ValidationError(
                 _("Not every sender has a {{%(key)s}}. Add what to say then: {{%(key)s|friend}}.")
                 % {"key": placeholder.key}

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.base import money
 from campaigns.contacts import organisation
+from campaigns.content import opt_out_links
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.placeholders import Template
 from campaigns.models import InboundMessage, Keyword
@@ -94,10 +95,11 @@ def _likely_reply(keyword: Keyword) -> Outgoing:
     assert example
     to = phonenumbers.format_number(example, phonenumbers.PhoneNumberFormat.E164)
     latest = InboundMessage.objects.filter(account=keyword.account).order_by("id").last()
+    link = opt_out_links.Maker(keyword.account.is_sandbox).link(to, keyword.short_code)
     return Outgoing(
         to,
         keyword.short_code,
-        Template(keyword.reply).render({"phone": to}),
+        Template(keyword.reply).render({"phone": to, link.key: link.url}),
         latest.operator if latest else "",
         keyword.options.get(keyword.account.provider_key, {}),
         latest.context if latest else {},

@@ -1,17 +1,21 @@
 """What one recipient gets, and by which account. The pre-flight and the sender both ask here."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.utils.translation import gettext as _
 
-from campaigns.accounts import health
+from campaigns.accounts import health, reachability
+from campaigns.base.text import as_seen
 from campaigns.contacts import restrictions
+from campaigns.content import opt_out_links, personal_links
 from campaigns.content.features import PLAIN, Features
-from campaigns.content.placeholders import MissingField, Template
+from campaigns.content.personal_links import PersonalLink
+from campaigns.content.placeholders import OPT_OUT_KEY, MissingField, Template
 from campaigns.models import Message
 from campaigns.planning.contexts import LatestContexts
 from providers.codes import Reason
@@ -50,10 +54,14 @@ class LoadedAccount:
     config: Config
     interface: Interface
     healthy: bool
+    # None if its recipients could not open a link to smsdesk.
+    link_maker: opt_out_links.Maker | None = field(compare=False)
 
     @classmethod
     def of(cls, account: Account) -> "LoadedAccount":
-        return cls(account, account.config(), account.interface, health.is_healthy(account))
+        is_dead = reachability.has_dead_links(account)
+        maker = None if is_dead else opt_out_links.Maker(account.is_sandbox)
+        return cls(account, account.config(), account.interface, health.is_healthy(account), maker)
 
 
 class Plan(NamedTuple):
@@ -61,6 +69,7 @@ class Plan(NamedTuple):
     message: Outgoing
     layout: Layout
     cost: Decimal | None  # in the account's currency. None if it has no price for this
+    links: Sequence[PersonalLink] = ()  # to be stored before the message leaves
 
     @property
     def parts(self) -> int:
@@ -96,7 +105,10 @@ def plan(
     to = recipient.email if features.is_email else recipient.address
     if not to:
         raise LeftOut(Reason.MISSING_FIELD, _("The contact has no e-mail address."))
-    text, content = _personalise(text, features, recipient, candidates)
+    links: Sequence[PersonalLink] = ()
+    if features.has_opt_out_link or (isinstance(text, Template) and text.has_opt_out_link):
+        links = _opt_out_links(recipient, to, sender, candidates, features)
+    text, content = _personalise(text, features, recipient, candidates, links)
 
     waiting: Plan | None = None
     refusal: CannotCarry | None = None
@@ -125,7 +137,8 @@ def plan(
             refusal = refusal or error
             continue
         price = account.price_in(recipient.country, features.content_kind)
-        option = Plan(via, message, layout, None if price is None else price * layout.parts)
+        cost = None if price is None else price * layout.parts
+        option = Plan(via, message, layout, cost, links)
         if via.healthy:
             return option
         waiting = waiting or option
@@ -150,13 +163,40 @@ def _check_consent(
         raise LeftOut(reason)
 
 
+def _opt_out_links(
+    recipient: Recipient,
+    to: str,
+    sender: str,
+    candidates: Sequence[LoadedAccount],
+    features: Features,
+) -> list[PersonalLink]:
+    """The recipient's link, or none if the contact has a field of that name."""
+    if as_seen(recipient.fields.get(OPT_OUT_KEY) or ""):
+        return []
+    if not candidates:
+        raise LeftOut(Reason.NO_ROUTE)
+    makers = [via.link_maker for via in candidates if via.link_maker]
+    if len(makers) < len(candidates):
+        problem = _(
+            "{{opt_out_link}} would lead to %s, which no phone can open. Have PUBLIC_URL set to "
+            "smsdesk's public address, or take the link out."
+        )
+        raise LeftOut(Reason.INVALID_CONTENT, problem % settings.PUBLIC_URL)
+    if features.is_email:
+        to, sender = to.lower(), features.content["from_address"]
+    return [makers[0].link(to, sender)]
+
+
 def _personalise(
     text: Template | str,
     features: Features,
     recipient: Recipient,
     candidates: Sequence[LoadedAccount],
+    links: Sequence[PersonalLink],
 ) -> tuple[str, Content | None]:
     values = recipient.values()
+    if links:
+        values |= personal_links.as_values(links)
     try:
         if features.content:
             by_sandbox = all(via.account.is_sandbox for via in candidates)

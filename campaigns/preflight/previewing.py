@@ -13,8 +13,8 @@ from phonenumbers import PhoneNumberType, example_number_for_type
 from campaigns.contacts import organisation
 from campaigns.content.features import Features
 from campaigns.content.forms import form_of
-from campaigns.content.placeholders import MissingField, Template
-from campaigns.content.stored import BORROWED, text_of
+from campaigns.content.placeholders import OPT_OUT_KEY, MissingField, Template
+from campaigns.content.stored import BORROWED
 from campaigns.delivery.explanations import in_words
 from campaigns.models import Campaign, Contact, Message
 from campaigns.planning import audience
@@ -50,11 +50,14 @@ class Preview:
         """Send the contact's message to another address: at once, and never with a price."""
         values, features = self._recipient.values(), Features.of(self.campaign)
         try:
-            text = text_of(Template(self.campaign.text), values)
+            text = Template(self.campaign.text).filled(values)
         except MissingField as missing:
             problem = _("This contact has no value for {{%s}}. Step to another.")
             raise ValidationError(problem % missing.args[0]) from None
         borrowed = {key: values.get(key, "") for key in self._content_keys}
+        # The link in a test opts out whoever gets the test, never the contact.
+        if not borrowed.get(OPT_OUT_KEY):
+            borrowed.pop(OPT_OUT_KEY, None)
         content = {**features.content, BORROWED: borrowed} if borrowed else features.content
         features = replace(features, content=content, price=None, send_at=None, is_marketing=False)
         return single.send_as(
@@ -85,5 +88,6 @@ class Preview:
         country = next(iter(self.accounts[0].countries), organisation.country() or "GB")
         number = example_number_for_type(country, PhoneNumberType.MOBILE)
         phone = f"+{number.country_code}{number.national_number}" if number else ""
-        keys = {*Template(self.campaign.text).keys, *self._content_keys} - {"phone", "email"}
+        keys = {*Template(self.campaign.text).keys, *self._content_keys}
+        keys -= {"phone", "email", OPT_OUT_KEY}
         return Recipient(phone, country, {key: key.upper() for key in keys}, "you@example.com")

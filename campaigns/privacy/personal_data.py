@@ -16,7 +16,7 @@ from django.db.models.functions import Cast
 from django.db.models.lookups import Regex
 
 from campaigns.contacts import consent
-from campaigns.content import media
+from campaigns.content import media, opt_out_links
 from campaigns.delivery import events
 from campaigns.models import (
     AuditEvent,
@@ -33,6 +33,7 @@ from campaigns.models import (
     LookupResult,
     Membership,
     Message,
+    OptOutLink,
     RejectedRow,
     Report,
     SandboxSuppression,
@@ -315,6 +316,12 @@ PLACES = [
         _erase_answers,
     ),
     Place("conversations", by_address(Conversation), columns("address", "assignee__username")),
+    Place(
+        "opt_out_links",
+        by_address(OptOutLink),
+        columns("created_at", "sender"),
+        lambda rows, person: opt_out_links.erase(rows),
+    ),
     Place("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
     Place(
         "rejected_rows",

@@ -1,12 +1,14 @@
-"""All under /callbacks/, which can be exposed while /admin/ is not."""
+"""All under /callbacks/ and /u/, which can be exposed while /admin/ is not."""
 
 from django.urls import path, re_path
 
 from campaigns.public import callbacks
 from campaigns.public.links import fetch, unsubscribe
+from campaigns.public.opting_out import opt_out
 
 urlpatterns = [
     re_path(callbacks.ROUTE, callbacks.callback, name="callback"),
     path("callbacks/media/<path:token>/<str:name>", fetch, name="media"),
     path("callbacks/unsubscribe/<str:token>", unsubscribe, name="unsubscribe"),
+    path("u/<path:code>", opt_out, name="opt_out"),
 ]

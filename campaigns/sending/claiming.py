@@ -16,6 +16,7 @@ from campaigns.accounts import health
 from campaigns.base import sql
 from campaigns.billing import charging, spending
 from campaigns.contacts import restrictions
+from campaigns.content import personal_links
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.placeholders import Template
 from campaigns.delivery import attempts
@@ -291,7 +292,7 @@ def _in_order(queue: MessageQueue, row: Row) -> Sequence[LoadedAccount]:
 
 
 def _submissions(row: Row, planned: Plan, references: Iterator[str]) -> list[Submission]:
-    _, message, layout, _ = planned
+    message, layout = planned.message, planned.layout
     parts = range(layout.parts if layout.separately else 1)
     return [Submission(next(references), message, layout, part, row.id % 256) for part in parts]
 
@@ -315,7 +316,7 @@ def _next_look(via: LoadedAccount) -> datetime:
 
 def _store(queue: MessageQueue, claims: list[Claim], plans: list[Plan]) -> None:
     messages, prices = [], {}
-    for each, (_, message, layout, cost) in zip(claims, plans, strict=True):
+    for each, (_, message, layout, cost, _links) in zip(claims, plans, strict=True):
         parts = layout.parts
         messages.append(
             {
@@ -341,5 +342,6 @@ def _store(queue: MessageQueue, claims: list[Claim], plans: list[Plan]) -> None:
             "messages": sql.records(messages),
         },
     )
+    personal_links.store(link for planned in plans for link in planned.links)
     if prices:
         charging.open_charges(prices)

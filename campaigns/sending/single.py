@@ -5,9 +5,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from campaigns.base.queues import wake
-from campaigns.base.text import with_plain_line_ends
 from campaigns.contacts import restrictions
 from campaigns.contacts.numbers import country_of
+from campaigns.content import personal_links
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.placeholders import Template
 from campaigns.delivery.explanations import of_message
@@ -30,7 +30,7 @@ def send(
 ) -> Message:
     """Queue one message, ahead of every campaign. One that cannot go is logged as skipped."""
     recipient = _recipient(address)
-    text = with_plain_line_ends(text) if isinstance(text, str) else text
+    text = _template(text)
     message = Message(
         kind=kind,
         account=account,
@@ -43,8 +43,10 @@ def send(
         content_kind=features.content_kind,
     )
     try:
-        _plan(account, recipient, sender, text, kind, in_reply_to, features)
-        message.text = text if isinstance(text, str) else text.render(recipient.values())
+        links = _plan(account, recipient, sender, text, kind, in_reply_to, features).links
+        # The text is final from here on, so the claim will not know that it has links.
+        personal_links.store(links)
+        message.text = text.render(recipient.values() | personal_links.as_values(links))
     except LeftOut as left_out:
         message.status, message.due_at = Message.Status.SKIPPED, None
         message.reason, message.detail = left_out.reason, left_out.detail
@@ -64,13 +66,14 @@ def plan_one(
     account: Account, address: str, sender: str, text: Template | str, kind: Message.Kind
 ) -> Plan:
     """What `send` would send. Raises `LeftOut`."""
-    return _plan(account, _recipient(address), sender, text, kind, None, PLAIN)
+    return _plan(account, _recipient(address), sender, _template(text), kind, None, PLAIN)
 
 
 def plan_reply(inbound: InboundMessage, text: Template | str) -> Plan:
     """What an operator's `reply` would send. Raises `LeftOut`."""
     recipient, kind = _recipient(inbound.address), Message.Kind.REPLY
-    return _plan(inbound.account, recipient, _texted(inbound), text, kind, inbound, PLAIN)
+    sender, template = _texted(inbound), _template(text)
+    return _plan(inbound.account, recipient, sender, template, kind, inbound, PLAIN)
 
 
 def require_queued(message: Message) -> Message:
@@ -108,6 +111,10 @@ def send_as(
     return message
 
 
+def _template(text: Template | str) -> Template:
+    return Template.verbatim(text) if isinstance(text, str) else text
+
+
 def _texted(inbound: InboundMessage) -> str:
     return inbound.to or inbound.account.sender
 
@@ -125,7 +132,7 @@ def _plan(
     account: Account,
     recipient: Recipient,
     sender: str,
-    text: Template | str,
+    text: Template,
     kind: Message.Kind,
     inbound: InboundMessage | None,
     features: Features,

@@ -1,6 +1,5 @@
 """What django-axes is told about a client, and what a client that it stops is told."""
 
-from ipaddress import ip_network
 from typing import Any
 
 from axes.handlers.proxy import AxesProxyHandler
@@ -11,15 +10,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from campaigns.base.networks import parse_address
+from campaigns.base.networks import subscriber
 
 
 def client_address(request: HttpRequest) -> str | None:
-    address = parse_address(request.META.get("REMOTE_ADDR", ""))
-    if address and address.version == 6:
-        # One subscriber has a whole /64 to guess from.
-        address = ip_network((address, 64), strict=False).network_address
-    return str(address) if address else None
+    return subscriber(request.META.get("REMOTE_ADDR", ""))
 
 
 def is_locked_out(request: HttpRequest) -> bool:

@@ -39,7 +39,7 @@ HARMLESS = (
     StartupError,
     TemplateDoesNotExist,
 )
-CALLBACK_PATH = re.compile(r"/callbacks/\S+")
+SECRET_PATH = re.compile(r"(/callbacks/|/u/)\S+")
 TRACEBACK = "Traceback (most recent call last):\n"
 # A frame with its source lines, and after the last one the name of the error.
 FRAME = re.compile(r'^  File ".+", line \d+.*\n(?:    .*\n)*(?:[\w.]+(?=:|$))?', re.MULTILINE)
@@ -61,7 +61,7 @@ class RedactingFormatter(logging.Formatter):
         if isinstance(record.args, tuple):
             record.args = tuple(_argument(each, record) for each in record.args)
         record.msg, record.args = _without_error_texts(record.getMessage()), None
-        return CALLBACK_PATH.sub("/callbacks/[hidden]", super().format(record))
+        return SECRET_PATH.sub(r"\1[hidden]", super().format(record))
 
     def formatException(self, ei: Any) -> str:  # noqa: N802
         return trace(ei[1])

@@ -21,6 +21,7 @@ from campaigns.models import (
     Media,
     Membership,
     Message,
+    OptOutLink,
     Route,
     SandboxSuppression,
     Submission,
@@ -57,6 +58,7 @@ def remove(user: User | None = None) -> dict[str, int]:
     DeliveryTally.objects.filter(campaign__in=campaigns).delete()
     Account.objects.filter(is_sandbox=True).delete()
     SandboxSuppression.objects.all().delete()
+    OptOutLink.objects.filter(is_sandbox=True).delete()
     for each in _sample_lists():
         lists.delete(each)
     samples.contacts().delete()

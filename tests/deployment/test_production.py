@@ -116,7 +116,7 @@ def test_an_upload_is_imported_on_another_machine_and_a_campaign_arrives_once(si
         assert {path.name for path in machine.folder.path.iterdir()} <= {"address", "run"}
 
 
-def test_nginx_shows_outsiders_only_the_callbacks_and_logs_no_secret(site):
+def test_nginx_shows_outsiders_only_what_is_public_and_logs_no_secret(site):
     outsider, inbound = site.outsider, urlsplit(site.account["inbound_url"]).path
     text = {"msgid": "1", "msisdn": "4791234567", "msg": "Confidential", "shortcode": "2440"}
     assert outsider.get(inbound, params=text).status_code == 200
@@ -125,6 +125,11 @@ def test_nginx_shows_outsiders_only_the_callbacks_and_logs_no_secret(site):
     # Only smsdesk sends this header, so these two got through.
     for path in ("/callbacks/media/1/2/token/a.png", "/callbacks/unsubscribe/token"):
         assert "Content-Security-Policy" in outsider.get(path).headers
+    link = "INSERT INTO campaigns_optoutlink (code, address, sender, is_sandbox) VALUES "
+    query(site.web, link + "('Abcdefgh23', '+4747123456', 'Acme', false) RETURNING 1")
+    assert "Acme" in outsider.get("/u/Abcdefgh23").text
+    assert "Du er meldt av" in outsider.post("/u/Abcdefgh23").text
+    assert outsider.get("/u/%2e%2e/admin/login/").status_code == 403
     for path in ("/", "/admin/login/", "/api/v1/", "/metrics", "/callbacks/%2e%2e/admin/login/"):
         assert outsider.get(path).status_code == 403
 
@@ -139,7 +144,7 @@ def test_nginx_shows_outsiders_only_the_callbacks_and_logs_no_secret(site):
 
     logged = "".join(path.read_text() for path in site.logs.glob("*.log"))
     assert '"/callbacks/[hidden]" 413' in logged
-    for secret in (inbound.split("/")[3], "token", "Confidential", "4791234567"):
+    for secret in (inbound.split("/")[3], "token", "Abcdefgh23", "Confidential", "4791234567"):
         assert secret not in logged
 
 

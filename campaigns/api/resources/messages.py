@@ -62,7 +62,11 @@ class NewMessage(Body):
     account_id: Id
     to: str = Field(examples=["+4740612345"])
     sender: str = Field("", max_length=20, description="If empty, the account's default sender.")
-    text: str = Field(pattern=r"\S", max_length=5000, description="Sent exactly as it is.")
+    text: str = Field(
+        pattern=r"\S",
+        max_length=5000,
+        description="Sent exactly as it is, except that {{opt_out_link}} is filled in.",
+    )
 
 
 class MessageQuery(Paging):

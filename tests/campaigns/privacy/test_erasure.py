@@ -18,6 +18,7 @@ from campaigns.models import (
     InboundMessage,
     InboundPart,
     Message,
+    OptOutLink,
     RejectedRow,
     SandboxSuppression,
     Webhook,
@@ -86,6 +87,7 @@ def history(desk, account, admin_user):
     mms = InboundMessage.objects.filter(address=KARI).first()
     mms.awaited_files.create(name="Zebrafish.jpg", url="", due_at=None)
     SandboxSuppression.objects.create(address=KARI, kind="opted_out")
+    OptOutLink.objects.create(code="Abcdefgh23", address=KARI, sender="Acme")
     mms.files.create(
         file=ContentFile(b"Zebrafish", "a"), name="a.txt", content_type="text/plain", size=9
     )
@@ -124,6 +126,7 @@ def test_erasure_leaves_nothing_in_any_column_or_file_but_the_opt_out(desk, acco
         "campaigns_exchange.request",
         "campaigns_idempotencykey.answer",
         "campaigns_message.text",
+        "campaigns_optoutlink.address",
         "campaigns_rejectedrow.cells",
         "campaigns_report.address",
         "django_admin_log.object_repr",

@@ -1,0 +1,67 @@
+"""The page behind `{{opt_out_link}}`."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_http_methods
+
+from campaigns.contacts import organisation
+from campaigns.contacts.numbers import country_of
+from campaigns.content import opt_out_links
+from campaigns.public import guessing, languages
+
+POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
+)
+# A phone may take the sentence's punctuation for a part of the link.
+PUNCTUATION = ".,;:!?)]'\"’”»…/ "
+
+
+@login_not_required
+@csrf_exempt
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def opt_out(request: HttpRequest, code: str) -> HttpResponse:
+    """Phones and scanners fetch every link, so only the button acts."""
+    holder = opt_out_links.holder_of(code.rstrip(PUNCTUATION))
+    if holder is None:
+        return _wrong_code(request)
+    is_undoing = "undo" in request.POST
+    if is_undoing:
+        holder.undo()
+    elif request.method == "POST":
+        holder.opt_out()
+    state = "done" if holder.has_opted_out() else "undone" if is_undoing else "ask"
+    return _page(
+        request,
+        state,
+        country=country_of(holder.address),
+        names=list(dict.fromkeys(filter(None, [holder.sender, organisation.name()]))),
+        can_opt_out=state != "done",
+        can_undo=holder.can_undo(),
+        is_sandbox=bool(holder.sandbox),
+    )
+
+
+def _wrong_code(request: HttpRequest) -> HttpResponse:
+    if seconds := guessing.count_wrong_code(request):
+        response = _page(request, "too_many", status=429)
+        response["Retry-After"] = seconds
+        return response
+    return _page(request, "wrong", status=404)
+
+
+def _page(
+    request: HttpRequest, state: str, *, status: int = 200, country: str = "", **context: object
+) -> HttpResponse:
+    language, words = languages.wording("opt_out", request, country or organisation.country())
+    context |= {"language": language, "words": words}
+    context |= {"title": words[f"{state}_title"], "text": words[f"{state}_text"]}
+    # Without the request, so that nothing reads a session or sets a cookie.
+    response = render(None, "smsdesk/public/opt_out.html", context, status=status)
+    response["Content-Language"] = language
+    response["Content-Security-Policy"] = POLICY
+    return response
