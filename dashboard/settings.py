@@ -124,6 +124,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "dashboard.access.fragments.report_logging_out",
     "django_otp.middleware.OTPMiddleware",
     "dashboard.access.middleware.SecondFactorMiddleware",
     "dashboard.access.body_limits.limit_bodies",

@@ -33,7 +33,11 @@ class WorkingCopy(models.Model):
         ordering = ["-saved_at"]
 
     def __str__(self) -> str:
-        return self.value("name") or self.value("text")
+        return self.value("name") or self.text
 
     def value(self, name: str) -> str:
         return str(next(iter(self.typed.get(name, ())), ""))
+
+    @property
+    def text(self) -> str:
+        return self.value("text")

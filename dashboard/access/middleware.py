@@ -23,9 +23,6 @@ class SecondFactorMiddleware(MiddlewareMixin):
         if not isinstance(user, User):
             return None
         if (step := step_owed(user)) and step != route:
-            if "HX-Request" in request.headers:
-                # htmx would put the step's page inside the one that is open.
-                return HttpResponse(status=204, headers={"HX-Refresh": "true"})
             return redirect_to_login(request.get_full_path(), step)
         return None
 

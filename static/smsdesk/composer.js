@@ -31,6 +31,17 @@ function showWhatApplies() {
 }
 showWhatApplies();
 
+// The sender follows the account, unless it is the operator's own.
+const senders = JSON.parse(document.getElementById("senders").textContent);
+const { account, sender } = form.elements;
+let isOwnSender = sender.value !== "" && sender.value !== senders[account.value];
+sender.addEventListener("input", () => (isOwnSender = sender.value.trim() !== ""));
+django.jQuery(account).on("change", () => {
+  if (isOwnSender) return;
+  sender.value = senders[account.value] ?? "";
+  sender.dispatchEvent(new Event("change", { bubbles: true }));
+});
+
 // Select2 tells only jQuery of a change.
 django.jQuery("#audience select").on("change", () => tell("recount"));
 django.jQuery(form).on("change", "select, [name=kind]", () => {
@@ -39,7 +50,7 @@ django.jQuery(form).on("change", "select, [name=kind]", () => {
 });
 form.addEventListener("recount", () => tell("edited"));
 form.addEventListener("input", ({ target }) => {
-  if (!target.closest("#test, #card, #id_name, #upload")) tell("edited");
+  if (!target.closest("#test, #card, #keep, #id_name, #upload")) tell("edited");
 });
 form.addEventListener("attached", () => {
   form.elements.upload.value = "";
@@ -55,14 +66,16 @@ form.addEventListener("focusin", ({ target }) => {
 function replace(input, ...replacement) {
   input.setRangeText(...replacement, "end");
   input.focus();
-  tell("edited");
+  input.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 form.addEventListener("click", ({ target }) => {
-  const { insert, straightened, original, remove } = target.dataset;
+  const { insert, template, straightened, original, remove } = target.dataset;
   if (insert) {
     const inSight = [written, text, ...all("[data-personal]")].find((each) => each.offsetParent);
     replace(inSight, `{{${insert}}}`, inSight.selectionStart, inSight.selectionEnd);
+  } else if (template) {
+    replace(text, template, text.selectionStart, text.selectionEnd);
   } else if (straightened && text.value.trim() === original) {
     replace(text, straightened, 0, text.value.length);
   } else if (remove !== undefined) {
@@ -74,7 +87,7 @@ form.addEventListener("click", ({ target }) => {
 
 // Enter would otherwise leave the page for the review.
 form.addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || !event.target.matches("#test input, #card input")) return;
+  if (event.key !== "Enter" || !event.target.matches("#test input, #card input, #keep input")) return;
   event.preventDefault();
-  event.target.closest("#test, details").querySelector("button").click();
+  event.target.closest("#test, #keep, details").querySelector("button").click();
 });

@@ -38,6 +38,7 @@ MODELS = {
     "campaigns_preferences": (ADMINISTRATOR, NOBODY, ADMINISTRATOR, NOBODY),
     "campaigns_report": READ_ONLY,
     "campaigns_suppression": (VIEWER, OPERATOR, OPERATOR, NOBODY),
+    "campaigns_texttemplate": OPERATORS,
     "campaigns_usage": READ_ONLY,
     "campaigns_webhook": (ADMINISTRATOR,) * 4,
     "campaigns_webhookdelivery": (ADMINISTRATOR, NOBODY, ONLY_SHOWS, NOBODY),
@@ -69,6 +70,7 @@ PAGES = {
         campaigns_contact_text_cost
         campaigns_campaign_approve campaigns_campaign_ask_approval campaigns_campaign_cap
         campaigns_campaign_attach campaigns_campaign_cancel campaigns_campaign_duplicate
+        campaigns_campaign_autosave campaigns_campaign_discard campaigns_texttemplate_keep
         campaigns_campaign_edit campaigns_campaign_pause campaigns_campaign_preview
         campaigns_campaign_resend campaigns_campaign_resume campaigns_campaign_retry
         campaigns_campaign_send campaigns_campaign_test campaigns_campaign_unschedule

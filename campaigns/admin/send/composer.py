@@ -106,8 +106,18 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
                 offer.account_ids.append(str(account.pk))
 
     def _usual_account(self) -> list[Account]:
-        """A real one, or else the sandbox's first."""
-        return list(self.usable.filter(is_sandbox=False)[:1] or self.usable.order_by("pk")[:1])
+        """A real one, if possible not paused, or else the sandbox's first."""
+        real = self.usable.filter(is_sandbox=False)
+        return list(real.filter(paused_at=None)[:1] or real[:1] or self.usable.order_by("pk")[:1])
+
+    def hide_errors(self) -> None:
+        """For a draft that is taken up again, and has not been put forward for review."""
+        for form in (self, self.content_form, *(offer.form for offer in self.offers.values())):
+            if form:
+                form.errors.clear()
+
+    def senders(self) -> dict[int, str]:
+        return {each.pk: each.sender for each in self.usable}
 
     def chosen_offers(self) -> list[Offer]:
         chosen = {str(self[name].value()) for name in ACCOUNT_FIELDS}
@@ -139,6 +149,13 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
     def _in_use(self, names: tuple[str, ...]) -> bool:
         fields = [self[name] for name in names if name != "time_zone"]
         return any(field.errors or field.value() not in UNUSED for field in fields)
+
+    def clean_name(self) -> str:
+        """The model checks this too, but cannot say which field is at fault."""
+        name: str = self.cleaned_data["name"]
+        if Campaign.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
+            raise ValidationError(_("There is already a campaign with this name."))
+        return name
 
     def clean_resends(self) -> int:
         return self.cleaned_data["resends"] or 0

@@ -88,7 +88,7 @@ def test_an_app_is_set_up_only_by_its_code_and_then_guards_other_sessions(client
     assert is_in(client)
     assert elsewhere.get(PAGE).url == f"{STEP}?next={PAGE}"
     assert elsewhere.get(OWN).url == f"{STEP}?next={OWN}"
-    assert elsewhere.get(PAGE, headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+    assert elsewhere.get(PAGE, headers={"HX-Request": "true"})["HX-Trigger"] == "loggedOut"
 
 
 def test_each_code_lets_in_once_and_leads_only_to_our_own_pages(app, no_waits):
