@@ -39,7 +39,7 @@ def test_an_operator_writes_with_the_counter_and_sends_an_mms(page, installation
     expect(page.get_by_text(f"The test is on its way to {OWN}")).to_be_visible()
 
     press(page, "Review")  # without a name
-    expect(page.get_by_text("This field is required.")).to_be_visible()
+    expect(page.locator("#error-summary")).to_contain_text("Name: This field is required.")
     page.get_by_label("Name*", exact=True).fill("Tulips")
     press(page, "Review")
     expect(page.get_by_role("link", name="tulip.png")).to_be_visible()
