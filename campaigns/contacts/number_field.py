@@ -6,18 +6,39 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from campaigns.contacts import organisation
-from campaigns.contacts.numbers import BadNumber, CountryNeeded, Number, read_number, search_form
+from campaigns.contacts.numbers import (
+    BadNumber,
+    CountryNeeded,
+    Number,
+    looks_like_number,
+    read_number,
+    search_form,
+)
 
 
 def read_typed(text: str) -> Number:
     """A mobile number, in the organisation's country unless it has a country code."""
     try:
         return read_number(text, organisation.country())
-    except CountryNeeded as error:
-        advice = _("An administrator can choose your country in Preferences.")
-        raise forms.ValidationError(f"{error} {advice}") from None
     except BadNumber as error:
-        raise forms.ValidationError(str(error)) from None
+        raise forms.ValidationError(_explained(error)) from None
+
+
+def why_not_whole(term: str) -> str:
+    """What is wrong with a search term that was meant as a number, if anything."""
+    try:
+        if looks_like_number(term):
+            read_number(term, organisation.country(), accept_possible=True)
+    except BadNumber as error:
+        # These cannot be texted, but can be found.
+        return "" if error.kind in ("landline", "service") else _explained(error)
+    return ""
+
+
+def _explained(error: BadNumber) -> str:
+    if isinstance(error, CountryNeeded):
+        return f"{error} {_('Or have an administrator choose your country in Preferences.')}"
+    return str(error)
 
 
 class PhoneField(forms.CharField):

@@ -2,12 +2,14 @@ import io
 from datetime import UTC, datetime
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.urls import reverse
 
 from campaigns.contacts import organisation, zones
-from campaigns.contacts.number_field import PhoneField
+from campaigns.contacts.number_field import PhoneField, why_not_whole
 from campaigns.models import Campaign, InboundMessage, Message, Preferences, preferences
+from campaigns.templatetags.numbers import SEARCHED_BY_NUMBER
 from dashboard.access.roles import Role
 from tests.dashboard.test_home import account, home
 from tests.support.users import client_of, user_with
@@ -94,3 +96,21 @@ def test_pages_days_and_exports_are_in_the_chosen_zone(admin_client):
 )
 def test_a_browsers_zone_leads_to_its_country(reported, country):
     assert zones.countries_by_zone()[zones.present_names().get(reported, reported)] == country
+
+
+@pytest.mark.parametrize(
+    ("country", "typed", "problem"),
+    [("", "07400 123456", "has no country code"), ("GB", "+44 7400 12", "has too few digits")],
+)
+def test_every_search_says_why_a_number_was_not_read(admin_client, country, typed, problem):
+    Preferences(pk=1, country=country).save()
+    with pytest.raises(ValidationError, match=problem) as refusal:
+        PhoneField().clean(typed)
+    for route in SEARCHED_BY_NUMBER:
+        page = admin_client.get(reverse(f"admin:{route}"), {"q": typed})
+        assert refusal.value.message in page.text, route
+
+
+@pytest.mark.parametrize("term", ["Kari", "123", "2026-04-01", "+447700900001", "+442079460000"])
+def test_a_search_for_words_or_a_whole_number_gets_no_notice(term):
+    assert why_not_whole(term) == ""

@@ -20,6 +20,7 @@ from campaigns.models import (
     Poll,
     Report,
     Usage,
+    WorkingCopy,
 )
 from campaigns.preflight import approval
 from campaigns.reporting import traffic
@@ -67,16 +68,19 @@ def test_the_sandbox_is_explained_and_ticks_no_step(admin_client, monkeypatch):
     assert "Practice" in page.text
 
 
-def test_each_campaign_is_listed_once_under_what_has_become_of_it(admin_client):
+def test_each_campaign_is_listed_once_under_what_has_become_of_it(admin_client, admin_user):
     accounts = account(), account("Spare")
     for status in ("draft", "running", "finished", "cancelled"):
         campaign = Campaign.objects.create(name=status, status=status)
         for position, each in enumerate(accounts):
             campaign.routes.create(account=each, position=position)
     Campaign.objects.create(name="bare")
+    for writer in (admin_user, User.objects.create_user("other")):
+        WorkingCopy.objects.create(saved_by=writer, typed={"text": [f"By {writer}"]})
 
     shown = home(admin_client).context
 
+    assert [each.text for each in shown["unfinished"]] == ["By admin"]
     assert [each.name for each in shown["drafts"]] == ["bare", "draft"]
     assert [each.name for each, *_rest in shown["campaigns"]] == ["running"]
     assert [each.name for each, *_rest in shown["recent"]] == ["cancelled", "finished"]
