@@ -33,6 +33,7 @@ TOPICS = {
     "sandbox_data": "running.md#clearing-up",
     "providers_account_try": "first-text.md",
     "providers_account_*": "accounts.md",
+    "campaigns_preferences_organisation": "using/set-up-your-organisation.md",
     "campaigns_preferences_*": "privacy.md#retention",
     "auth_user_*": "access.md#roles",
     "password_change*": "access.md#logging-in",
