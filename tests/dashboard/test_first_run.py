@@ -100,7 +100,7 @@ def test_a_browsers_zone_leads_to_its_country(reported, country):
 
 @pytest.mark.parametrize(
     ("country", "typed", "problem"),
-    [("", "07400 123456", "has no country code"), ("GB", "+44 7400 12", "has too few digits")],
+    [("", "07400 123456", "has no country code"), ("GB", "07400 123", "is not a valid number")],
 )
 def test_every_search_says_why_a_number_was_not_read(admin_client, country, typed, problem):
     Preferences(pk=1, country=country).save()

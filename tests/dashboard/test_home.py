@@ -80,7 +80,7 @@ def test_each_campaign_is_listed_once_under_what_has_become_of_it(admin_client, 
 
     shown = home(admin_client).context
 
-    assert [each.text for each in shown["unfinished"]] == ["By admin"]
+    assert [each.saved_by for each in shown["unfinished"]] == [admin_user]
     assert [each.name for each in shown["drafts"]] == ["bare", "draft"]
     assert [each.name for each, *_rest in shown["campaigns"]] == ["running"]
     assert [each.name for each, *_rest in shown["recent"]] == ["cancelled", "finished"]
