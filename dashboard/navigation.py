@@ -111,6 +111,8 @@ SECTIONS = [
     Section(_("Campaigns"), "campaign", [
         listing(_("Campaigns"), "campaigns.campaign",
                 _("A campaign sends one text to the people on your lists.")),
+        listing(_("Templates"), "campaigns.texttemplate",
+                _("A template is a text that you keep, to use again in campaigns or as a reply.")),
     ]),
     Section(_("Inbox"), "inbox", [
         listing(_("Inbox"), "campaigns.inboundmessage",

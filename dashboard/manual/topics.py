@@ -14,6 +14,7 @@ TOPICS = {
     "campaigns_campaign_cap": "campaigns.md#cost-cap",
     "campaigns_campaign_change": "reports.md#a-campaigns-page",
     "campaigns_campaign_*": "campaigns.md",
+    "campaigns_texttemplate_*": "using/use-templates.md",
     "campaigns_inboundmessage_*": "using/answer-texts.md",
     "campaigns_keyword_price": "premium.md#keywords",
     "campaigns_keyword_*": "keywords.md",

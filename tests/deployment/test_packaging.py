@@ -75,6 +75,7 @@ def test_an_installed_smsdesk_serves_styled_pages(from_wheel):
     top_level = {path.name for path in packages.iterdir() if not path.suffix}
     assert top_level == {"campaigns", "dashboard", "providers"}
     assert (packages / "dashboard/templates/smsdesk/page.html").exists()
+    assert (packages / "dashboard/docs/images/home.png").exists()
 
     with Installation(program=[program]) as site:
         site.start("--workers", 1)
