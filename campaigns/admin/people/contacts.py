@@ -115,9 +115,7 @@ class ContactAdmin(PersonPages):
         )
 
     @transaction.atomic
-    def delete_view(
-        self, request: HttpRequest, object_id: str, extra_context: Any = None
-    ) -> HttpResponse:
+    def delete_view(self, request: HttpRequest, object_id: str, **kwargs: Any) -> HttpResponse:
         require(request, "campaigns.delete_contact")
         contact, form = self.find(object_id), RemoveForm(posted(request))
         if not form.is_valid():
