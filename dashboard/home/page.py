@@ -14,8 +14,8 @@ from campaigns.admin.setup.organisation import FirstRunForm
 from campaigns.base.requests import user_of
 from campaigns.contacts import organisation, samples
 from campaigns.inbox import listing
-from campaigns.lifecycle import withdrawing
-from campaigns.models import Campaign, Contact, ContactImport, Preferences, WorkingCopy
+from campaigns.lifecycle import autosaving, withdrawing
+from campaigns.models import Campaign, Contact, ContactImport, Preferences
 from campaigns.reporting import account_state, figures, traffic
 from dashboard.home.attention import notices
 from providers.internal import sandbox
@@ -49,7 +49,7 @@ def context(request: HttpRequest, shared: dict[str, Any]) -> dict[str, Any]:
         page |= {"steps": _first_steps(user, has_account), "drafts": _drafts()}
         page |= _campaigns()
     if user.has_perm("campaigns.add_campaign"):
-        unreviewed = WorkingCopy.objects.filter(campaign=None, saved_by=user, has_changes=True)
+        unreviewed = autosaving.unfinished(user).filter(campaign=None)
         page["unfinished"] = list(unreviewed[:OTHERS_SHOWN])
     if user.has_perm("campaigns.view_message"):
         page |= {"traffic": traffic.traffic(DAYS), "days": DAYS, "since": traffic.first_day(DAYS)}
