@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple
 
 from django.contrib.postgres.fields import ArrayField
@@ -14,6 +13,7 @@ from django.db.models.functions import Lower
 from django.utils.translation import gettext as _
 
 from campaigns.base import sql
+from campaigns.base.batches import batched
 from campaigns.contacts import restrictions
 from campaigns.contacts.conditions import Condition, read_conditions
 from campaigns.contacts.finding import is_opted_out
@@ -98,6 +98,12 @@ def field_keys(lists: Iterable[ContactList], wanted: Iterable[str] = ()) -> list
 
 
 def recipients(contacts: QuerySet[Contact], *, by_email: bool = False) -> Iterator[Recipient]:
+    return (recipient for _pk, recipient in recipients_by_id(contacts, by_email=by_email))
+
+
+def recipients_by_id(
+    contacts: QuerySet[Contact], *, by_email: bool = False
+) -> Iterator[tuple[int, Recipient]]:
     phone = "campaigns_contact.phone"
     if by_email:
         array = restrictions.array_sql("lower(campaigns_contact.email)", phone_of_email=phone)
@@ -105,11 +111,12 @@ def recipients(contacts: QuerySet[Contact], *, by_email: bool = False) -> Iterat
         array = restrictions.array_sql(phone)
     kinds = RawSQL(array, [], ArrayField(TextField()))
     email = Lower("email") if by_email else "email"
-    rows = contacts.values_list("phone", "country", "fields", email, "operator", "time_zone", kinds)
-    unread = rows.iterator(chunk_size=READ_AT_ONCE)
-    while chunk := list(islice(unread, READ_AT_ONCE)):
-        contexts = LatestContexts([mail if by_email else to for to, _, _, mail, *_ in chunk])
-        yield from (Recipient._make((*row, contexts)) for row in chunk)
+    rows = contacts.values_list(
+        "id", "phone", "country", "fields", email, "operator", "time_zone", kinds
+    )
+    for chunk in batched(rows.iterator(chunk_size=READ_AT_ONCE), READ_AT_ONCE):
+        contexts = LatestContexts([mail if by_email else to for _, to, _, _, mail, *_ in chunk])
+        yield from ((pk, Recipient._make((*row, contexts))) for pk, *row in chunk)
 
 
 @transaction.atomic

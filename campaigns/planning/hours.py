@@ -37,8 +37,7 @@ class Hours:
             if latest == moment:
                 return moment
             moment = latest
-        by_offset = sorted(zones, key=lambda zone: now.astimezone(zone).utcoffset() or timedelta())
-        return self._next_in(by_offset[len(zones) // 2], now)
+        return self._next_in(middle_zone(zones, now), now)
 
     def _next_in(self, zone: ZoneInfo, moment: datetime) -> datetime:
         day = moment.astimezone(zone).date() - timedelta(days=1)
@@ -54,6 +53,13 @@ class Hours:
 def zones_of(address: str, own_zone: str, default: str) -> Zones:
     """The contact's zone, or else every zone that its number could be in."""
     return _known([own_zone]) or _known(_number_zones(address)) or (ZoneInfo(default),)
+
+
+def middle_zone(zones: Zones, now: datetime | None = None) -> ZoneInfo:
+    """The best single guess for someone who could be in any of them."""
+    at = now or datetime.now(UTC)
+    by_offset = sorted(zones, key=lambda zone: at.astimezone(zone).utcoffset() or timedelta())
+    return by_offset[len(zones) // 2]
 
 
 def _number_zones(address: str) -> Sequence[str]:

@@ -1,7 +1,7 @@
 """Who would get a campaign, worked out for every recipient by the code that sends."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from math import ceil
 from typing import Any
@@ -14,16 +14,16 @@ from campaigns.content.features import Features
 from campaigns.content.placeholders import Template
 from campaigns.models import Campaign
 from campaigns.planning import audience
-from campaigns.planning.hours import zones_of
 from campaigns.planning.planner import LeftOut, Plan, load_accounts, plan
 from campaigns.preflight import checking, gateway_options
+from campaigns.preflight.outcomes import REPEATED, Group, Outcomes
 from providers.codes import Reason
 from providers.models import check_unmixed
 
-# Not one of `Reason`, as a repeat never becomes a message.
-REPEATED = "repeated"
 PROGRESS_STEP = 5000
 SAMPLE_SEARCH = 500
+# Contacts' ids are taken in blocks of this many, to note where the members of a group are.
+BLOCK = 500
 
 
 @dataclass(slots=True)
@@ -38,6 +38,14 @@ class Share:
     requests: float = 0
 
 
+@dataclass(slots=True)
+class Members:
+    """How many a group has, and enough to find them again without planning everyone."""
+
+    count: int = 0
+    blocks: set[int] = field(default_factory=set)
+
+
 @dataclass
 class Preflight:
     contacts: int = 0
@@ -48,14 +56,30 @@ class Preflight:
     details: dict[str, str] = field(default_factory=dict)
     # Of the recipients, those who came after the run and are only assumed to get the message.
     added: int = 0
+    groups: dict[Group, Members] = field(default_factory=dict)
 
     @classmethod
     def read(cls, stored: dict[str, Any]) -> "Preflight":
         shares = [Share(**share) for share in stored["shares"]]
-        return replace(cls(**stored), shares=shares, left_out=Counter(stored["left_out"]))
+        groups = {
+            Group(*group): Members(count, set(blocks))
+            for group, count, blocks in stored.get("groups", ())
+        }
+        left_out = Counter(stored["left_out"])
+        return replace(cls(**stored), shares=shares, left_out=left_out, groups=groups)
 
     def stored(self) -> dict[str, Any]:
-        return asdict(self) | {"left_out": dict(self.left_out)}
+        groups = [[key, each.count, sorted(each.blocks)] for key, each in self.groups.items()]
+        plain = asdict(replace(self, groups={}))
+        return plain | {"left_out": dict(self.left_out), "groups": groups}
+
+    @property
+    def reached(self) -> list[Group]:
+        """The groups that get the message."""
+        return [group for group in self.groups if not group.left_out]
+
+    def count(self, groups: Iterable[Group]) -> int:
+        return sum(self.groups[group].count for group in groups)
 
     @property
     def parts(self) -> int:
@@ -84,8 +108,8 @@ class Preflight:
             self, contacts=contacts, recipients=recipients, shares=shares, added=self.added + new
         )
 
-    def leave_out(self, reason: str, detail: str = "", count: int = 1) -> None:
-        self.left_out[reason] += count
+    def leave_out(self, reason: str, detail: str = "") -> None:
+        self.left_out[reason] += 1
         self.details.setdefault(reason, detail)
 
     def require_recipients(self) -> None:
@@ -123,36 +147,28 @@ def check_accounts(campaign: Campaign) -> None:
 def run(campaign: Campaign, progress: Callable[[int], None] = lambda done: None) -> Preflight:
     """`progress` is told now and then how many contacts are done."""
     check(campaign)
-    template, candidates = Template(campaign.text), load_accounts(campaign.accounts())
-    features, chosen, result = Features.of(campaign), audience.Audience.of(campaign), Preflight()
+    result, outcomes, latest = Preflight(), Outcomes(campaign), None
     shares: dict[tuple[int, str], Share] = {}
     batches: dict[int, Hashable] = {}
-    emails: set[str] = set()
-    # Of contacts that share an e-mail address, the oldest gets the message.
-    contacts = chosen.contacts().order_by("id") if features.is_email else chosen.contacts()
-    for recipient in audience.recipients(contacts, by_email=features.is_email):
-        result.contacts += 1
-        if not result.contacts % PROGRESS_STEP:
-            progress(result.contacts)
-        if features.is_email and recipient.email:
-            if recipient.email in emails:
-                result.leave_out(REPEATED)
-                continue
-            emails.add(recipient.email)
-        try:
-            planned = plan(recipient, campaign.sender, template, candidates, features=features)
-        except LeftOut as left_out:
-            result.leave_out(left_out.reason.value, left_out.detail)
+    for contact_id, _recipient, group, planned, detail in outcomes.of(outcomes.contacts):
+        if contact_id != latest:
+            latest = contact_id
+            result.contacts += 1
+            if not result.contacts % PROGRESS_STEP:
+                progress(result.contacts)
+        if (members := result.groups.get(group)) is None:
+            members = result.groups[group] = Members()
+        members.count += 1
+        members.blocks.add(contact_id // BLOCK)
+        if planned is None:
+            result.leave_out(group.left_out, detail)
             continue
-        key = (planned.via.account.pk, recipient.country)
+        key = (group.account_id, group.country)
         if (share := shares.get(key)) is None:
-            zones = zones_of(recipient.address, recipient.time_zone, campaign.time_zone)
-            share = shares[key] = Share(*key, zones[0].key)
+            share = shares[key] = Share(*key, group.zone)
         share.recipients += 1
         share.parts += planned.parts
         share.requests += _requests(planned, batches)
-    if len(chosen.lists) > 1 and (repeats := chosen.memberships() - result.contacts) > 0:
-        result.leave_out(REPEATED, count=repeats)
     result.shares = list(shares.values())
     result.recipients = sum(share.recipients for share in result.shares)
     return result

@@ -1,6 +1,6 @@
 """An estimate of when a campaign's last message would leave."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from math import ceil
 from statistics import fmean
@@ -21,21 +21,21 @@ RECENT_SUBMISSIONS = 20_000
 MEASURED_REQUESTS = 200
 
 
-def finish(
-    campaign: Campaign, result: Preflight, accounts: Mapping[int, Account], start: datetime
-) -> datetime:
-    """At most `LONGEST` after the start. Accounts send side by side, so the slowest decides."""
+def work(campaign: Campaign, result: Preflight, accounts: Mapping[int, Account]) -> timedelta:
+    """The time spent sending. Accounts send side by side, so the slowest decides."""
     times = [result.recipients * 3600 / campaign.pace if campaign.pace else 0]
     for account in accounts.values():
         if shares := [share for share in result.shares if share.account_id == account.pk]:
             times.append(sum(share.requests for share in shares) * _seconds_a_request(account))
             times.append(sum(share.recipients for share in shares) * LEAST_SECONDS_A_MESSAGE)
-    work = timedelta(seconds=ceil(min(max(times), LONGEST.total_seconds())))
-    hours = Hours.of(campaign)
-    if hours is None:
-        return start + work
-    zones: Iterable[ZoneInfo] = {ZoneInfo(share.zone) for share in result.shares}
-    return max((_within(hours, zone, start, work) for zone in zones), default=start)
+    return timedelta(seconds=ceil(min(max(times), LONGEST.total_seconds())))
+
+
+def finish(campaign: Campaign, result: Preflight, start: datetime, work: timedelta) -> datetime:
+    """At most `LONGEST` after the start."""
+    hours, zones = Hours.of(campaign), {ZoneInfo(share.zone) for share in result.shares}
+    ends = (end for zone in zones for _, end in stretches(hours, zone, start, work))
+    return min(max(ends, default=start), start + LONGEST)
 
 
 def _seconds_a_request(account: Account) -> float:
@@ -52,14 +52,18 @@ def _latency(account: Account) -> float:
     return fmean(measured) / 1000 if measured else ASSUMED_LATENCY
 
 
-def _within(hours: Hours, zone: ZoneInfo, start: datetime, work: timedelta) -> datetime:
+def stretches(
+    hours: Hours | None, zone: ZoneInfo, start: datetime, work: timedelta
+) -> Iterator[tuple[datetime, datetime]]:
+    """From when to when messages leave for a zone, until the work is done or `LONGEST` is over."""
+    if hours is None:
+        yield start, start + work
+        return
     moment = start
-    while moment < start + LONGEST:
+    while work > timedelta() and moment < start + LONGEST:
         opens = hours.next_opening(moment, (zone,)).astimezone(UTC)
         local = opens.astimezone(zone)
         day = local.date() + timedelta(days=local.time() >= hours.closes)
         moment = datetime.combine(day, hours.closes, zone).astimezone(UTC)
-        if opens + work <= moment:
-            return opens + work
+        yield opens, min(moment, opens + work)
         work -= moment - opens
-    return start + LONGEST

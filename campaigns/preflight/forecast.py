@@ -1,20 +1,20 @@
 """A pre-flight at today's prices and speeds."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.contrib.humanize.templatetags.humanize import naturaltime
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
-from campaigns.accounts import balances
+from campaigns.accounts import health
 from campaigns.base import money
 from campaigns.models import Campaign
-from campaigns.preflight import duration
+from campaigns.preflight import duration, warnings
 from campaigns.preflight.dry_run import Preflight
+from campaigns.preflight.warnings.caution import Caution
+from campaigns.reporting import account_state
 from providers.models import Account
 
 
@@ -23,11 +23,6 @@ class Line(NamedTuple):
     recipients: int
     parts: int
     cost: Decimal | None  # None where the account has no price
-
-
-class Caution(NamedTuple):
-    code: str  # scripts rely on it
-    message: str
 
 
 class Bill(NamedTuple):
@@ -59,7 +54,7 @@ class Forecast:
     @cached_property
     def bills(self) -> list[Bill]:
         kind = self.campaign.content_kind
-        bills = {pk: Bill(account, []) for pk, account in self._accounts.items()}
+        bills = {pk: Bill(account, []) for pk, account in self.accounts.items()}
         for share in sorted(self.preflight.shares, key=lambda s: (-s.recipients, s.country)):
             bill = bills[share.account_id]
             price = bill.account.price_in(share.country, kind)
@@ -90,7 +85,7 @@ class Forecast:
 
     @cached_property
     def warnings(self) -> list[Caution]:
-        return [Caution("low_balance", text) for bill in self.bills if (text := _shortfall(bill))]
+        return warnings.of(self)
 
     @property
     def premium_total(self) -> Decimal | None:
@@ -103,8 +98,20 @@ class Forecast:
         return later or timezone.now()
 
     @cached_property
+    def work(self) -> timedelta:
+        return duration.work(self.campaign, self.preflight, self.accounts)
+
+    @cached_property
     def ends_at(self) -> datetime:
-        return duration.finish(self.campaign, self.preflight, self._accounts, self.starts_at)
+        return duration.finish(self.campaign, self.preflight, self.starts_at, self.work)
+
+    @property
+    def is_held_up(self) -> bool:
+        """Whether some of it would wait for an account that is not sending."""
+        return any(
+            not health.is_healthy(bill.account) or self.states[bill.account.pk].status == "failed"
+            for bill in self.bills
+        )
 
     @property
     def seconds(self) -> int:
@@ -142,33 +149,23 @@ class Forecast:
             "exceeds_cost_cap": self.exceeds_cap,
             "premium": premium if campaign.price else None,
             "estimated_seconds": self.seconds,
-            "warnings": [each._asdict() for each in self.warnings],
+            "warnings": [
+                {
+                    "code": each.code,
+                    "message": each.message,
+                    "recipients": result.count(each.groups),
+                }
+                for each in self.warnings
+            ],
         }
 
     @cached_property
-    def _accounts(self) -> dict[int, Account]:
+    def accounts(self) -> dict[int, Account]:
         return {account.pk: account for account in self.campaign.accounts()}
 
-
-def _shortfall(bill: Bill) -> str:
-    """Currencies are never converted, but an empty balance is too little in any of them."""
-    balance, cost = balances.known(bill.account), bill.cost
-    if balance is None or balance.amount is None or balance.fetched_at is None or cost == 0:
-        return ""
-    facts = {
-        "account": bill.account,
-        "balance": balances.written(balance),
-        "age": naturaltime(balance.fetched_at),
-    }
-    if cost is not None and balance.is_in_currency_of_prices and cost > balance.amount:
-        facts["cost"] = money.written(cost, bill.account.currency)
-        text = _("%(account)s needs %(cost)s for this, and has %(balance)s (fetched %(age)s).")
-    elif balance.amount <= 0:
-        text = _("%(account)s has %(balance)s left (fetched %(age)s).")
-    else:
-        return ""
-    advice = _("Add credit at the gateway, or sending may stop before everyone has the message.")
-    return f"{text % facts} {advice}"
+    @cached_property
+    def states(self) -> dict[int, account_state.AccountState]:
+        return {pk: account_state.load(pk) for pk in self.accounts}
 
 
 def _figures(of: Bill | Line) -> dict[str, Any]:

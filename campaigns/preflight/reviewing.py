@@ -57,7 +57,7 @@ def prepare(campaign: Campaign, *, afresh: bool = False) -> PreflightRun:
         return _store(campaign, mark, dry_run.run(campaign))
     dry_run.check(campaign)
     run = PreflightRun.objects.filter(campaign=campaign, fingerprint=mark).first()
-    if run is None or afresh or (run.result and run.checked_at < timezone.now() - LIFE):
+    if run is None or afresh or _is_stale(run):
         run = _store(campaign, mark, None)
         wake("tasks", work, campaign.pk)
     return run
@@ -115,6 +115,13 @@ def work(campaign_id: int) -> None:
 def wake_preflights() -> None:
     for campaign_id in _unattended().values_list("campaign", flat=True):
         wake("tasks", work, campaign_id)
+
+
+def _is_stale(run: PreflightRun) -> bool:
+    """One from an earlier release has no groups, and so could give no warnings."""
+    if not run.result:
+        return False
+    return run.checked_at < timezone.now() - LIFE or "groups" not in run.result
 
 
 def _unattended() -> QuerySet[PreflightRun]:

@@ -61,6 +61,7 @@ PAGES = {
         campaigns_campaign_checking campaigns_campaign_recheck
         campaigns_contact_columns
         campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
+        campaigns_campaign_people
         campaigns_charge_export campaigns_charge_revenue
         providers_account_codes providers_account_export providers_account_status
     """,
@@ -81,7 +82,7 @@ PAGES = {
         campaigns_inboundmessage_unread campaigns_keyword_default_replies
         campaigns_contactimport_checking campaigns_contactimport_undo
         campaigns_lookup_cancel campaigns_lookup_number campaigns_lookup_resume
-        campaigns_message_cancel
+        campaigns_campaign_remedy campaigns_message_cancel
         campaigns_message_make_list campaigns_suppression_lift providers_account_send_test
     """,
     ADMINISTRATOR: """

@@ -3,29 +3,24 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
 
 from campaigns.admin.common.base import POST, Admin, page, url_of
 from campaigns.admin.common.permissions import SEND, VIEW
-from campaigns.base.requests import user_of
-from campaigns.delivery.explanations import Explanation, explanation
-from campaigns.lifecycle import control, gateway_scheduling
+from campaigns.admin.send import review_people
+from campaigns.base.requests import require, user_of
+from campaigns.lifecycle import control, gateway_scheduling, remedying
 from campaigns.models import Approval, Campaign, PreflightRun
 from campaigns.planning.audience import Audience
 from campaigns.preflight import approval, dry_run, gateway_options, reviewing
 from campaigns.preflight.forecast import Forecast
+from campaigns.preflight.warnings.caution import Lead
 from providers.codes import Reason
-
-REPEATED = Explanation(
-    _("Repeated"),
-    "",
-    _("On several of the lists, or sharing an e-mail address. Each gets the message once."),
-    "",
-)
 
 
 class ReviewPages(Admin):
@@ -47,6 +42,30 @@ class ReviewPages(Admin):
             options=gateway_options.described(campaign),
             **context,
         )
+
+    @page("<int:pk>/review/people/", VIEW)
+    def people(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        require(request, "campaigns.view_contact")
+        if campaign.status != Campaign.Status.DRAFT:
+            return redirect(url_of(campaign))
+        run = reviewing.prepare(campaign)
+        if not run.result:
+            return redirect(url_of(campaign, "review"))
+        form = review_people.PeopleForm(request.GET)
+        return self.render(
+            request,
+            "smsdesk/campaigns/review_people.html",
+            title=campaign.name,
+            original=campaign,
+            **review_people.context(_forecast(campaign, run.result), form),
+        )
+
+    @page("<int:pk>/remedy/", "campaigns.change_campaign", POST)
+    def remedy(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        key, shown = request.POST.get("remedy", ""), request.POST.get("shown", "")
+        remedy = remedying.apply(campaign, user_of(request), key, shown=shown)
+        messages.success(request, _("The draft is changed: %s.") % remedy.label)
+        return redirect(url_of(campaign, "review"))
 
     @page("<int:pk>/checking/", VIEW)
     def checking(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
@@ -87,20 +106,29 @@ class ReviewPages(Admin):
         return redirect(url_of(campaign))
 
 
+def _forecast(campaign: Campaign, stored: dict[str, Any]) -> Forecast:
+    return Forecast(campaign, reviewing.up_to_date(campaign, dry_run.Preflight.read(stored)))
+
+
 def _reviewed(request: HttpRequest, campaign: Campaign, run: PreflightRun) -> dict[str, Any]:
     if not run.result:
         return {"run": run, "has_failed": reviewing.has_failed(run)}
-    result = reviewing.up_to_date(campaign, dry_run.Preflight.read(run.result))
-    forecast = Forecast(campaign, result)
+    forecast = _forecast(campaign, run.result)
+    result = forecast.preflight
     asked = approval.current(forecast)
     return {
         "run": run,
         "is_stored": result.contacts > reviewing.AT_ONCE,
         "preflight": result,
         "forecast": forecast,
+        "people_url": url_of(campaign, "people"),
+        "warnings": [
+            (each, result.count(each.groups), [_link(lead) for lead in each.leads])
+            for each in forecast.warnings
+        ],
         "sample": dry_run.sample(campaign),
         "left_out": [
-            (_why(reason), count, result.details[reason])
+            (reason, review_people.why_left_out(reason), count, result.details[reason])
             for reason, count in result.left_out.most_common()
         ],
         "held": result.left_out[Reason.HELD],
@@ -112,5 +140,5 @@ def _reviewed(request: HttpRequest, campaign: Campaign, run: PreflightRun) -> di
     }
 
 
-def _why(reason: str) -> Explanation:
-    return REPEATED if reason == dry_run.REPEATED else explanation("", reason)
+def _link(lead: Lead) -> tuple[str, str]:
+    return lead.label, url_of(lead.to, "edit" if isinstance(lead.to, Campaign) else "change")

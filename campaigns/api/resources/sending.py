@@ -45,8 +45,12 @@ class Sample(Answer):
 
 
 class Caution(Answer):
-    code: str = Field(description="`low_balance`: it costs more than an account has left.")
+    code: str = Field(
+        description="`no_way_out`, `quiet_hours`, `sender_rules`, `account_trouble`, "
+        "`sent_recently` or `low_balance`. A code can come more than once, and more may be added."
+    )
     message: str
+    recipients: int = Field(description="How many it affects.")
 
 
 class Preflight(Answer):

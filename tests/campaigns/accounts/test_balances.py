@@ -79,7 +79,7 @@ def test_the_pre_flight_warns_and_never_converts_currencies(desk, account, prepa
         prepaid.left, prepaid.currency = left, currency
         balances.fetch(account)
         printed = Forecast(campaign, dry_run.run(campaign)).as_json()
-        return [each["code"] for each in printed["warnings"]]
+        return [each["code"] for each in printed["warnings"] if "balance" in each["code"]]
 
     assert warnings("12", "EUR") == warnings("1", "USD") == []
     assert warnings("0", "USD") == warnings("11.99", "eur") == ["low_balance"]

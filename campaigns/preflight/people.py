@@ -1,0 +1,40 @@
+"""The people behind a pre-flight's counts, who are found again rather than stored."""
+
+from collections.abc import Collection, Iterator
+from functools import reduce
+from itertools import count
+from operator import or_
+
+from django.db.models import Q
+
+from campaigns.base.batches import batched
+from campaigns.models import Campaign, ContactList, Membership
+from campaigns.planning.audience import READ_AT_ONCE
+from campaigns.preflight.dry_run import BLOCK, Preflight
+from campaigns.preflight.outcomes import Group, Outcome, Outcomes
+
+
+def find(
+    campaign: Campaign, result: Preflight, groups: Collection[Group], after: int = 0
+) -> Iterator[Outcome]:
+    """Those in the groups, in the order of their contacts' ids, from the one `after`."""
+    outcomes, wanted = Outcomes(campaign), set(groups)
+    blocks = {block for group in wanted for block in result.groups[group].blocks}
+    ahead = sorted(block for block in blocks if block >= after // BLOCK)
+    for some in batched(ahead, READ_AT_ONCE // BLOCK):
+        within = reduce(or_, (Q(id__gte=n * BLOCK, id__lt=(n + 1) * BLOCK) for n in some))
+        contacts = outcomes.contacts.filter(within, id__gt=after).order_by("id")
+        # Read to the end, so that a caller who stops early leaves no cursor open.
+        yield from [each for each in outcomes.of(contacts) if each.group in wanted]
+
+
+def make_list(name: str, people: Iterator[Outcome]) -> ContactList:
+    """The name gets a number if it is taken."""
+    names = (name[:90] if n == 1 else f"{name[:90]} ({n})" for n in count(1))
+    free = next(each for each in names if not ContactList.objects.filter(name__iexact=each))
+    made = ContactList.objects.create(name=free)
+    for some in batched(people, READ_AT_ONCE):
+        Membership.objects.bulk_create(
+            Membership(contact_list=made, contact_id=each.contact_id) for each in some
+        )
+    return made
