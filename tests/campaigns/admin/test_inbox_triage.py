@@ -1,6 +1,6 @@
 import pytest
 
-from campaigns.admin.common.base import url_of
+from campaigns.admin.common.base import list_url, url_of
 from campaigns.inbox import saved_replies
 from campaigns.models import Hold, InboundMessage, Message, TextTemplate
 from tests.campaigns.admin.test_inbox import INBOX, listed, texted
@@ -96,3 +96,7 @@ def test_saved_replies_are_filled_in_for_the_person_and_only_once(desk, account,
     page = admin_client.get(url := url_of(texted(account, OLA)))
     admin_client.post(url, {"text": page.context["saved_replies"][0].text, "after": 0})
     assert Message.objects.get().text == "Hi {{phone}}"
+
+    adding = f"{list_url(TextTemplate, 'add')}?for_replies=1"
+    assert adding in page.text
+    assert "checked" in str(admin_client.get(adding).context["adminform"].form["for_replies"])
