@@ -22,6 +22,7 @@ from campaigns.models import (
     RejectedRow,
     SandboxSuppression,
     Webhook,
+    WorkingCopy,
 )
 from campaigns.models.api import IdempotencyKey
 from campaigns.models.conversations import Conversation
@@ -105,6 +106,7 @@ def history(desk, account, admin_user):
         account=account, service="hlr", asked_at=timezone.now(), details={"owner": "Nordmann"}
     )
 
+    WorkingCopy.objects.create(typed={"conditions_value": [KARI]})
     RejectedRow.objects.create(
         contact_import=upload(f"phone\n{OLA}".encode()),
         row=2,
