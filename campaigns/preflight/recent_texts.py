@@ -15,16 +15,20 @@ from providers.models import Account
 PERIOD = timedelta(days=1)
 PERSONAL_LINK = re.compile(r"/(?:u|unsubscribe)/[\w:=-]+")
 
-# Each branch is a probe of the index on (address, campaign), which passes over a person's older
-# campaigns. OFFSET keeps the planner from reading whole campaigns instead.
+# The index on (address, campaign) passes over a person's older campaigns. OFFSET keeps the planner
+# from reading whole campaigns instead. Single messages are looked up once for all the addresses, as
+# statistics that show few of them would have it read them all for each person.
 TEXTS = """
     SELECT m.address, m.text, m.status, m.reason, m.account_id, m.code_table, m.code
-    FROM unnest(%(addresses)s::text[]) person (address), LATERAL (
-        SELECT * FROM campaigns_message
-        WHERE address = person.address AND campaign_id = ANY(%(campaigns)s::bigint[])
+    FROM (
+        SELECT found.* FROM unnest(%(addresses)s::text[]) person (address), LATERAL (
+            SELECT * FROM campaigns_message
+            WHERE address = person.address AND campaign_id = ANY(%(campaigns)s::bigint[])
+            OFFSET 0
+        ) found
         UNION ALL
-        SELECT * FROM campaigns_message WHERE address = person.address AND campaign_id IS NULL
-        OFFSET 0
+        SELECT * FROM campaigns_message
+        WHERE address = ANY(%(addresses)s::text[]) AND campaign_id IS NULL
     ) m
     WHERE m.status IN ('sending', 'sent', 'delivered', 'unknown', 'failed')
       AND m.account_id = ANY(%(accounts)s::bigint[])
