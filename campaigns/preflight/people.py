@@ -8,7 +8,9 @@ from operator import or_
 from django.db.models import Q
 
 from campaigns.base.batches import batched
-from campaigns.models import Campaign, ContactList, Membership
+from campaigns.contacts import lists
+from campaigns.models import Campaign, Contact, ContactList
+from campaigns.models.consent import Source
 from campaigns.planning.audience import READ_AT_ONCE
 from campaigns.preflight.dry_run import BLOCK, Preflight
 from campaigns.preflight.outcomes import Group, Outcome, Outcomes
@@ -34,7 +36,6 @@ def make_list(name: str, people: Iterator[Outcome]) -> ContactList:
     free = next(each for each in names if not ContactList.objects.filter(name__iexact=each))
     made = ContactList.objects.create(name=free)
     for some in batched(people, READ_AT_ONCE):
-        Membership.objects.bulk_create(
-            Membership(contact_list=made, contact_id=each.contact_id) for each in some
-        )
+        contacts = Contact.objects.filter(pk__in=[each.contact_id for each in some])
+        lists.add_members(made, contacts, Source.OPERATOR, in_history=False)
     return made
