@@ -120,8 +120,15 @@ def test_logging_in_and_making_mistakes_are_accessible(live_server, idle_desk, c
         submit("an admin form's mistakes")
         page.goto("/admin/campaigns/contactlist/add/")
         submit("a message of success", name="Members")
+        page.locator("#action-toggle").check()
+        findings += findings_in_both_looks(page, "ticked rows")
+        page.goto("/admin/campaigns/keyword/")
+        page.get_by_role("button", name="Filters").press("Enter")
+        findings += findings_in_both_looks(page, "filters")
         page.goto("/admin/campaigns/suppression/add/")
         submit("one of our forms' mistakes")
+        page.context.clear_cookies()
+        submit("an expired form")
 
     assert not findings, "\n".join(findings)
 
