@@ -47,6 +47,7 @@ EDITS: dict[str, list[Edit]] = {
         (r'id="content"', r'\g<0> tabindex="-1"'),
     ],
     "admin/change_list.html": [_button("a", "filterOpen = true")],
+    "admin/filter.html": [(r"<h3(.*?)</h3>", r"<h2\1</h2>")],
     "admin/search_form.html": [
         (r'id="searchbar-submit"|x-ref="searchInput"', r"\g<0> " + _named(_("Search"))),
     ],
