@@ -18,5 +18,6 @@ def as_html(source: str) -> str:
     return (
         html.replace("<table>", '<div class="sd-scroll" tabindex="0"><table class="sd-table">')
         .replace("</table>", "</table></div>")
+        .replace("<th></th>", "<td></td>")
         .replace("<pre>", '<pre tabindex="0">')
     )

@@ -29,6 +29,8 @@ BEYOND_THE_ROUTES = [
     "/admin/campaigns/keyword/?q=nothing-has-this-name",
     "/admin/providers/account/add/?provider=twilio",
     API_DOCS,
+    "/admin/manual/access.md",
+    "/admin/manual/gateways/README.md",
     "/nowhere/",
 ]
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
@@ -66,8 +68,6 @@ def findings_in_both_looks(page, name):
             found.append(f"scrolls sideways: by {overflow} px")
         if folder := os.environ.get("SCREENSHOTS"):
             page.screenshot(path=Path(folder, scheme, f"{slugify(name.replace('/', ' '))}.png"))
-        for each in found:
-            print("FOUND", name, scheme, each, sep="\t", flush=True)
         yield from (f"{name}, {scheme}: {each}" for each in found)
 
 
@@ -88,8 +88,9 @@ def test_every_page_is_accessible_and_fits_a_phone(live_server, idle_desk, admin
 
     with running_chromium() as browser, tab_of(browser, admin_client, live_server) as page:
         for url in urls:
-            print("PAGE", url, flush=True)
-            page.goto(url, wait_until="networkidle" if url == API_DOCS else "load")
+            page.goto(url)
+            if url == API_DOCS:  # A script builds it.
+                page.locator(".opblock").first.wait_for()
             findings += findings_in_both_looks(page, url)
 
     assert not findings, "\n".join(findings)
