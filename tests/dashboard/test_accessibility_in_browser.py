@@ -136,7 +136,8 @@ def test_logging_in_and_making_mistakes_are_accessible(live_server, idle_desk, c
 
 def test_a_keyboard_skips_the_menu_and_works_its_controls(live_server, idle_desk, admin_client):
     with running_chromium() as browser, tab_of(browser, admin_client, live_server) as page:
-        page.goto("/admin/campaigns/contactlist/add/")
+        page.goto("/admin/campaigns/apitoken/add/")
+        expect(page.locator("#id_name")).to_be_visible()
         page.keyboard.press("Tab")
         expect(page.get_by_role("link", name="Skip to content")).to_be_in_viewport()
         page.keyboard.press("Enter")
