@@ -99,6 +99,10 @@ class Reason(TextChoices):
     CONTACT_DELETED = "contact_deleted", _("The contact was deleted")
     LEFT_LIST = "left_list", _("Left the list")
     CONTACT_CHANGED = "contact_changed", _("The contact's number or address was changed")
+    STALE = "stale", _("Its time had passed")
+    ANSWERED = "answered", _("Answered an earlier step")
+    TEXTED_ENOUGH = "texted_enough", _("Has had the most marketing texts allowed")
+    ACCOUNT_LIMIT = "account_limit", _("The account has reached its limit")
     OTHER = "other", _("Other cause")
 
 

@@ -16,8 +16,8 @@ from campaigns.models.consent import Source
 # Taking contacts in order keeps two of these from deadlocking.
 ADD = """
     WITH people AS ({people}), joined AS (
-        INSERT INTO campaigns_membership (contact_list_id, contact_id)
-        SELECT %(list)s, id FROM people ORDER BY id
+        INSERT INTO campaigns_membership (contact_list_id, contact_id, awaits_welcome)
+        SELECT %(list)s, id, %(welcomes)s FROM people ORDER BY id
         ON CONFLICT DO NOTHING
         RETURNING id AS membership_id, contact_id AS id
     ), remembered AS (
@@ -49,6 +49,7 @@ def add_members(
     user: User | None = None,
     *,
     in_history: bool = True,
+    welcomes: bool = True,
     also: str = "",
     params: Mapping[str, Any] | None = None,
 ) -> int:
@@ -61,7 +62,7 @@ def add_members(
         people=people if isinstance(people, str) else sql.ids_of(people),
         also=f", also AS ({also})" if also else "",
     )
-    ours = _params(contact_list, source, user) | {"in_history": in_history}
+    ours = _params(contact_list, source, user) | {"in_history": in_history, "welcomes": welcomes}
     return int(sql.query(statement, {**(params or {}), **ours})[0][0])
 
 

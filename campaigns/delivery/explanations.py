@@ -65,6 +65,11 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
         _("It goes out at its time, unless the gateway's support can stop it."),
     ),
     Reason.DEADLINE: (_("The campaign's deadline passed before this message's turn."), ""),
+    Reason.STALE: (
+        _("This could not go near its time, as during a pause. It was skipped, not sent late."),
+        _("Send a single message or a campaign if the person should still have it."),
+    ),
+    Reason.ANSWERED: (_("The person answered, which ends this automation for them."), ""),
     Reason.LEFT_LIST: (
         _("Before this message's turn, the person left the list or joined one that is left out."),
         "",

@@ -207,7 +207,7 @@ def _put_back(record: ContactImport, user: User | None, lift_opt_outs: bool) -> 
     if record.contact_list:
         [(undone.removed,)] = sql.query(LEAVE_LIST, params)
         undone.returned = lists.add_members(
-            record.contact_list, TO_PUT_BACK, Source.OPERATOR, user, params=params
+            record.contact_list, TO_PUT_BACK, Source.OPERATOR, user, params=params, welcomes=False
         )
     [(undone.restored,)] = sql.query(RESTORE_VALUES, params)
     [(undone.deleted,)] = sql.query(DELETE_CONTACTS, params)

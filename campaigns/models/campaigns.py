@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.models.contacts import ContactList
 from campaigns.models.preferences import Preferences
+from campaigns.models.segments import Segment
 from providers.content import Capability
 from providers.models import Account
 
@@ -36,6 +37,20 @@ class Campaign(models.Model):
         FINISHED = "finished", _("Finished")
         CANCELLED = "cancelled", _("Cancelled")
 
+    class Kind(models.TextChoices):
+        LISTS = "lists", _("Campaign")
+        SHEET = "sheet", _("Spreadsheet")
+        AUTOMATION = "automation", _("Automation")
+
+    # The last two get their messages over time, each for an `Occasion`.
+    kind = models.CharField(
+        _("kind"),
+        max_length=10,
+        choices=Kind,
+        default=Kind.LISTS,
+        db_default=Kind.LISTS,
+        editable=False,
+    )
     name = models.CharField(_("name"), max_length=100, help_text=_("Recipients do not see this."))
     status = models.CharField(
         _("status"), max_length=10, choices=Status, default=Status.DRAFT, editable=False
@@ -43,6 +58,12 @@ class Campaign(models.Model):
     lists = models.ManyToManyField(ContactList, verbose_name=_("lists"), related_name="campaigns")
     excluded_lists = models.ManyToManyField(
         ContactList, verbose_name=_("leave out anyone on"), blank=True, related_name="excluded_by"
+    )
+    segments = models.ManyToManyField(
+        Segment, verbose_name=_("segments"), blank=True, related_name="campaigns"
+    )
+    excluded_segments = models.ManyToManyField(
+        Segment, verbose_name=_("leave out anyone in"), blank=True, related_name="excluded_by"
     )
     countries = ArrayField(models.CharField(max_length=2), default=list, blank=True)
     # Mappings of `field`, `test` and `value`, all of which a contact has to meet.

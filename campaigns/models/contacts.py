@@ -76,6 +76,10 @@ class Membership(models.Model):
         ContactList, models.CASCADE, verbose_name=_("list"), db_index=False
     )
     contact = models.ForeignKey(Contact, models.CASCADE, verbose_name=_("contact"))
+    # None for those who joined before this was recorded.
+    joined_at = models.DateTimeField(_("joined"), null=True, db_default=Now(), editable=False)
+    # Until the automations that start on joining have seen it.
+    awaits_welcome = models.BooleanField(db_default=False, editable=False)
 
     class Meta:
         verbose_name = _("membership")
@@ -83,9 +87,27 @@ class Membership(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["contact_list", "contact"], name="once_on_a_list")
         ]
+        indexes = [
+            models.Index(
+                fields=["id"], condition=models.Q(awaits_welcome=True), name="membership_new"
+            )
+        ]
 
     def __str__(self) -> str:
         return str(self.contact_list)
+
+
+class DateOrder(models.Model):
+    """An operator's answer to whether 03/04 in a contact's field is in March or in April."""
+
+    key = models.TextField(unique=True)
+    is_day_first = models.BooleanField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class ColumnChoice(models.Model):

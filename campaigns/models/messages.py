@@ -6,11 +6,12 @@ from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import BrinIndex, GinIndex
 from django.db import models
 from django.db.models import Q
-from django.db.models.functions import Now
+from django.db.models.functions import Coalesce, Now
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.models.campaigns import Campaign
 from campaigns.models.contacts import Contact
+from campaigns.models.occasions import Occasion
 from providers.codes import Billing, Delivery, Outcome, Reason
 from providers.models import Account
 
@@ -48,6 +49,14 @@ class Message(models.Model):
         null=True,
         related_name="messages",
         db_index=False,
+    )
+    occasion = models.ForeignKey(
+        Occasion,
+        models.DO_NOTHING,
+        null=True,
+        related_name="messages",
+        db_index=False,
+        db_constraint=False,
     )
     # Only read to personalise the text. A message's history hangs on its address.
     contact = models.ForeignKey(
@@ -101,7 +110,12 @@ class Message(models.Model):
         verbose_name_plural = _("messages")
         default_permissions = ("view",)
         constraints = [
-            models.UniqueConstraint(fields=["address", "campaign"], name="once_in_a_campaign")
+            models.UniqueConstraint(
+                "address",
+                "campaign",
+                Coalesce("occasion", 0, output_field=models.BigIntegerField()),
+                name="once_for_an_occasion",
+            )
         ]
         indexes = [
             # The last three let the log pass over a large campaign without reading its rows.
@@ -119,6 +133,10 @@ class Message(models.Model):
                 fields=["account", "campaign", "due_at", "id"],
                 condition=Q(status="queued"),
                 name="message_queue",
+            ),
+            # A campaign to lists is not in it, and pays nothing for it.
+            models.Index(
+                fields=["occasion"], condition=Q(occasion__isnull=False), name="message_by_occasion"
             ),
             models.Index(
                 fields=["due_at"],

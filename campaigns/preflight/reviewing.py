@@ -35,7 +35,7 @@ def fingerprint(campaign: Campaign) -> str:
         [field.value_from_object(campaign) for field in meta.concrete_fields if field.editable],
         [
             sorted(row.pk for row in field.value_from_object(campaign))
-            for field in meta.many_to_many
+            for field in (meta.get_field("lists"), meta.get_field("excluded_lists"))
         ],
         [account.pk for account in campaign.accounts()],
     ]

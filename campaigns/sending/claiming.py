@@ -15,7 +15,6 @@ from django.utils import timezone
 from campaigns.accounts import health
 from campaigns.base import sql
 from campaigns.billing import charging, spending
-from campaigns.contacts import restrictions
 from campaigns.content import personal_links
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.placeholders import Template
@@ -23,8 +22,9 @@ from campaigns.delivery import attempts
 from campaigns.models import Campaign, Message
 from campaigns.planning.contexts import LatestContexts
 from campaigns.planning.hours import Hours, zones_of
-from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, Recipient, load_accounts, plan
-from campaigns.sending import backlog
+from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, load_accounts, plan
+from campaigns.sending import queued
+from campaigns.sending.queued import Row
 from providers.codes import Reason
 from providers.contract import Submission
 
@@ -37,85 +37,6 @@ UNREAD_WAIT = timedelta(seconds=0.5)
 
 # The position before the first message of a queue.
 START = ("-infinity", 0)
-
-
-class Row(NamedTuple):
-    id: int
-    due_at: str
-    kind: str
-    sender: str
-    text: str
-    attempt: int
-    retries: int
-    reason: str
-    gone: str  # why its contact is no longer among the campaign's recipients
-    context: str | None  # as JSON, of the inbound message that this replies to
-    extras: str | None  # as JSON
-    phone: str
-    country: str
-    fields: str  # as JSON
-    email: str
-    operator: str
-    time_zone: str
-    restrictions: list[str]
-    # Read at the same instant as the restrictions, so a STOP is seen in one or the other.
-    has_unread_text: bool
-
-    def recipient(self, contexts: LatestContexts | None = None) -> Recipient:
-        return Recipient(
-            address=self.phone,
-            country=self.country,
-            fields=json.loads(self.fields),
-            email=self.email,
-            operator=self.operator,
-            time_zone=self.time_zone,
-            restrictions=self.restrictions,
-            contexts=contexts,
-        )
-
-
-PHONE = "CASE WHEN is_email THEN coalesce(c.phone, '') ELSE m.address END"
-QUEUED = f"""
-    SELECT m.id, m.due_at::text, m.kind, m.sender, m.text, m.attempt, m.retries, m.reason,
-           {{gone}} AS gone, {{context}} AS context, m.extras, m.country,
-           {PHONE} AS phone, {backlog.is_unread_sql(PHONE)} AS has_unread_text,
-           CASE WHEN is_email THEN m.address ELSE coalesce(c.email, '') END AS email,
-           coalesce(c.fields, jsonb_build_object()) AS fields,
-           coalesce(c.operator, '') AS operator, coalesce(c.time_zone, '') AS time_zone,
-           CASE WHEN is_email THEN {restrictions.array_sql("m.address", "c.phone")}
-                ELSE {restrictions.array_sql("m.address")} END AS restrictions
-    FROM (
-        SELECT *, strpos(address, '@') > 0 AS is_email FROM campaigns_message
-        WHERE status = 'queued' AND account_id = %(account)s AND due_at <= now() AND {{queue}}
-          AND (due_at, id) > (%(due_at)s, %(id)s)
-        ORDER BY campaign_id, due_at, id LIMIT %(limit)s FOR NO KEY UPDATE SKIP LOCKED
-    ) m LEFT JOIN campaigns_contact c ON c.id = m.contact_id
-"""
-QUEUED_ROWS = f"SELECT {', '.join(Row._fields)} FROM ({QUEUED}) queued"
-QUEUED_SINGLES = QUEUED_ROWS.format(
-    queue="campaign_id IS NULL",
-    gone="''",
-    context="""(SELECT context FROM campaigns_inboundmessage
-                WHERE id = m.in_reply_to_id AND account_id = m.account_id)""",
-)
-# The OFFSET keeps the planner from reading a whole list in order to hash it.
-IS_ON = """EXISTS (SELECT FROM campaigns_membership
-                   WHERE contact_id = c.id AND contact_list_id = ANY(%({})s::bigint[]) OFFSET 0)"""
-QUEUED_IN_CAMPAIGN = QUEUED_ROWS.format(
-    queue="""campaign_id = %(campaign)s
-        AND (SELECT status = 'running' AND coalesce(deadline > now(), true)
-             FROM campaigns_campaign WHERE id = %(campaign)s)""",
-    # A campaign whose lists have all been deleted has none that anyone could leave.
-    gone=f"""CASE
-        WHEN c.id IS NULL THEN '{Reason.CONTACT_DELETED}'
-        WHEN m.address <> CASE WHEN is_email THEN lower(c.email) COLLATE "C" ELSE c.phone END
-            THEN '{Reason.CONTACT_CHANGED}'
-        WHEN cardinality(%(lists)s::bigint[]) > 0 AND NOT {IS_ON.format("lists")}
-          OR cardinality(%(excluded)s::bigint[]) > 0 AND {IS_ON.format("excluded")}
-            THEN '{Reason.LEFT_LIST}'
-        ELSE '' END""",
-    context="NULL",
-)
 
 
 @dataclass
@@ -223,7 +144,7 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
 def _lock_queued(queue: MessageQueue, limit: int) -> list[Row]:
     due_at, last_id = queue.position
     params = {"account": queue.via.account.pk, "limit": limit, "due_at": due_at, "id": last_id}
-    statement = QUEUED_IN_CAMPAIGN if queue.campaign else QUEUED_SINGLES
+    statement = queued.BY_KIND[queue.campaign.kind] if queue.campaign else queued.SINGLES
     campaign_id = queue.campaign and queue.campaign.pk
     rows = sql.query_by_index([statement], params | {"campaign": campaign_id} | queue.list_ids)
     return [Row._make(row) for row in rows]
@@ -279,7 +200,8 @@ def _plan(queue: MessageQueue, row: Row, contexts: LatestContexts) -> Plan:
         raise LeftOut(Reason(row.gone))
     recipient = row.recipient(contexts)
     campaign, candidates = queue.campaign, _in_order(queue, row)
-    return plan(recipient, campaign.sender, queue.template, candidates, features=queue.features)
+    text = Template(row.own_text) if row.own_text else queue.template
+    return plan(recipient, campaign.sender, text, candidates, features=queue.features)
 
 
 def _in_order(queue: MessageQueue, row: Row) -> Sequence[LoadedAccount]:

@@ -99,4 +99,4 @@ def _add_sample_list() -> None:
     ]
     Contact.objects.bulk_create(contacts, ignore_conflicts=True)
     people = Contact.objects.filter(phone__in=[each.phone for each in contacts])
-    lists.add_members(sample, people, Source.IMPORT, in_history=False)
+    lists.add_members(sample, people, Source.IMPORT, in_history=False, welcomes=False)

@@ -111,6 +111,15 @@ def everything(desk, text="Hello"):
     campaign_with(3, content=content | {"attachments": [picture.pk]})
     make(PreflightRun, campaign=draft)
     make(Approval, campaign=draft, asked_by=user)
+    make(models.Segment, rules=[])
+    make(models.DateOrder, is_day_first=True)
+    sheet = campaign_with(4, kind="sheet")
+    make(models.Occasion, campaign=sheet, at=now, address=KARI, values=fields)
+    automatic = campaign_with(5, kind="automation")
+    steps = [{"after": "PT0S", "text": text}]
+    make(
+        models.Automation, campaign=automatic, trigger={"kind": "join"}, steps=steps, daily_limit=9
+    )
     make(models.TextTemplate, for_replies=True)
     make(models.WorkingCopy, typed={"name": [text], "text": [text]}, saved_by=user)
 

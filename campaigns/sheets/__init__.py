@@ -1,0 +1,1 @@
+"""Sending a spreadsheet: one message for each row, at that row's time."""
