@@ -33,6 +33,7 @@ from campaigns.models import (
     LookupResult,
     Membership,
     Message,
+    Occasion,
     OptOutLink,
     RejectedRow,
     Report,
@@ -322,6 +323,7 @@ PLACES = [
         columns("created_at", "sender"),
         lambda rows, person: opt_out_links.erase(rows),
     ),
+    Place("spreadsheet_rows", by_address(Occasion), columns("campaign__name", "at", "values")),
     Place("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
     Place(
         "rejected_rows",
