@@ -25,3 +25,8 @@ def as_seen(text: str) -> str:
     if not BEYOND_LATIN_GREEK_AND_CYRILLIC.search(unshaped):
         text = unshaped
     return unicodedata.normalize("NFC", text)
+
+
+def whole_numbers(values: object) -> list[int]:
+    texts = map(str, values if isinstance(values, list) else ())
+    return [int(text) for text in texts if text.isdecimal() and len(text) < 19]

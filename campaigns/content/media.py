@@ -13,8 +13,9 @@ from django.http import FileResponse, Http404
 from django.utils import timezone
 from django.utils.text import slugify
 
+from campaigns.base.text import whole_numbers
 from campaigns.content.sniffing import sniff
-from campaigns.models import Campaign, InboundMessage, Message
+from campaigns.models import Campaign, InboundMessage, Message, WorkingCopy
 from campaigns.models.media import FOLDER, Media
 
 # For how long an upload may wait in a form that has not been saved.
@@ -80,6 +81,8 @@ def discard_unused() -> None:
         *waiting.values_list("extras__content__attachments", flat=True),
     ]
     ids = {pk for each in in_use if isinstance(each, list) for pk in each if isinstance(pk, int)}
+    for typed in WorkingCopy.objects.filter(has_changes=True).values_list("typed", flat=True):
+        ids.update(whole_numbers(typed.get("attachments")))
     delete(uploads().filter(created_at__lt=cutoff).exclude(pk__in=ids))
 
     # A transaction that was rolled back, or a row deleted by cascade, leaves its file behind.

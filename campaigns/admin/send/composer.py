@@ -11,12 +11,13 @@ from django_stubs_ext import StrOrPromise
 
 from campaigns.admin.common.account_field import AccountField
 from campaigns.admin.common.fields import TextField
+from campaigns.admin.common.sender_field import SenderField
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send.audience import AudienceForm
 from campaigns.admin.send.content import KindForm
 from campaigns.admin.send.timing import TimingForm
 from campaigns.content.placeholders import Template
-from campaigns.models import Campaign, Suppression
+from campaigns.models import Campaign
 from campaigns.preflight import checking
 from providers.content import Capability
 from providers.forms import OptionsForm
@@ -75,8 +76,14 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
             *("name", "lists", *NARROWING, "sender", "text", "resends", *TimingForm.Meta.fields),
             *("waits_at_gateway", "cost_cap", *PREMIUM, "is_service"),
         ]
-        field_classes = {"text": TextField, **TimingForm.Meta.field_classes}
+        field_classes = {"text": TextField, "sender": SenderField, **TimingForm.Meta.field_classes}
         error_messages = {"text": {"required": _("Write a text.")}}
+        help_texts = {
+            "is_service": _(
+                "Such as a reminder or a notice. It needs no way to opt out, and also goes to "
+                "people who refuse only marketing. It never goes to anyone who has opted out."
+            )
+        }
         widgets: dict[str, Any] = {
             "text": TextField.widget,
             **TimingForm.Meta.widgets,
@@ -128,13 +135,8 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
         return [
             Section(title, [self[name] for name in names], self._in_use(names), needs)
             for title, names, needs in SECTIONS
-            if self._in_use(names) or self._applies(names)
+            if self._in_use(names) or not self.fields[names[0]].disabled
         ]
-
-    def _applies(self, names: tuple[str, ...]) -> bool:
-        if "is_service" in names:
-            return Suppression.objects.filter(kind=Suppression.Kind.NO_MARKETING).exists()
-        return not self.fields[names[0]].disabled
 
     def abilities(self) -> dict[int, list[str]]:
         """What each account offers, for the page to show only what applies."""

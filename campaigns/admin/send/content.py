@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.widgets import styled
+from campaigns.base.text import whole_numbers
 from campaigns.content import media
 from campaigns.content.forms import FORMS, CardForm, ContentForm
 from campaigns.models import Campaign
@@ -75,8 +76,3 @@ class KindForm(forms.ModelForm[Campaign]):
         if self.content_form:
             self.content_form.is_valid()
             self.instance.content = {"kind": self.chosen_kind, **self.content_form.stored()}
-
-
-def whole_numbers(values: object) -> list[int]:
-    texts = map(str, values if isinstance(values, list) else ())
-    return [int(text) for text in texts if text.isdecimal() and len(text) < 19]

@@ -16,8 +16,8 @@ from django.utils.translation import gettext_lazy
 from campaigns.admin.common.base import POST, Admin, page
 from campaigns.admin.common.permissions import CHANGE, SEND, VIEW
 from campaigns.admin.send.composer import CampaignForm
-from campaigns.admin.send.content import whole_numbers
 from campaigns.base.requests import user_of
+from campaigns.base.text import whole_numbers
 from campaigns.contacts.number_field import PhoneField
 from campaigns.content import attachments, media
 from campaigns.content.forms import CardForm

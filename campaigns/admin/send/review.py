@@ -15,7 +15,7 @@ from campaigns.admin.common.permissions import SEND, VIEW
 from campaigns.admin.send import review_people
 from campaigns.base.requests import require, user_of
 from campaigns.lifecycle import control, gateway_scheduling, remedying
-from campaigns.models import Approval, Campaign, PreflightRun
+from campaigns.models import Approval, Campaign, PreflightRun, WorkingCopy
 from campaigns.planning.audience import Audience
 from campaigns.preflight import approval, dry_run, gateway_options, reviewing
 from campaigns.preflight.forecast import Forecast
@@ -39,6 +39,7 @@ class ReviewPages(Admin):
             original=campaign,
             campaign=campaign,
             audience=Audience.of(campaign),
+            unreviewed=WorkingCopy.objects.filter(campaign=campaign, has_changes=True).first(),
             options=gateway_options.described(campaign),
             **context,
         )

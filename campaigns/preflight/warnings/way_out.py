@@ -28,7 +28,8 @@ def no_way_out(forecast: "Forecast") -> Iterator[Caution]:
     lacks_number = needs_stop and not wording.names_number_for_stop(text)
     asks = wording.asks_for_reply(text)
     accounts, reached = forecast.accounts.values(), forecast.preflight.reached
-    link = _add_link(forecast) if needs_stop else []
+    not_marketing = Remedy("service", _("This is not marketing"), lambda: {"is_service": True})
+    ways_out = [*_add_link(forecast), not_marketing] if needs_stop else []
 
     named = [each for each in accounts if replies.comes_from_name(campaign, each)]
     groups = [group for group in reached if forecast.accounts[group.account_id] in named]
@@ -38,7 +39,7 @@ def no_way_out(forecast: "Forecast") -> Iterator[Caution]:
             said.append(_("Yet the text asks for a reply."))
         if lacks_number:
             said.append(_("This marketing has no opt-out link, so people have no way to stop it."))
-        offered = link if lacks_number else []
+        offered = ways_out if lacks_number else []
         offered = offered + remedies.use_number(filter(replies.can_receive, named))
         leads = [Lead(_("Change the text or the sender"), campaign)]
         yield Caution("no_way_out", " ".join(said), groups, offered, leads)
@@ -52,7 +53,7 @@ def no_way_out(forecast: "Forecast") -> Iterator[Caution]:
                 "of %s cannot reach smsdesk."
             )
             leads = [Lead(_("Open %s") % account, account)]
-            yield Caution("no_way_out", problem % account, groups, link, leads, str(account.pk))
+            yield Caution("no_way_out", problem % account, groups, ways_out, leads, str(account.pk))
 
 
 def _add_link(forecast: "Forecast") -> list[Remedy]:

@@ -116,3 +116,49 @@ def test_a_template_needs_a_free_name_and_whole_placeholders(admin_client):
     assert "already a template" in keep("CLOSED", "Other")
     assert "not a whole placeholder" in keep("Open", "{{name")
     assert TextTemplate.objects.get().text == "<b>\n{{name}}"
+
+
+def test_not_marketing_and_the_templates_are_always_offered(admin_client):
+    page = admin_client.get(ADD).text
+    assert 'name="is_service"' in page
+    assert f'href="{list_url(TextTemplate)}"' in admin_client.get(list_url(Campaign)).text
+    assert "using/use-templates.md" in admin_client.get(list_url(TextTemplate)).text
+
+
+def test_the_review_tells_of_saved_changes_that_are_not_part_of_it(tab, admin_client):
+    post, said = tab(), "saved changes that are not part of it"
+    review = post("add").url
+    assert said not in admin_client.get(review).text
+    post("autosave", text="Half")
+    assert said in admin_client.get(review).text
+    post("discard")
+    assert said not in admin_client.get(review).text
+
+
+@pytest.mark.parametrize("url", [ADD, "/admin/"])
+def test_drafts_of_one_name_are_told_apart_by_their_texts(admin_client, admin_user, url):
+    for ending in ("on Monday", "on Friday"):
+        typed = {"name": ["Spring"], "text": ["Our sale starts. " * 20 + ending]}
+        WorkingCopy.objects.create(typed=typed, saved_by=admin_user)
+
+    page = admin_client.get(url).text
+    assert "on Monday" in page
+    assert "on Friday" in page
+
+
+def test_a_sender_that_is_a_phone_number_is_read_as_one(tab, settings):
+    settings.DEFAULT_REGION = "GB"
+    post = tab()
+    for typed, sender in {
+        "07400 123999": "+447400123999",
+        "07400123999": "+447400123999",
+        "+44 (0) 7400 - 123 999": "+447400123999",
+        "020 7946 0123": "+442079460123",
+        "60123": "60123",
+        "26114123456789": "26114123456789",
+        "118 118": "118 118",
+        "Taxi 24": "Taxi 24",
+    }.items():
+        post("add", sender=typed)
+        assert Campaign.objects.get().sender == sender
+    assert "digits" in post("add", sender="07400 1239").context["form"].errors["sender"][0]

@@ -11,7 +11,7 @@ from campaigns.content import media
 from campaigns.content.features import Features
 from campaigns.content.sniffing import sniff
 from campaigns.lifecycle import control
-from campaigns.models import InboundMessage, Message
+from campaigns.models import InboundMessage, Message, WorkingCopy
 from campaigns.models.media import Media
 from campaigns.sending import single
 from tests.campaigns.content.samples import PNG
@@ -90,6 +90,7 @@ def test_only_files_that_nothing_needs_are_cleared_away(
     control.duplicate(original)
     original.delete()
     single.send_or_raise(account, KARI, "Acme", "Hi", Message.Kind.TEST, Features(mms_of(tested)))
+    WorkingCopy.objects.create(typed={"attachments": ["x", str(media.store("drafted", PNG).pk)]})
     Media.objects.update(created_at=timezone.now() - timedelta(days=8))
     media.store("fresh", PNG)
     orphan, _ = (default_storage.save(f"media/{name}", ContentFile(PNG)) for name in ("old", "new"))
@@ -99,6 +100,6 @@ def test_only_files_that_nothing_needs_are_cleared_away(
         media.discard_unused()
 
     kept = dict(Media.objects.values_list("name", "file"))
-    assert kept.keys() == {"copied.png", "tested.png", "received.png", "fresh.png"}
+    assert kept.keys() == {"copied.png", "tested.png", "received.png", "drafted.png", "fresh.png"}
     stored = {f"media/{name}" for name in default_storage.listdir("media")[1]}
     assert stored == {*kept.values(), "media/new"}

@@ -103,6 +103,14 @@ def test_a_stop_is_no_way_out_if_the_gateway_cannot_call_us(desk, account, setti
     assert warned(campaign, "no_way_out") == [1]
 
 
+def test_a_click_says_that_it_is_not_marketing(desk, account, admin_client):
+    campaign = desk.draft(account)
+    press(admin_client, campaign, "This is not marketing")
+
+    assert warned(campaign, "no_way_out") == []
+    assert (campaign.is_service, campaign.text) == (True, "Hello")
+
+
 def test_a_click_gives_a_way_out(desk, account, admin_client):
     linked, numbered = desk.draft(account), desk.draft(account)
     press(admin_client, linked, "Add an opt-out link")
