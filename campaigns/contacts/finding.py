@@ -14,6 +14,7 @@ from campaigns.models import Contact
 BETWEEN_WORDS = re.compile(r'[\s,;"“”«»()\[\]\\\u2010-\u2015-]+')
 # How these letters are written where a keyboard or a register lacks them.
 SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
+SECOND_LETTER = re.compile("(?<=[aou])e|(?<=a)a")
 NOBODY = Q(pk__in=[])
 
 
@@ -50,12 +51,21 @@ def _with_words(query: str) -> Q:
         [words, [word.lower().translate(SPELT_OUT) for word in words]],
     )
     wanted = [
-        Q(*(Q(search_text__contains=each) for each in {word, spelt_out}), _connector=Q.OR)
-        | _with_digits(word)
+        _with_any({word, spelt_out, _contracted(word)}) | _with_digits(word)
         for word, spelt_out in folded
         if word.strip()
     ]
     return Q(*wanted) if wanted else NOBODY
+
+
+def _with_any(spellings: set[str]) -> Q:
+    return Q(*(Q(search_text__contains=each) for each in spellings), _connector=Q.OR)
+
+
+def _contracted(word: str) -> str:
+    """Mueller for Müller. A short word, such as Joe, would then match far too much."""
+    contracted = SECOND_LETTER.sub("", word)
+    return contracted if len(contracted) > 3 else word
 
 
 def _with_digits(text: str) -> Q:

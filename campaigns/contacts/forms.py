@@ -16,6 +16,7 @@ from unfold.widgets import (
     UnfoldAdminTextInputWidget,
 )
 
+from campaigns.base.stale_forms import RefusesStale
 from campaigns.base.text import with_plain_line_ends
 from campaigns.contacts import consent
 from campaigns.contacts.fields import RESERVED, field_key, is_time_zone, remember_keys
@@ -65,7 +66,7 @@ class FieldsField(forms.Field):
         return {key: text for key, text in fields.items() if text}
 
 
-class ContactForm(forms.ModelForm[Contact]):
+class ContactForm(RefusesStale, forms.ModelForm[Contact]):
     phone = forms.CharField(
         label=_("Phone"),
         widget=UnfoldAdminTextInputWidget,

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from campaigns.contacts.names import name_of
 from campaigns.content.placeholders import MissingField, Template
 from campaigns.models import Contact, TextTemplate
 from campaigns.planning import audience
@@ -15,6 +16,8 @@ class SavedReply(NamedTuple):
 def for_person(address: str) -> list[SavedReply]:
     person = next(audience.recipients(Contact.objects.filter(phone=address)), None)
     values = person.values() if person else {"phone": address}
+    if name := name_of(values):
+        values = {"name": name} | values
     saved = TextTemplate.objects.filter(for_replies=True)
     return [SavedReply(each.name, _filled(each.text, values)) for each in saved]
 

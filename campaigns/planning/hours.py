@@ -11,6 +11,7 @@ import phonenumbers
 from campaigns.models import Campaign
 
 Zones = tuple[ZoneInfo, ...]
+LONDON = ZoneInfo("Europe/London")
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,14 @@ def middle_zone(zones: Zones, now: datetime | None = None) -> ZoneInfo:
     """The best single guess for someone who could be in any of them."""
     at = now or datetime.now(UTC)
     by_offset = sorted(zones, key=lambda zone: at.astimezone(zone).utcoffset() or timedelta())
-    return by_offset[len(zones) // 2]
+    middle = by_offset[len(zones) // 2]
+    # British mobile numbers may also be in Jersey or Man, which keep the same time.
+    return (
+        LONDON
+        if LONDON in zones
+        and at.astimezone(LONDON).utcoffset() == at.astimezone(middle).utcoffset()
+        else middle
+    )
 
 
 def _number_zones(address: str) -> Sequence[str]:

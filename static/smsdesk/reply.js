@@ -1,15 +1,17 @@
-// The reply box of a conversation: it takes saved replies, and keeps what is written until sent.
+// The box for a text to one person: it takes saved replies, and keeps what is written until sent.
 document.addEventListener("DOMContentLoaded", () => {
-  const form = document.getElementById("reply");
+  // The page that follows a sent text need not have the box.
+  if (location.hash === "#sent") {
+    sessionStorage.removeItem(sessionStorage.getItem("sending"));
+    history.replaceState(null, "", location.pathname + location.search);
+  }
+  const form = document.querySelector("form[data-draft]");
   if (!form) return;
   const { text, after } = form.elements;
   const key = form.dataset.draft;
   const changed = () => text.dispatchEvent(new Event("input", { bubbles: true }));
 
-  if (location.hash === "#sent") {
-    sessionStorage.removeItem(key);
-    history.replaceState(null, "", location.pathname + location.search);
-  }
+  form.addEventListener("submit", () => sessionStorage.setItem("sending", key));
   const draft = JSON.parse(sessionStorage.getItem(key));
   if (draft && !text.value) {
     // With its old `after`, a reply that did go out before an error is not sent again.
@@ -30,6 +32,7 @@ document.addEventListener("DOMContentLoaded", () => {
   });
 
   const notice = document.getElementById("out-of-touch");
+  if (!notice) return;
   const isAnswered = ({ xhr }) => xhr.status >= 200 && xhr.status < 300 && new URL(xhr.responseURL).pathname.startsWith(form.dataset.inbox);
   // After a session has ended, the answer is the login page.
   document.addEventListener("htmx:beforeSwap", ({ detail }) => {

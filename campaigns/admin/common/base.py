@@ -24,6 +24,7 @@ from django.views.decorators.http import require_http_methods
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.common.wording import PlainlyWorded
 from campaigns.base.requests import posted, require
+from campaigns.base.stale_forms import RefusesStale
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 M = TypeVar("M", bound=Model)
@@ -66,6 +67,10 @@ def page(route: str, permission: str, methods: tuple[str, ...] = GET) -> Callabl
 
 class Admin(PlainlyWorded):
     list_per_page = 50
+
+    def get_form(self, request: HttpRequest, obj: Model | None = None, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, **kwargs)
+        return type(form.__name__, (RefusesStale, form), {})
 
     def get_urls(self) -> list[URLPattern]:
         members = inspect.getmembers(type(self), inspect.isfunction)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.apps import apps
 from django.contrib import admin, messages
 from django.contrib.admin import actions
 from django.contrib.admin.options import IS_POPUP_VAR
@@ -44,6 +45,17 @@ class PlainlyWorded(ModelAdmin):  # type: ignore[misc]
             if request.user.has_perm(f"{self.opts.app_label}.{codename}"):
                 raise CannotBeDone(self.why_not_deleted) from None
             raise
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """Name what was chosen, and count what goes with it, without our own bookkeeping."""
+        _names, counts, *rest = super().get_deleted_objects(objs, request)
+        known = {
+            model._meta.verbose_name_plural
+            for model in apps.get_models()
+            if "verbose_name_plural" in model._meta.original_attrs and model is not self.model
+        }
+        also = [f"{capfirst(kind)}: {count}" for kind, count in counts.items() if kind in known]
+        return [*map(str, objs), *also], counts, *rest
 
     def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         blank = [("", _("None"))]

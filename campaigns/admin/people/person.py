@@ -78,7 +78,7 @@ class PersonPages(Admin):
                 form.add_error(None, error)
             else:
                 messages.success(request, _("The text is queued for sending."))
-                return redirect(person_url(person.address))
+                return redirect(f"{person_url(person.address)}#sent")
         return self.render(
             request,
             "smsdesk/people/text.html",

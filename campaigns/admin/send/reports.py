@@ -19,6 +19,7 @@ from campaigns.admin.common.polling import polled, version
 from campaigns.lifecycle import gateway_scheduling
 from campaigns.lifecycle.progress import hold_up
 from campaigns.models import Campaign
+from campaigns.planning.hours import Hours
 from campaigns.reporting import exports, figures
 from campaigns.reporting.summary import seconds_between_looks, summary
 from campaigns.sending import backlog
@@ -57,6 +58,9 @@ class ReportPages(Admin):
             # As it was typed, in the campaign's own zone.
             at = campaign.start_at.astimezone(ZoneInfo(campaign.time_zone))
             names = {"time": date_format(at, TIME), "zone": campaign.time_zone}
+            if hours := Hours.of(campaign):
+                opens = hours.next_opening(at, (ZoneInfo(campaign.time_zone),))
+                names["time"] = date_format(opens.astimezone(at.tzinfo), TIME)
             return _("Goes %(time)s (%(zone)s)") % names
         if campaign.started_at:
             return date_format(timezone.localtime(campaign.started_at), TIME)

@@ -1,9 +1,11 @@
 """The warning that a country refuses, replaces or marks a kind of sender."""
 
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING
 
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -59,4 +61,5 @@ def _in_words(rule: SenderRule, sender: str) -> str:
     said = [EFFECTS[rule.effect] % {"country": country_name(rule.country), "sender": sender}]
     if rule.unless_registered:
         said.append(_("That does not apply if you have registered it there."))
-    return " ".join([*said, _("This rule was checked in %s.") % rule.checked])
+    checked = date_format(date.fromisoformat(f"{rule.checked}-01"), "F Y")
+    return " ".join([*said, _("This rule was checked in %s.") % checked])

@@ -87,7 +87,7 @@ def test_closing_neither_settles_nor_hides_a_possible_opt_out(account, admin_cli
 
 
 def test_saved_replies_are_filled_in_for_the_person_and_only_once(desk, account, admin_client):
-    desk.people({KARI: {"name": "Kari"}, OLA: {"name": "{{phone}}"}})
+    desk.people({KARI: {"fornavn": "Kari"}, OLA: {"name": "{{phone}}"}})
     TextTemplate.objects.create(name="Hours", text="Hi {{name}}", for_replies=True)
     TextTemplate.objects.create(name="Offer", text="For campaigns only")
 

@@ -146,3 +146,38 @@ def test_only_one_function_puts_people_on_lists():
     assert [str(each) for each in sources if adding.search(each.read_text())] == [
         "campaigns/contacts/lists.py"
     ]
+
+
+def version_on(page):
+    return {"version_shown": re.search('name="version_shown" value="(.*?)"', page.text)[1]}
+
+
+def test_a_second_tab_does_not_silently_undo_a_change_to_a_person(members, operator):
+    url = url_of(Contact.objects.get(phone=OLA))
+    opened = {"phone": OLA, "lists": members.pk} | version_on(operator.get(url))
+    operator.post(url, opened | {"email": "ola@example.com"})
+
+    refused = operator.post(url, opened | {"operator": "Telia"})
+
+    assert "changed elsewhere" in refused.text
+    assert 'value="Telia"' in refused.text
+    assert Contact.objects.get(phone=OLA).email == "ola@example.com"
+    operator.post(url, opened | {"operator": "Telia"} | version_on(refused))
+    assert Contact.objects.get(phone=OLA).operator == "Telia"
+
+
+def test_nor_a_change_on_one_of_the_admins_own_forms(members, operator):
+    opened = version_on(operator.get(url_of(members)))
+    operator.post(url_of(members), opened | {"name": "First"})
+
+    assert "changed elsewhere" in operator.post(url_of(members), opened | {"name": "Second"}).text
+    assert ContactList.objects.get().name == "First"
+
+
+def test_a_delete_page_names_nothing_of_our_own_tables(desk, admin_client):
+    draft = desk.draft(desk.account())
+
+    page = admin_client.get(url_of(draft, "delete")).text
+
+    assert f"<li>{draft.name}</li>" in page
+    assert "relationship" not in page

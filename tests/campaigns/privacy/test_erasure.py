@@ -237,7 +237,7 @@ def test_erasure_changes_nothing_while_a_message_is_on_the_wire(desk, account):
     assert Exchange.objects.exists()
 
 
-@pytest.mark.parametrize(("number", "cause"), [(KARI, "--yes"), ("Kari", "is not a number")])
+@pytest.mark.parametrize(("number", "cause"), [(KARI, "--yes"), ("Kari", "is not a phone number")])
 def test_the_command_needs_a_number_and_a_confirmation(db, number, cause):
     with pytest.raises(CommandError, match=cause):
         run("erase_person", number)
