@@ -6,6 +6,7 @@ from campaigns.models.charges import Charge, ChargeTotal
 from campaigns.models.consent import ConsentEvent, SandboxSuppression, Suppression
 from campaigns.models.contacts import Contact, ContactList, DateOrder, Membership
 from campaigns.models.conversations import Conversation
+from campaigns.models.enrolments import Enrolment, Occurrence
 from campaigns.models.go_live import GoLiveCheck
 from campaigns.models.imports import ContactImport, RejectedRow
 from campaigns.models.inbound import AwaitedFile, Hold, InboundMessage

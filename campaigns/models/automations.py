@@ -24,9 +24,13 @@ class Automation(models.Model):
         validators=[MinValueValidator(1)],
         help_text=_("At this many, the automation pauses itself and tells you."),
     )
-    # Everything that the trigger gives up to this time has been sent, or skipped.
+    # The `id`, `text` and `after` of each step in their order, then those of removed steps.
+    known_steps = models.JSONField(default=list, db_default=[], editable=False)
+    # What fell due before this may have gone out after the backup was made.
+    restored_at = models.DateTimeField(null=True, editable=False)
+    # Every time that the trigger gives up to this one has its `Occurrence`.
     done_until = models.DateTimeField(null=True, editable=False)
-    # When it next has something to do, as far as the clock alone decides that.
+    # The trigger's next time, if it has one.
     due_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
