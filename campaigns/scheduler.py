@@ -25,7 +25,7 @@ from campaigns.monitoring.counts import fold_counts
 from campaigns.preflight.reviewing import wake_preflights
 from campaigns.receiving import callbacks, parts, polling
 from campaigns.reporting.folding import fold_tallies
-from campaigns.sending import account_leases
+from campaigns.sending import account_leases, at_limit
 from campaigns.webhooks.delivering import wake_deliveries
 
 logger = logging.getLogger(__name__)
@@ -67,6 +67,7 @@ def wake_retention() -> None:
 # Each duty, and the ticks between its runs.
 DUTIES: list[tuple[Duty, int]] = [
     (clock_steps.catch_up, 7),
+    (at_limit.release_waiting, 1),
     (running.look_after_campaigns, 1),
     (callbacks.wake_due, 1),
     (acting.wake_postponed, 1),

@@ -37,6 +37,17 @@ def price_field(label: StrOrPromise) -> "models.DecimalField[Decimal | None, Dec
     )
 
 
+def cost_limit_field(label: StrOrPromise) -> "models.DecimalField[Decimal | None, Decimal | None]":
+    return models.DecimalField(
+        label,
+        max_digits=12,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+    )
+
+
 class AccountQuerySet(models.QuerySet["Account"]):
     def running(self) -> "AccountQuerySet":
         """Without the sandbox's accounts while it is off, as nothing answers them then."""
@@ -81,6 +92,14 @@ class Account(models.Model):
     country_prices = models.JSONField(default=dict, blank=True)
     mms_price = price_field(_("price of an MMS"))
     email_price = price_field(_("price of an e-mail"))
+    daily_message_limit = models.PositiveIntegerField(
+        _("daily message limit"), null=True, blank=True
+    )
+    monthly_message_limit = models.PositiveIntegerField(
+        _("monthly message limit"), null=True, blank=True
+    )
+    daily_cost_limit = cost_limit_field(_("daily cost limit"))
+    monthly_cost_limit = cost_limit_field(_("monthly cost limit"))
     # Where callbacks may come from, in CIDR notation. Empty for anywhere.
     callback_networks = ArrayField(models.CharField(max_length=49), default=list, blank=True)
     is_sandbox = models.BooleanField(_("sandbox"), default=False, editable=False)
@@ -110,6 +129,19 @@ class Account(models.Model):
         prices = (self.price, self.mms_price, self.email_price)
         if not self.currency and (self.country_prices or any(each is not None for each in prices)):
             raise ValidationError({"currency": _("Say which currency the prices are in.")})
+        is_priced = all(self.price_in(each) is not None for each in self.countries or [""])
+        if self.has_cost_limit and not is_priced:
+            problem = _("A cost limit needs prices. Give the price of an SMS part, or remove it.")
+            raise ValidationError({"price": problem})
+
+    @property
+    def has_cost_limit(self) -> bool:
+        return self.daily_cost_limit is not None or self.monthly_cost_limit is not None
+
+    @property
+    def has_limits(self) -> bool:
+        on_messages = (self.daily_message_limit, self.monthly_message_limit)
+        return self.has_cost_limit or on_messages != (None, None)
 
     @property
     def is_installed(self) -> bool:

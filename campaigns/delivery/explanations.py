@@ -70,6 +70,17 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
         _("Send a single message or a campaign if the person should still have it."),
     ),
     Reason.ANSWERED: (_("The person answered, which ends this automation for them."), ""),
+    Reason.TEXTED_ENOUGH: (
+        _("The person has lately had as many marketing messages as allowed, so nothing was sent."),
+        _("If this is not marketing, mark it as a service message. The cap is in Preferences."),
+    ),
+    Reason.ACCOUNT_LIMIT: (
+        _("The account's daily or monthly limit left no room for this message."),
+        _(
+            "A campaign's message waits for the next day or month, and any other is not sent. "
+            "An administrator can raise the limit in the account's settings."
+        ),
+    ),
     Reason.LEFT_LIST: (
         _("Before this message's turn, the person left the list or joined one that is left out."),
         "",

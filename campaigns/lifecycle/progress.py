@@ -3,7 +3,8 @@
 from django.utils.translation import gettext as _
 
 from campaigns.lifecycle import running
-from campaigns.models import Campaign
+from campaigns.models import Campaign, Message
+from campaigns.sending import at_limit, backlog
 
 Status = Campaign.Status
 
@@ -27,4 +28,8 @@ def hold_up(campaign: Campaign) -> str:
             % {"name": account, "reason": account.pause_reason}
             for account in accounts
         )
+    why = at_limit.why_waiting(campaign)
+    if why and backlog.next_due(campaign):
+        is_sending = campaign.messages.filter(status=Message.Status.SENDING).exists()
+        return "" if is_sending else why
     return ""

@@ -11,6 +11,7 @@ from campaigns.models.go_live import GoLiveCheck
 from campaigns.models.imports import ContactImport, RejectedRow
 from campaigns.models.inbound import AwaitedFile, Hold, InboundMessage
 from campaigns.models.keywords import DefaultReply, Keyword, Vote
+from campaigns.models.limits import ReachedLimit
 from campaigns.models.links import OptOutLink
 from campaigns.models.lookups import Lookup, LookupResult
 from campaigns.models.media import Media, UnsubscribeKey

@@ -2,7 +2,8 @@ from functools import lru_cache
 from time import monotonic
 from typing import Any
 
-from django.core.validators import MinValueValidator
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
@@ -107,6 +108,22 @@ class Preferences(models.Model):
         help_text=_("Keeps two machines from answering each other at your cost. STOP still works."),
     )
 
+    frequency_cap = models.PositiveSmallIntegerField(
+        _("most marketing messages to one person"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1)],
+        help_text=_("Whoever has had this many is left out. Leave empty for no cap."),
+    )
+    frequency_days = models.PositiveSmallIntegerField(
+        _("within this many days"),
+        default=7,
+        db_default=7,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(366)],
+        help_text=_("Counted back from the moment of sending."),
+    )
+
     approval_size = models.PositiveIntegerField(
         _("ask a second person above this many recipients"),
         null=True,
@@ -141,6 +158,17 @@ class Preferences(models.Model):
         super().save(*args, **kwargs)
         transaction.on_commit(self.forget_recent)
         self.forget_recent()
+
+    def clean(self) -> None:
+        if not self.frequency_days:
+            if self.frequency_cap:
+                raise ValidationError({"frequency_days": _("Say within how many days.")})
+            self.frequency_days = self._meta.get_field("frequency_days").get_default()
+        if self.frequency_cap and self.message_days and self.message_days < self.frequency_days:
+            raise ValidationError(
+                _("The cap cannot count further back than sent messages are kept: %d days.")
+                % self.message_days
+            )
 
     @classmethod
     def load(cls) -> "Preferences":

@@ -98,10 +98,16 @@ def plan(
     *,
     features: Features = PLAIN,
     in_reply_to: Mapping[str, str] = NOTHING,
+    is_texted_enough: bool = False,
 ) -> Plan:
-    """Choose the first healthy account that can carry the message, or else one to wait for."""
+    """Choose the first healthy account that can carry the message, or else one to wait for.
+
+    `is_texted_enough` is what the campaign's `FrequencyCap` says of the recipient.
+    """
     if recipient.restrictions and kind != Message.Kind.CONFIRMATION:
         _check_consent(recipient, candidates, kind, features)
+    if is_texted_enough:
+        raise LeftOut(Reason.TEXTED_ENOUGH)
     to = recipient.email if features.is_email else recipient.address
     if not to:
         raise LeftOut(Reason.MISSING_FIELD, _("The contact has no e-mail address."))
@@ -111,7 +117,7 @@ def plan(
     text, content = _personalise(text, features, recipient, candidates, links)
 
     waiting: Plan | None = None
-    refusal: CannotCarry | None = None
+    refusal: LeftOut | None = None
     for via in candidates:
         account = via.account
         if (
@@ -134,9 +140,13 @@ def plan(
         try:
             layout = via.interface.carry(via.config, message)
         except CannotCarry as error:
-            refusal = refusal or error
+            refusal = refusal or LeftOut(error.reason, str(error))
             continue
         price = account.price_in(recipient.country, features.content_kind)
+        if price is None and account.has_cost_limit and kind != Message.Kind.CONFIRMATION:
+            problem = _("%s has a cost limit, and no price for this message. Add the price.")
+            refusal = refusal or LeftOut(Reason.ACCOUNT_LIMIT, problem % account)
+            continue
         cost = None if price is None else price * layout.parts
         option = Plan(via, message, layout, cost, links)
         if via.healthy:
@@ -145,7 +155,7 @@ def plan(
     if waiting:
         return waiting
     if refusal:
-        raise LeftOut(refusal.reason, str(refusal))
+        raise refusal
     raise LeftOut(Reason.NO_ROUTE, _("None of the accounts sends to this number's country."))
 
 

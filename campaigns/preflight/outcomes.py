@@ -12,6 +12,7 @@ from campaigns.content.features import Features
 from campaigns.content.placeholders import Template
 from campaigns.models import Campaign, Contact, Membership
 from campaigns.planning import audience
+from campaigns.planning.frequency import FrequencyCap
 from campaigns.planning.hours import middle_zone, zones_of
 from campaigns.planning.planner import LeftOut, Plan, Recipient, load_accounts, plan
 from campaigns.preflight.recent_texts import RecentTexts
@@ -49,7 +50,9 @@ class Outcomes:
         self._audience = audience.Audience.of(campaign)
         self._template, self._features = Template(campaign.text), Features.of(campaign)
         self._accounts = load_accounts(accounts)
-        self._recent = RecentTexts(by_sandbox=all(each.is_sandbox for each in accounts))
+        by_sandbox = all(each.is_sandbox for each in accounts)
+        self._recent = RecentTexts(by_sandbox=by_sandbox)
+        self._cap = FrequencyCap(campaign, by_sandbox=by_sandbox)
         self._zones: dict[tuple[str, int, str], str] = {}
         self.contacts = self._audience.contacts()
         self._sharing_email = _sharing_email(self.contacts) if self._features.is_email else set()
@@ -59,7 +62,9 @@ class Outcomes:
         by_email = self._features.is_email
         found = audience.recipients_by_id(contacts, by_email=by_email)
         for chunk in batched(found, audience.READ_AT_ONCE):
-            self._recent.read([each.email if by_email else each.address for _, each in chunk])
+            addresses = [each.email if by_email else each.address for _, each in chunk]
+            self._recent.read(addresses)
+            self._cap.read(addresses)
             lists = self._lists_of([pk for pk, _ in chunk])
             for pk, recipient in chunk:
                 yield self._outcome(pk, recipient)
@@ -70,9 +75,15 @@ class Outcomes:
         country, sender = recipient.country, self._campaign.sender
         if pk in self._sharing_email:
             return Outcome(pk, recipient, Group(country, REPEATED))
+        to = recipient.email if self._features.is_email else recipient.address
         try:
             planned = plan(
-                recipient, sender, self._template, self._accounts, features=self._features
+                recipient,
+                sender,
+                self._template,
+                self._accounts,
+                features=self._features,
+                is_texted_enough=self._cap.is_reached(to),
             )
         except LeftOut as why:
             return Outcome(pk, recipient, Group(country, why.reason.value), detail=why.detail)

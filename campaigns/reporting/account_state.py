@@ -1,12 +1,15 @@
 """How each account is doing, and why, in words that give none of its settings away."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
 from campaigns.accounts import health, reachability
+from campaigns.billing import limits
 from campaigns.models import Poll
+from campaigns.sending import at_limit
 from providers.models import Account, AccountQuerySet, FailedCheck
 
 
@@ -16,6 +19,8 @@ class AccountState(NamedTuple):
     label: str
     why: str
     needs_attention: bool = False
+    gauges: Sequence[limits.Gauge] = ()
+    is_at_limit: bool = False
 
 
 def accounts() -> AccountQuerySet:
@@ -34,6 +39,24 @@ def accounts() -> AccountQuerySet:
 
 def of(account: Account) -> AccountState:
     """Takes one of `accounts()`."""
+    gauges = limits.gauges(account)
+    state = _apart_from_limits(account)._replace(gauges=gauges)
+    is_well = account.is_usable and not state.needs_attention
+    if is_well and (full := at_limit.obstacle(account, gauges)):
+        why = f"{full.refusal} {at_limit.consequences()}"
+        return AccountState(
+            account,
+            "paused",
+            _("At its limit"),
+            why,
+            needs_attention=True,
+            gauges=gauges,
+            is_at_limit=True,
+        )
+    return state
+
+
+def _apart_from_limits(account: Account) -> AccountState:
     if account.retired_at:
         why = _("It can no longer be chosen. Its history is kept.")
         return AccountState(account, "cancelled", _("Retired"), why)

@@ -14,17 +14,19 @@ from django.utils import timezone
 
 from campaigns.accounts import health
 from campaigns.base import sql
-from campaigns.billing import charging, spending
+from campaigns.billing import charging, limits, spending
 from campaigns.content import personal_links
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.placeholders import Template
 from campaigns.delivery import attempts
 from campaigns.models import Campaign, Message
 from campaigns.planning.contexts import LatestContexts
+from campaigns.planning.frequency import FrequencyCap
 from campaigns.planning.hours import Hours, zones_of
 from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, load_accounts, plan
 from campaigns.sending import queued
 from campaigns.sending.queued import Row
+from campaigns.sending.room import Room
 from providers.codes import Reason
 from providers.contract import Submission
 
@@ -109,19 +111,25 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
     began = time.monotonic()
     look_at = max(look_at, limit)
     budget = spending.left(queue.campaign)
+    room = Room(queue.candidates, is_campaign=queue.campaign is not None)
+    cap = FrequencyCap(queue.campaign, by_sandbox=queue.via.account.is_sandbox)
+    cap.lock()
     rows = _lock_queued(queue, look_at)
     wait_until = _waits(queue)
-    contexts = LatestContexts([row.email if queue.features.is_email else row.phone for row in rows])
+    addresses = [row.email if queue.features.is_email else row.phone for row in rows]
+    contexts = LatestContexts(addresses)
+    cap.read(addresses)
     references = _new_references()
     has_more = len(rows) == look_at
     claims: list[Claim] = []
     plans: list[Plan] = []
     set_aside: list[SetAside] = []
-    for row in rows:
+    for row, address in zip(rows, addresses, strict=True):
         if len(claims) == limit:
             break
         queue.position = row.due_at, row.id
-        decision = _decide(queue, row, contexts, wait_until)
+        plan_by = partial(_plan, queue, row, contexts, cap.is_reached(address, row.id))
+        decision = _decide(queue, row, plan_by, wait_until, room)
         if isinstance(decision, SetAside):
             set_aside.append(decision)
             continue
@@ -131,6 +139,8 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
                 spending.stop_at_cap(queue.campaign, queue.via.account)
                 has_more = False
                 break
+        room.take(decision)
+        cap.count(address, row.id)
         plans.append(decision)
         submissions = _submissions(row, decision, references)
         claims.append(Claim(row.id, row.attempt + 1, row.retries, submissions, began))
@@ -138,6 +148,7 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
         sql.query(attempts.SET_ASIDE, [sql.records(each._asdict() for each in set_aside)])
     if claims:
         _store(queue, claims, plans)
+    room.note_reached()
     return Claimed(claims, has_more or len(claims) == limit)
 
 
@@ -168,30 +179,57 @@ def _waits(queue: MessageQueue) -> Callable[[Row], datetime | None]:
 def _decide(
     queue: MessageQueue,
     row: Row,
-    contexts: LatestContexts,
+    plan_by: Callable[[Sequence[LoadedAccount]], Plan],
     wait_until: Callable[[Row], datetime | None],
+    room: Room,
 ) -> Plan | SetAside:
     """The plan of a message that can go now and by this account."""
     here = queue.via.account.pk
+    candidates = _in_order(queue, row)
     try:
-        planned = _plan(queue, row, contexts)
+        planned = plan_by(candidates)
     except LeftOut as left_out:
+        # By the time that it may go, the person may be below the cap again.
+        if left_out.reason == Reason.TEXTED_ENOUGH and (until := wait_until(row)):
+            return SetAside(row.id, here, until)
         skipped = Message.Status.SKIPPED
         return SetAside(row.id, here, None, skipped, left_out.reason, left_out.detail)
     if until := wait_until(row):
         return SetAside(row.id, here, until)
+    full: list[limits.Gauge] = []
+    while gauge := room.obstacle(row, planned):
+        full.append(gauge)
+        candidates = [via for via in candidates if via is not planned.via]
+        try:
+            planned = plan_by(candidates)
+        except LeftOut:
+            return _without_room(queue, row, min(full, key=lambda each: each.until))
     if planned.via is queue.via and planned.via.healthy:
         return planned
     return SetAside(row.id, planned.via.account.pk, _next_look(planned.via))
 
 
-def _plan(queue: MessageQueue, row: Row, contexts: LatestContexts) -> Plan:
+def _without_room(queue: MessageQueue, row: Row, gauge: limits.Gauge) -> SetAside:
+    """A campaign's message waits. Any other would be of no use days late."""
+    account, reason = gauge.account.pk, Reason.ACCOUNT_LIMIT
+    if queue.campaign:
+        return SetAside(row.id, account, gauge.until, reason=reason)
+    return SetAside(row.id, account, None, Message.Status.SKIPPED, reason, gauge.refusal)
+
+
+def _plan(
+    queue: MessageQueue,
+    row: Row,
+    contexts: LatestContexts,
+    is_texted_enough: bool,
+    candidates: Sequence[LoadedAccount],
+) -> Plan:
     if not (queue.campaign and queue.template):
         return plan(
             row.recipient(),
             row.sender,
             row.text,
-            queue.candidates,
+            candidates,
             row.kind,
             features=Features.read(json.loads(row.extras or "null")),
             in_reply_to=json.loads(row.context or "{}"),
@@ -199,16 +237,22 @@ def _plan(queue: MessageQueue, row: Row, contexts: LatestContexts) -> Plan:
     if row.gone:
         raise LeftOut(Reason(row.gone))
     recipient = row.recipient(contexts)
-    campaign, candidates = queue.campaign, _in_order(queue, row)
     text = Template(row.own_text) if row.own_text else queue.template
-    return plan(recipient, campaign.sender, text, candidates, features=queue.features)
+    return plan(
+        recipient,
+        queue.campaign.sender,
+        text,
+        candidates,
+        features=queue.features,
+        is_texted_enough=is_texted_enough,
+    )
 
 
 def _in_order(queue: MessageQueue, row: Row) -> Sequence[LoadedAccount]:
     """The campaign's order, but a message that was turned away carries on from where it is."""
     if not row.retries or queue.via not in queue.candidates:
         return queue.candidates
-    turned_away_here = bool(row.reason)
+    turned_away_here = row.reason not in ("", Reason.ACCOUNT_LIMIT)
     start = queue.candidates.index(queue.via) + turned_away_here
     return [*queue.candidates[start:], *queue.candidates[:start]]
 

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from campaigns.base.queues import wake
+from campaigns.billing import limits
 from campaigns.contacts import restrictions
 from campaigns.contacts.numbers import country_of
 from campaigns.content import personal_links
@@ -16,7 +17,10 @@ from campaigns.monitoring import audit
 from campaigns.planning import audience
 from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, Recipient, plan
 from campaigns.sending.jobs import send_by_account
+from providers.codes import Reason
 from providers.models import Account
+
+Effect = InboundMessage.Effect
 
 
 def send(
@@ -43,7 +47,11 @@ def send(
         content_kind=features.content_kind,
     )
     try:
-        links = _plan(account, recipient, sender, text, kind, in_reply_to, features).links
+        planned = _plan(account, recipient, sender, text, kind, in_reply_to, features)
+        if account.has_limits:
+            _check_room(planned, kind, in_reply_to)
+            message.parts = planned.parts  # by which it counts while it is queued
+        links = planned.links
         # The text is final from here on, so the claim will not know that it has links.
         personal_links.store(links)
         message.text = text.render(recipient.values() | personal_links.as_values(links))
@@ -109,6 +117,19 @@ def send_as(
     message = send_or_raise(account, address, sender, text, kind, features)
     audit.record(audit.Action.SENT, user, message, message.get_kind_display())
     return message
+
+
+def _check_room(planned: Plan, kind: Message.Kind, inbound: InboundMessage | None) -> None:
+    account = planned.via.account
+    if kind == Message.Kind.CONFIRMATION and not (inbound and inbound.effect == Effect.HELP):
+        return  # the answer to a STOP
+    if kind in (Message.Kind.AUTOMATIC, Message.Kind.CONFIRMATION):
+        # Reading inbound texts never waits for a lock. The claim has the last word.
+        allowance = limits.allowance(account, after_queued=True)
+    else:
+        allowance = limits.lock([account], after_queued=True)[account.pk]
+    if gauge := allowance.obstacle(planned.cost):
+        raise LeftOut(Reason.ACCOUNT_LIMIT, gauge.refusal)
 
 
 def _template(text: Template | str) -> Template:

@@ -63,6 +63,13 @@ def everything(desk, text="Hello"):
     make(ColumnChoice, user=user, keys=[f"field:{text}", "lists"])
     make(models.IdempotencyKey, user=user, answer=f'{{"to": "{KARI}"}}')
     make(models.Lane, account=account)
+    make(
+        models.ReachedLimit,
+        account=account,
+        name="daily_message_limit",
+        amount=5,
+        until=timezone.now(),
+    )
     make(models.GoLiveCheck, id=uuid4(), account=account)
     make(AccountBalance, account=spare)
     make(FailedCheck, account=spare, step="callbacks")

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.fields import TextField
 from campaigns.billing import prices
+from campaigns.billing.limits import LIMITS
 from campaigns.contacts.number_field import PhoneField
 from campaigns.contacts.numbers import country_choices
 from providers.content import Capability
@@ -114,6 +115,7 @@ class AccountForm(forms.ModelForm[Account]):
         fields = [
             *("name", "sender", "countries", "callback_networks"),
             *("currency", "price", "country_prices", "mms_price", "email_price"),
+            *(limit.name for limit in LIMITS),
         ]
 
     def __init__(self, data: QueryDict | None, instance: Account) -> None:
@@ -140,6 +142,9 @@ class AccountForm(forms.ModelForm[Account]):
 
     def balance_fields(self) -> list[forms.BoundField]:
         return [self["alert_below"]]
+
+    def limit_fields(self) -> list[forms.BoundField]:
+        return [self[limit.name] for limit in LIMITS]
 
     def price_fields(self) -> list[forms.BoundField]:
         return [each for each in self if each.name == "currency" or "price" in each.name]

@@ -1,6 +1,6 @@
 """The page of an account that everyone may see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -10,6 +10,7 @@ from campaigns.accounts import balances, refusals
 from campaigns.admin.common.base import Admin, badge, page
 from campaigns.base.requests import user_of
 from campaigns.base.tables import download
+from campaigns.billing.limits import Gauge
 from campaigns.monitoring import audit
 from campaigns.reporting import account_state, traffic
 from providers.models import Account, AccountBalance
@@ -22,11 +23,12 @@ class Row(NamedTuple):
     account: Account
     badge: str
     balance: AccountBalance | None
+    gauges: Sequence[Gauge]
 
 
 def rows(states: Iterable[account_state.AccountState]) -> list[Row]:
     return [
-        Row(each.account, badge(each.status, each.label), balances.known(each.account))
+        Row(each.account, badge(each.status, each.label), balances.known(each.account), each.gauges)
         for each in states
     ]
 

@@ -47,6 +47,16 @@ class PreferencesAdmin(Admin):
             _("How long things are kept"),
             {"fields": ["log_days", "text_days", "message_days", "rejected_row_days"]},
         ),
+        (
+            _("How often one person is texted"),
+            {
+                "fields": ["frequency_cap", "frequency_days"],
+                "description": _(
+                    "Counts campaigns, spreadsheets and automations together. Service messages, "
+                    "single messages, tests and replies are neither counted nor held back."
+                ),
+            },
+        ),
         (_("Approval"), {"fields": ["approval_size", "approval_cost"]}),
         (_("Logging in"), {"fields": ["requires_second_factor"]}),
     ]

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from django.http import HttpRequest
 from ninja import Field, Query
@@ -11,6 +11,7 @@ from campaigns.api.paging import Page, Paging, page_of
 from campaigns.api.schemas import Answer, chosen
 from campaigns.base import money
 from campaigns.base.validation import about
+from campaigns.billing import limits
 from providers import models
 
 
@@ -26,12 +27,34 @@ class Balance(Answer):
         return cls(amount=money.exact(row.amount), currency=row.currency, fetched_at=row.fetched_at)
 
 
+class Limit(Answer):
+    period: Literal["day", "month"] = Field(description="In the organisation's time zone.")
+    measure: Literal["messages", "cost"] = Field(description="What is limited.")
+    limit: str = Field(description="The most in one period, as a decimal number.")
+    used: str = Field(description="So far in this period, as a decimal number.")
+    currency: str | None = Field(description="Of a limit on cost.")
+    resets_at: datetime = Field(description="When the next period begins.")
+
+    @classmethod
+    def of(cls, gauge: limits.Gauge) -> "Limit":
+        is_cost = gauge.limit.is_cost
+        return cls(
+            period="day" if gauge.limit.is_daily else "month",
+            measure="cost" if is_cost else "messages",
+            limit=money.exact(gauge.amount) if is_cost else str(gauge.amount),
+            used=money.exact(gauge.used) if is_cost else str(gauge.used),
+            currency=gauge.account.currency if is_cost else None,
+            resets_at=gauge.until,
+        )
+
+
 class Account(Answer):
     id: int
     name: str
     capabilities: list[str]
     sandbox: bool
     balance: Balance | None = Field(description="What is left, where the gateway tells.")
+    limits: list[Limit] = Field(description="The daily and monthly limits that are set.")
 
     @classmethod
     def of(cls, row: models.Account) -> "Account":
@@ -42,6 +65,7 @@ class Account(Answer):
             capabilities=capabilities,
             sandbox=row.is_sandbox,
             balance=Balance.of(balances.known(row)),
+            limits=[Limit.of(gauge) for gauge in limits.gauges(row)],
         )
 
 

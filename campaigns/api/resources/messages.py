@@ -27,6 +27,7 @@ Status = Annotated[str, one_of(models.Message.Status.values)]
 # The field to change when a message cannot go. For any other reason it is `to`.
 AT_FAULT: dict[str | None, str] = {
     Reason.INVALID_SENDER: "sender",
+    Reason.ACCOUNT_LIMIT: "account_id",
     Reason.TOO_LONG: "text",
     Reason.INVALID_CONTENT: "text",
     Reason.UNSUPPORTED: "text",

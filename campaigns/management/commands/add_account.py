@@ -3,11 +3,14 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from campaigns.accounts import checking, editing
+from campaigns.base.validation import about
 from campaigns.billing import prices
+from campaigns.billing.limits import LIMITS
 from campaigns.management import base
 from providers import registry
 from providers.contract import Kind
 from providers.internal.accounts import new_account
+from providers.models import Account
 
 PRICE_FIELDS = {"": "price", "mms": "mms_price", "email": "email_price"}
 
@@ -34,6 +37,13 @@ class Command(base.Command):
             help="What an SMS part costs: 0.35, or SE=0.49 for one country. Also mms=1.50 and "
             "email=0.05. May be repeated.",
         )
+        for limit in LIMITS:
+            parser.add_argument(
+                f"--{limit.name.replace('_', '-')}",
+                metavar="AMOUNT" if limit.is_cost else "N",
+                help=f"The most that it may {'cost' if limit.is_cost else 'send'} "
+                f"in a {'day' if limit.is_daily else 'month'}.",
+            )
 
     def handle(self, **options: Any) -> None:
         if any("=" not in setting for setting in options["set"]):
@@ -46,6 +56,7 @@ class Command(base.Command):
             values,
             currency=options["currency"].upper(),
             **_price_fields(options["price"]),
+            **_limit_fields(options),
         )
         editing.save(account)
         if account.registers_callbacks and (problem := checking.register_callbacks(account)):
@@ -58,6 +69,15 @@ class Command(base.Command):
             for kind in Kind
         }
         self.print_json({"name": account.name, **urls})
+
+
+def _limit_fields(options: dict[str, Any]) -> dict[str, Any]:
+    fields = {}
+    for limit in LIMITS:
+        with about(limit.name):
+            field = Account._meta.get_field(limit.name).formfield()  # type: ignore[union-attr]
+            fields[limit.name] = field and field.clean(options[limit.name])
+    return fields
 
 
 def _price_fields(written: list[str]) -> dict[str, Any]:

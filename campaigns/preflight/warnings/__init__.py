@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from campaigns.preflight.warnings.accounts import account_trouble, low_balance
 from campaigns.preflight.warnings.caution import Caution
 from campaigns.preflight.warnings.hours import quiet_hours
+from campaigns.preflight.warnings.limits import over_limit
 from campaigns.preflight.warnings.repeats import sent_recently
 from campaigns.preflight.warnings.senders import sender_rules
 from campaigns.preflight.warnings.way_out import no_way_out
@@ -16,7 +17,15 @@ from campaigns.preflight.warnings.way_out import no_way_out
 if TYPE_CHECKING:
     from campaigns.preflight.forecast import Forecast
 
-CHECKS = (account_trouble, low_balance, sent_recently, no_way_out, quiet_hours, sender_rules)
+CHECKS = (
+    account_trouble,
+    low_balance,
+    over_limit,
+    sent_recently,
+    no_way_out,
+    quiet_hours,
+    sender_rules,
+)
 
 
 def of(forecast: "Forecast") -> list[Caution]:

@@ -27,7 +27,7 @@ def account_trouble(forecast: "Forecast") -> Iterator[Caution]:
     for position, account in enumerate(forecast.accounts.values()):
         state = forecast.states[account.pk]
         groups = [group for group in reached if group.account_id == account.pk]
-        if state.needs_attention:
+        if state.needs_attention and not state.is_at_limit:  # that has its own warning
             text = _("The account %(account)s needs attention: %(state)s.")
             said = [text % {"account": account, "state": state.label}, state.why]
             if not groups and position == 0:
