@@ -16,6 +16,7 @@ LONE_STOP_WORDS = "END, QUIT, CANCEL, REVOKE, SLUTT, SLUT, SLUTA, AVSLUTT, AVSLU
 START_WORDS = "START, UNSTOP, STARTA"
 HELP_WORDS = "HELP, HJELP, HJÄLP, HJÆLP"
 YES_WORDS = "YES, Y, JA, OK"
+FREQUENCY_DAYS = 7
 
 
 class Preferences(models.Model):
@@ -117,8 +118,8 @@ class Preferences(models.Model):
     )
     frequency_days = models.PositiveSmallIntegerField(
         _("within this many days"),
-        default=7,
-        db_default=7,
+        default=FREQUENCY_DAYS,
+        db_default=FREQUENCY_DAYS,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(366)],
         help_text=_("Counted back from the moment of sending."),
@@ -163,7 +164,7 @@ class Preferences(models.Model):
         if not self.frequency_days:
             if self.frequency_cap:
                 raise ValidationError({"frequency_days": _("Say within how many days.")})
-            self.frequency_days = self._meta.get_field("frequency_days").get_default()
+            self.frequency_days = FREQUENCY_DAYS
         if self.frequency_cap and self.message_days and self.message_days < self.frequency_days:
             raise ValidationError(
                 _("The cap cannot count further back than sent messages are kept: %d days.")

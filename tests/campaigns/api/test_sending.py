@@ -35,7 +35,7 @@ def test_a_campaign_goes_from_draft_to_the_log_and_its_answer_is_read(desk, oper
     people = desk.people({KARI: {"name": "Kari"}, OLA: {"name": "Ola"}})
     operator.post("/suppressions", {"address": OLA})
     [offered] = operator.items("/accounts")
-    assert offered.keys() == {"id", "name", "capabilities", "sandbox", "balance"}
+    assert offered.keys() == {"id", "name", "capabilities", "sandbox", "balance", "limits"}
     draft = {"name": "Sale", "sender": "Acme", "text": "Hi", "cost_cap": "5", "opens": "00:00"}
     draft |= {"list_ids": [people.pk], "account_ids": [offered["id"]]}
     made = operator.post("/campaigns", draft).json()
