@@ -1,0 +1,123 @@
+"""Starting people on an automation's steps. The caller holds the campaign's lock."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.fields.json import KeyTextTransform
+
+from campaigns.automations import staleness
+from campaigns.automations.steps import read_steps
+from campaigns.automations.triggers import OnDate, read_trigger
+from campaigns.base import sql
+from campaigns.models import Automation, ConsentEvent, Contact, Membership, Occurrence
+from campaigns.planning import audience
+from campaigns.planning.hours import Hours
+
+# Large, as each step of a date's occurrence searches the contacts again.
+STEP = 50_000
+# Someone who left this lately, or was welcomed, is not new.
+REJOINING = timedelta(days=30)
+# A corrected birthday must not come twice in a calendar year, nor on both sides of New Year.
+NEARLY_A_YEAR = timedelta(days=360)
+HALF_A_YEAR = timedelta(days=180)
+
+ENROL = """
+    WITH people AS ({people}), enrolled AS (
+        INSERT INTO campaigns_enrolment
+            (campaign_id, contact_id, address, day, value, began_at, newest_step, last_at, due_at)
+        SELECT %(campaign)s, id, phone, day, value, statement_timestamp(), %(newest_step)s, at, at
+        FROM people ORDER BY id
+        ON CONFLICT DO NOTHING
+    )
+    SELECT count(*), max(id) FROM people
+"""
+OF_OCCURRENCE = """
+    SELECT id, phone, %(day)s AS day, %(at)s AS at, coalesce(fields ->> %(field)s, '') AS value
+    FROM campaigns_contact WHERE id IN ({contacts}) ORDER BY id LIMIT %(limit)s
+"""
+OF_JOINS = """
+    SELECT c.id, phone, min(joined_at)::date AS day, min(joined_at) AS at, '' AS value
+    FROM campaigns_membership m JOIN campaigns_contact c ON c.id = contact_id
+    WHERE m.id IN ({memberships}) GROUP BY c.id
+"""
+
+
+def enrol_some(automation: Automation, occurrence: Occurrence, now: datetime) -> None:
+    """One step through the people of an occurrence. If it is too late, they are only counted."""
+    trigger = read_trigger(automation.trigger)
+    contacts = audience.contacts_of(automation.campaign).filter(id__gt=occurrence.cursor or 0)
+    field = None
+    if isinstance(trigger, OnDate):
+        field = trigger.field
+        contacts = trigger.due(contacts, occurrence.day)
+        contacts = _not_yet_for_this_date(automation, trigger, occurrence, contacts)
+    if _is_too_late(automation, occurrence, now):
+        occurrence.skipped, occurrence.cursor = contacts.count(), None
+    else:
+        people = OF_OCCURRENCE.format(contacts=sql.ids_of(contacts))
+        count, last_id = _enrol(
+            automation, people, day=occurrence.day, at=occurrence.at, field=field, limit=STEP
+        )
+        occurrence.cursor = last_id if count == STEP else None
+    occurrence.save(update_fields=["cursor", "skipped"])
+
+
+def enrol_joiners(automation: Automation, joins: QuerySet[Membership], now: datetime) -> None:
+    campaign = automation.campaign
+    lists = campaign.lists.all()
+    phone = OuterRef("contact__phone")
+    left_lately = ConsentEvent.objects.filter(
+        address=phone,
+        action=ConsentEvent.Action.LEFT,
+        note__in=lists.values("name"),
+        at__gt=now - REJOINING,
+    )
+    has_stayed = Membership.objects.filter(
+        contact=OuterRef("contact"), contact_list__in=lists, joined_at__lte=OuterRef("began_at")
+    )
+    welcomed = campaign.enrolments.filter(
+        Q(began_at__gt=now - REJOINING) | Exists(has_stayed), address=phone
+    )
+    new = joins.filter(
+        ~Exists(left_lately),
+        ~Exists(welcomed),
+        Exists(audience.contacts_of(campaign).filter(pk=OuterRef("contact"))),
+        contact_list__in=lists,
+        joined_at__gte=campaign.started_at,
+    )
+    _enrol(automation, OF_JOINS.format(memberships=sql.ids_of(new)))
+
+
+def _not_yet_for_this_date(
+    automation: Automation, trigger: OnDate, occurrence: Occurrence, contacts: QuerySet[Contact]
+) -> QuerySet[Contact]:
+    day = occurrence.day
+    earlier = automation.campaign.enrolments.filter(address=OuterRef("phone"))
+    if trigger.yearly:
+        this_year = Q(day__year=day.year, day__gt=day - NEARLY_A_YEAR)
+        return contacts.exclude(Exists(earlier.filter(this_year | Q(day__gt=day - HALF_A_YEAR))))
+    dated = contacts.alias(written=KeyTextTransform(trigger.field, "fields"))
+    return dated.exclude(Exists(earlier.filter(value=OuterRef("written"))))
+
+
+def _is_too_late(automation: Automation, occurrence: Occurrence, now: datetime) -> bool:
+    campaign = automation.campaign
+    zone = ZoneInfo(campaign.time_zone)
+    first = read_steps(automation.steps)[0]
+    at = first.time_after(occurrence.at, zone).astimezone(UTC)
+    if at > now:
+        return False
+    return (
+        staleness.may_have_gone(automation, at)
+        or staleness.stale_at(at, Hours.of(campaign), (zone,)) < now
+        or campaign.occurrences.filter(at__gt=occurrence.at, at__lte=now - first.after).exists()
+    )
+
+
+def _enrol(automation: Automation, people: str, **params: object) -> tuple[int, int | None]:
+    """Return how many people there were, and the highest of their ids."""
+    newest_step = max(step["id"] for step in automation.known_steps)
+    params |= {"campaign": automation.pk, "newest_step": newest_step}
+    [(count, last_id)] = sql.query(ENROL.format(people=people), params)
+    return count, last_id

@@ -1,0 +1,61 @@
+"""Telling which step is which across edits, so that nobody gets one twice."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from itertools import product
+from typing import NotRequired, TypedDict
+
+from campaigns.automations.steps import Step
+
+
+class Known(TypedDict):
+    id: int
+    text: str
+    after: float  # seconds
+    is_removed: NotRequired[bool]
+
+
+def present(known: Sequence[Known]) -> list[Known]:
+    return [each for each in known if not each.get("is_removed")]
+
+
+def identify(known: Sequence[Known], steps: Sequence[Step]) -> list[Known]:
+    """The steps in their order, then the removed ones, which may be put back one day.
+
+    A step is the one that had its text. Failing that, a new text in place of an old one counts as
+    an edit of it, as that sends less. Only what is left over is new.
+    """
+    ids: dict[int, int] = {}  # by position
+
+    def pair(position: int, old: Known) -> None:
+        if position not in ids and old["id"] not in ids.values():
+            ids[position] = old["id"]
+
+    def likeness(candidate: tuple[int, Known]) -> tuple[float, int]:
+        position, old = candidate
+        alike = SequenceMatcher(None, steps[position].text.split(), old["text"].split()).ratio()
+        return alike, -abs(position - known.index(old))
+
+    positions = range(len(steps))
+    for position, old in product(positions, known):
+        if steps[position].text == old["text"]:
+            pair(position, old)
+    changed = [position for position in positions if position not in ids]
+    for position, old in sorted(product(changed, present(known)), key=likeness, reverse=True):
+        pair(position, old)
+    unused = max((old["id"] for old in known), default=0) + 1
+    now = [
+        Known(id=ids.get(n, unused + n), text=step.text, after=step.after.total_seconds())
+        for n, step in enumerate(steps)
+    ]
+    gone = (old for old in known if old["id"] not in ids.values())
+    return now + [{**old, "is_removed": True} for old in gone]
+
+
+def next_position(ids: Sequence[int], had: Sequence[int], newest_step: int) -> int | None:
+    """The first step that a person has not had, unless it was inserted behind them."""
+    furthest = max((n for n, step in enumerate(ids) if step in had), default=-1)
+    to_come = (
+        n for n, step in enumerate(ids) if step not in had and (n > furthest or step <= newest_step)
+    )
+    return next(to_come, None)

@@ -1,0 +1,210 @@
+"""Writing the steps that have fallen due. The caller holds the campaign's lock."""
+
+from collections import defaultdict
+from datetime import UTC, date, datetime, timedelta
+from functools import cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from django.db.models import F
+
+from campaigns.automations import identity, staleness
+from campaigns.automations.steps import read_steps
+from campaigns.automations.triggers import Schedule, read_trigger
+from campaigns.base import sql
+from campaigns.models import Automation, Contact, Enrolment, Message, Occasion
+from campaigns.planning import audience
+from campaigns.planning.hours import Hours, zones_of
+from campaigns.sending import sequences
+from providers.codes import Reason
+
+Status = Message.Status
+
+STEP = 5000
+UNDER_WAY = (Status.QUEUED, Status.SENDING)
+# A message is cancelled when its step is removed, which must not end the sequence.
+LEADS_ON = (Status.SENT, Status.DELIVERED, Status.UNKNOWN, Status.CANCELLED)
+# Between looks at an earlier step that has yet to leave.
+SHORTEST_WAIT, LONGEST_WAIT = timedelta(seconds=1), timedelta(minutes=5)
+# A step that left late by less than this share of the next wait does not move the next one.
+LEEWAY = 1 / 24
+
+DUE = f"""
+    SELECT e.id, e.contact_id, c.phone, c.time_zone, e.day, e.had, e.newest_step, e.last_at,
+           e.due_at, m.status, m.due_at, m.sent_at,
+           CASE {sequences.has_ended_sql("cardinality(e.had) > 0")} ELSE '' END
+    FROM (
+        SELECT * FROM campaigns_enrolment WHERE campaign_id = %(campaign)s AND due_at <= %(now)s
+        ORDER BY due_at LIMIT %(limit)s
+    ) e
+    LEFT JOIN campaigns_contact c ON c.id = e.contact_id
+    LEFT JOIN campaigns_message m ON m.id = e.message_id
+"""
+POSTPONE = """
+    UPDATE campaigns_enrolment e SET due_at = v.due_at
+    FROM json_to_recordset(%s) v (id bigint, due_at timestamptz) WHERE e.id = v.id
+"""
+WRITE = """
+    WITH v AS (
+        SELECT * FROM json_to_recordset(%(steps)s) v (
+            enrolment bigint, contact bigint, occasion bigint, step int, reason text,
+            at timestamptz, next_at timestamptz
+        )
+    ), written AS (
+        INSERT INTO campaigns_message (
+            campaign_id, account_id, occasion_id, contact_id, address, country, reason,
+            status, due_at, finished_at
+        )
+        SELECT %(campaign)s, %(account)s, occasion, c.id, phone, country, reason,
+               CASE WHEN reason = '' THEN 'queued' ELSE 'skipped' END,
+               CASE WHEN reason = '' THEN now() END, CASE WHEN reason <> '' THEN now() END
+        FROM v JOIN campaigns_contact c ON c.id = contact ORDER BY c.id
+        ON CONFLICT DO NOTHING
+        RETURNING id, contact_id AS contact, occasion_id AS occasion
+    )
+    UPDATE campaigns_enrolment e
+    SET had = had || v.step, message_id = written.id, last_at = v.at, due_at = v.next_at
+    FROM v LEFT JOIN written USING (contact, occasion) WHERE e.id = v.enrolment
+"""
+
+
+class Row(NamedTuple):
+    id: int
+    contact_id: int
+    phone: str | None  # None if the contact has been deleted
+    time_zone: str
+    day: date
+    had: list[int]
+    newest_step: int
+    last_at: datetime
+    due_at: datetime
+    previous_status: str | None
+    previous_due_at: datetime | None
+    previous_sent_at: datetime | None
+    ended: str  # why, if it has
+
+
+class Due(NamedTuple):
+    row: Row
+    position: int
+    at: datetime
+    stale_at: datetime
+    reason: str  # to skip it
+
+
+def of_step(step_id: int) -> str:
+    """How the keys of a step's occasions begin."""
+    return f"{step_id}/"
+
+
+class Round:
+    """One step through the enrolments that are due, at one instant."""
+
+    def __init__(self, automation: Automation, now: datetime) -> None:
+        self.automation, self.campaign, self.now = automation, automation.campaign, now
+        self.steps = read_steps(automation.steps)
+        self.ids = [step["id"] for step in identity.present(automation.known_steps)]
+        self.zone, self.hours = ZoneInfo(self.campaign.time_zone), Hours.of(self.campaign)
+        self._stale_at = cache(staleness.stale_at)
+
+    def run(self) -> bool:
+        """Return whether anything was due."""
+        params = {"campaign": self.campaign.pk, "now": self.now, "limit": STEP}
+        rows = [Row._make(row) for row in sql.query(DUE, params)]
+        if not rows:
+            return False
+        people = Contact.objects.filter(pk__in=[row.contact_id for row in rows])
+        in_audience = audience.contacts_of(self.campaign).filter(pk__in=people)
+        staying = set(in_audience.values_list("pk", flat=True))
+        due, later = [], []
+        for row in rows:
+            decision = self._decide(row, row.contact_id in staying)
+            if isinstance(decision, Due):
+                due.append(decision)
+            else:
+                later.append({"id": row.id, "due_at": decision})
+        sql.query(POSTPONE, [sql.records(later)])
+        self._write(due)
+        return True
+
+    def _decide(self, row: Row, is_in_audience: bool) -> Due | datetime | None:
+        """The step to write, or when to look again, or None if the sequence is over."""
+        position = identity.next_position(self.ids, row.had, row.newest_step)
+        if position is None or row.phone is None:
+            return None
+        if row.previous_status in UNDER_WAY:
+            soonest = self._time_of(position, max(row.previous_due_at or self.now, self.now))
+            wait = min(max(self.now - row.last_at, SHORTEST_WAIT), LONGEST_WAIT)
+            return max(soonest, self.now + wait)
+        if row.had and row.previous_status not in LEADS_ON:
+            return None
+        went_at = row.previous_sent_at or row.last_at
+        was_on_time = went_at - row.last_at <= self.steps[position].after * LEEWAY
+        at = max(self._time_of(position, row.last_at if was_on_time else went_at), row.due_at)
+        if at > self.now:
+            return at
+        zones = zones_of(row.phone, row.time_zone, self.zone.key) if self.hours else ()
+        stale_at = self._stale_at(at, self.hours, zones)
+        reason = row.ended if is_in_audience else Reason.LEFT_LIST
+        if not reason and (stale_at < self.now or staleness.may_have_gone(self.automation, at)):
+            reason = Reason.STALE
+        return Due(row, position, at, stale_at, reason)
+
+    def _time_of(self, position: int, previous: datetime) -> datetime:
+        return self.steps[position].time_after(previous, self.zone).astimezone(UTC)
+
+    def _next_time(self, due: Due) -> datetime | None:
+        had = [*due.row.had, self.ids[due.position]]
+        position = identity.next_position(self.ids, had, due.row.newest_step)
+        return None if due.reason or position is None else self._time_of(position, due.at)
+
+    def _write(self, due: list[Due]) -> None:
+        groups = defaultdict(list)
+        for each in due:
+            groups[each.row.day, each.position, each.stale_at].append(each)
+        steps = []
+        for _key, group in sorted(groups.items()):
+            occasion = self._occasion(group)
+            steps += [
+                {
+                    "enrolment": each.row.id,
+                    "contact": each.row.contact_id,
+                    "occasion": occasion.pk,
+                    "step": self.ids[each.position],
+                    "reason": each.reason,
+                    "at": each.at,
+                    "next_at": self._next_time(each),
+                }
+                for each in group
+            ]
+        params = {"campaign": self.campaign.pk, "account": self.campaign.accounts()[0].pk}
+        sql.query(WRITE, params | {"steps": sql.records(steps)})
+
+    def _occasion(self, group: list[Due]) -> Occasion:
+        """For one step of one day, and for people whose messages turn stale together."""
+        row, position, at, stale_at, _reason = group[0]
+        step = of_step(self.ids[position])
+        occasions = Occasion.objects.filter(campaign=self.campaign)
+        occasion, is_new = occasions.get_or_create(
+            campaign=self.campaign,
+            key=f"{step}{row.day}/{stale_at:%Y-%m-%dT%H}",
+            defaults={
+                "at": at,
+                "stale_at": stale_at,
+                "step": position,
+                "text": self.steps[position].text,
+            },
+        )
+        if self.campaign.pace:
+            needed = timedelta(hours=len(group) / self.campaign.pace)
+            occasions.filter(pk=occasion.pk).update(stale_at=F("stale_at") + needed)
+        if is_new and isinstance(read_trigger(self.automation.trigger), Schedule):
+            # Saturday's and Sunday's must not go with Monday's when the sending hours open.
+            earlier = occasions.filter(key__range=(step, f"{step}{row.day}"), stale_at__gt=at)
+            earlier.update(stale_at=at)
+        return occasion
+
+
+def look_again(automation: Automation, now: datetime) -> None:
+    """After the waits or the order have changed, any next step may come sooner."""
+    Enrolment.objects.filter(campaign=automation.campaign, due_at__gt=now).update(due_at=now)
