@@ -25,6 +25,7 @@ from campaigns.models import (
     ConsentEvent,
     ContactImport,
     Conversation,
+    Enrolment,
     Exchange,
     Hold,
     IdempotencyKey,
@@ -324,6 +325,7 @@ PLACES = [
         lambda rows, person: opt_out_links.erase(rows),
     ),
     Place("spreadsheet_rows", by_address(Occasion), columns("campaign__name", "at", "values")),
+    Place("automations", by_address(Enrolment), columns("campaign__name", "began_at", "value")),
     Place("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
     Place(
         "rejected_rows",

@@ -127,6 +127,10 @@ def everything(desk, text="Hello"):
     make(
         models.Automation, campaign=automatic, trigger={"kind": "join"}, steps=steps, daily_limit=9
     )
+    today = {"campaign": automatic, "day": now.date()}
+    make(models.Occurrence, **today, at=now, cursor=None)
+    begun = {"began_at": now, "last_at": now, "newest_step": 1}
+    make(models.Enrolment, **today, **begun, contact=contact, address=KARI)
     make(models.TextTemplate, for_replies=True)
     make(models.WorkingCopy, typed={"name": [text], "text": [text]}, saved_by=user)
 
