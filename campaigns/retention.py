@@ -14,7 +14,9 @@ from campaigns.imports import undoing
 from campaigns.lifecycle.removing import remove_old_messages
 from campaigns.models import (
     Callback,
+    Campaign,
     ConsentEvent,
+    Enrolment,
     Exchange,
     IdempotencyKey,
     InboundMessage,
@@ -43,6 +45,7 @@ def expire() -> None:
     undoing.forget_expired()
     _delete(IdempotencyKey.objects.filter(created_at__lt=timezone.now() - IdempotencyKey.LIFE))
     _delete(Session.objects.filter(expire_date__lt=timezone.now()))
+    _expire_enrolments()
     _expire_logs(_ago(preferences.log_days))
     cutoff = _ago(preferences.rejected_row_days)
     _delete(RejectedRow.objects.filter(contact_import__created_at__lt=cutoff))
@@ -53,6 +56,17 @@ def expire() -> None:
     if preferences.message_days:
         _expire_logs(_ago(preferences.message_days))
         wake("tasks", remove_old_messages)
+
+
+def _expire_enrolments() -> None:
+    """Those of dates and joins keep a person from starting again, for up to a year."""
+    ended = Enrolment.objects.filter(due_at=None)
+    for campaign in Campaign.objects.filter(automation__isnull=False).select_related("automation"):
+        if campaign.status == Campaign.Status.CANCELLED:
+            _delete(campaign.enrolments.all())
+        else:
+            days = 10 if campaign.automation.trigger["kind"] == "schedule" else 400
+            _delete(ended.filter(campaign=campaign, last_at__lt=_ago(days)))
 
 
 def _expire_logs(cutoff: datetime) -> None:

@@ -10,6 +10,7 @@ from django.db import DatabaseError, InterfaceError, connection
 
 from campaigns import clock_steps, retention, stalls
 from campaigns.accounts import balances
+from campaigns.automations import running as automations
 from campaigns.base import heartbeat, sql
 from campaigns.base.queues import wake
 from campaigns.content import media
@@ -33,7 +34,7 @@ logger = logging.getLogger(__name__)
 TICK_SECONDS = 1
 LOCK = 0x736D7301
 BEAT_TICKS = 4
-# With no new row for this many ticks and no campaign running, the installation is quiet.
+# With no new row for this many ticks and no campaign sending, the installation is quiet.
 QUIET_AFTER_TICKS = 10
 # Then a duty runs when a time of its own comes, and otherwise no more often than this.
 QUIET_INTERVAL = 30
@@ -42,10 +43,18 @@ RECENT = timedelta(seconds=10)
 
 # The snapshot is the same for as long as nothing is written.
 PULSE = "SELECT pg_current_snapshot()::text, now()"
-# New work comes as a new row, which moves a sequence.
-ACTIVITY = """
+# Of each running campaign `c`, what is queued on each of its accounts.
+ROUTES = "campaigns_campaign c JOIN campaigns_route r ON r.campaign_id = c.id"
+QUEUED = "status = 'queued' AND account_id = r.account_id AND campaign_id = c.id"
+# New work comes as a new row, which moves a sequence. An import commits its joins long after that.
+ACTIVITY = f"""
     SELECT (SELECT sum(last_value) FROM pg_sequences),
-           EXISTS (SELECT FROM campaigns_campaign WHERE status = 'running')
+           EXISTS (SELECT FROM campaigns_membership WHERE awaits_welcome) OR EXISTS (
+               SELECT FROM {ROUTES} WHERE c.status = 'running' AND (
+                   c.kind = 'lists'
+                   OR (SELECT min(due_at) FROM campaigns_message WHERE {QUEUED}) <= now()
+               )
+           )
 """
 
 Duty = Callable[[], None]
@@ -69,6 +78,7 @@ DUTIES: list[tuple[Duty, int]] = [
     (clock_steps.catch_up, 7),
     (at_limit.release_waiting, 1),
     (running.look_after_campaigns, 1),
+    (automations.wake_due, 1),
     (callbacks.wake_due, 1),
     (acting.wake_postponed, 1),
     (match_recent_reports, 2),
@@ -100,10 +110,16 @@ def _first(table: str, column: str, where: str = "true") -> str:
 _SINGLE = _first(
     "message", "due_at", "status = 'queued' AND campaign_id IS NULL AND account_id = a.id"
 )
+_QUEUED = _first("message", "due_at", QUEUED)
+_STEP = _first("enrolment", "due_at", "campaign_id = c.id")
+_RUNNING = "c.status = 'running'"
 # The stored times at which work falls due with no new row, and the duty that finds that work.
 TIMES: list[tuple[Duty, str]] = [
     (running.look_after_campaigns, _first("campaign", "start_at", "status = 'scheduled'")),
     (running.look_after_campaigns, f"(SELECT min({_SINGLE}) FROM providers_account a)"),
+    (running.look_after_campaigns, f"(SELECT min({_QUEUED}) FROM {ROUTES} WHERE {_RUNNING})"),
+    (automations.wake_due, _first("automation", "due_at")),
+    (automations.wake_due, f"(SELECT min({_STEP}) FROM campaigns_campaign c WHERE {_RUNNING})"),
     (running.look_after_campaigns, _first("lane", "rests_until", "setbacks > 0")),
     (running.look_after_campaigns, _first("lane", "held_until", "holder <> ''")),
     (account_leases.clear_lapsed, _first("lane", "held_until", "holder <> ''")),

@@ -10,6 +10,7 @@ from datetime import timedelta
 from typing import NamedTuple, get_args
 
 from django.db import transaction
+from django.db.models import Min
 from django.db.models.functions import Now
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -20,7 +21,7 @@ from rq.serializers import JSONSerializer
 from campaigns.accounts import health
 from campaigns.accounts.throttle import Throttle
 from campaigns.base.queues import QueueName, redis
-from campaigns.models import Callback, Campaign
+from campaigns.models import Automation, Callback, Campaign, Enrolment, Membership
 from campaigns.models.monitoring import Wait
 from campaigns.monitoring.alerts import alert
 from campaigns.sending import backlog
@@ -58,13 +59,13 @@ def forget() -> None:
 
 
 def watch() -> None:
-    lines = [*_callbacks()]
+    lines = [*_callbacks(), *_automations()]
     unknown = []
     try:
         lines += [*_messages(), *_queues()]
     except RedisError:
         # No news of these, which must not end an episode.
-        unknown = [*Wait.objects.exclude(name__startswith="callbacks:").values_list("name")]
+        unknown = [*Wait.objects.filter(name__regex="^(messages|queue):").values_list("name")]
     Wait.objects.exclude(name__in=[name for name, *_rest in [*lines, *unknown]]).delete()
     for line in lines:
         _look_at(line)
@@ -100,6 +101,21 @@ def _callbacks() -> Iterator[Line]:
         waiting = Callback.objects.waiting().filter(kind=kind, received_at__lt=Now() - YOUNG)
         if first := waiting.order_by("id").values_list("pk", flat=True).first():
             yield Line(f"callbacks:{kind}", str(first), patience, problem)
+
+
+def _automations() -> Iterator[Line]:
+    due_before = timezone.now() - YOUNG
+    joins = Membership.objects.filter(awaits_welcome=True, joined_at__lt=due_before)
+    if first := joins.order_by("id").values_list("pk", flat=True).first():
+        yield Line("joins", str(first), PATIENCE, _("Automations do not see who joins a list."))
+    running = Automation.objects.filter(campaign__status=Campaign.Status.RUNNING)
+    for automation in running.select_related("campaign"):
+        steps = Enrolment.objects.filter(campaign=automation.pk, due_at__lt=due_before)
+        front = steps.aggregate(at=Min("due_at"), id=Min("id"))
+        if front["at"] or (automation.due_at and automation.due_at < due_before):
+            where = f"{front['id']}@{front['at'] or automation.due_at}"
+            problem = _("The automation %s is due, and is not running.") % automation
+            yield Line(f"automation:{automation.pk}", where, PATIENCE, problem)
 
 
 def _messages() -> Iterator[Line]:

@@ -19,7 +19,6 @@ from campaigns.automations.triggers import Join, read_trigger
 from campaigns.base.queues import wake
 from campaigns.base.side_jobs import side_job
 from campaigns.delivery import events
-from campaigns.lifecycle.running import forgive_failures
 from campaigns.models import Automation, Campaign, Enrolment, Membership, Message, Occurrence
 from campaigns.preflight import reviewing
 from campaigns.sending.jobs import send_by_account
@@ -39,16 +38,11 @@ def begin(automation: Automation) -> None:
     reviewing.discard(campaign)
     automation.done_until, automation.due_at = campaign.started_at, None
     automation.save(update_fields=["done_until", "due_at"])
-    _run(automation)
+    resume(automation)
 
 
 def resume(automation: Automation) -> None:
     """Go on with what is not yet stale. The caller has locked the campaign."""
-    forgive_failures(automation.campaign)
-    _run(automation)
-
-
-def _run(automation: Automation) -> None:
     campaign = automation.campaign
     campaign.status, campaign.pause_reason, campaign.finished_at = Status.RUNNING, "", None
     campaign.save(update_fields=["status", "pause_reason", "finished_at"])

@@ -13,6 +13,8 @@ from campaigns.contacts.fields import remember_keys
 from campaigns.models import Campaign, Contact, ContactList
 from campaigns.models.consent import Source
 
+ACTIVE = (Campaign.Status.RUNNING, Campaign.Status.PAUSED)
+
 # Taking contacts in order keeps two of these from deadlocking.
 ADD = """
     WITH people AS ({people}), joined AS (
@@ -86,6 +88,10 @@ def campaigns_awaiting(lists: Sequence[ContactList]) -> QuerySet[Campaign]:
         Q(lists__in=lists) | Q(excluded_lists__in=lists), audience_cursor__isnull=False
     )
     return using.exclude(status=Campaign.Status.CANCELLED, started_at=None).distinct()
+
+
+def automations_on_joining(contact_list: ContactList) -> QuerySet[Campaign]:
+    return contact_list.campaigns.filter(automation__trigger__kind="join", status__in=ACTIVE)
 
 
 def delete(contact_list: ContactList) -> None:

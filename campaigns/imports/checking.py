@@ -22,11 +22,15 @@ def check(record: ContactImport, file: IO[bytes], country_hint: str) -> dict[str
             if scan.joining:
                 record.created = staging.count_new()
                 record.updated = scan.joining - record.created
+            joiners = 0
+            if scan.joining and scan.contact_list:
+                joiners = staging.count_joiners(scan.contact_list.pk)
             staging.end()
     except ValidationError as error:
         return unanswered(error)
     return {
         **{name: getattr(record, name) for name in ContactImport.COUNTS},
+        "joiners": joiners,
         "conflicting_rows": record.conflicting_rows,
         "rejected_by_reason": [
             {

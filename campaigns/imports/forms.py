@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 from django import forms
 from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import UploadedFile
+from django.utils.html import escape
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
-from campaigns.contacts import organisation
+from campaigns.contacts import lists, organisation
 from campaigns.contacts.fields import COUNTRY, OPTED_IN, OPTED_OUT, PHONE
 from campaigns.contacts.numbers import country_choices, looks_like_number
 from campaigns.imports.consent_columns import Effect
@@ -146,6 +148,7 @@ class ReadingForm(forms.Form):
         self._add_value_menus()
         if record.contact_list:
             self._add_placing(record.contact_list)
+            self._add_automations(record.contact_list)
 
     def _add_settings(self) -> None:
         if self.seen.sheets:
@@ -230,6 +233,27 @@ class ReadingForm(forms.Form):
             widget=forms.RadioSelect,
         )
 
+    def _add_automations(self, existing: ContactList) -> None:
+        joiners = (self.record.check_result or {}).get("joiners")
+        if not (joiners and (automations := lists.automations_on_joining(existing))):
+            return
+        label = ngettext(
+            "Start automations for the %s person who is new to the list",
+            "Start automations for the %s people who are new to the list",
+            joiners,
+        )
+        self.fields["start_automations"] = forms.BooleanField(
+            label=label % f"{joiners:,}",
+            required=False,
+            initial=self.record.start_automations,
+            # Django takes a help text to be HTML.
+            help_text=escape(_("They then get the texts of: %s.") % ", ".join(map(str, automations))),
+        )
+
+    @property
+    def starts_automations(self) -> bool:
+        return bool(self.cleaned_data.get("start_automations"))
+
     def questions(self) -> list[forms.BoundField]:
         """The controls that settle the preview's problem."""
         asked = ("region" if self.seen.doubts_country else "", self.seen.asks, "phone_column")
@@ -259,6 +283,8 @@ class ReadingForm(forms.Form):
         data = self.cleaned_data
         changes = {name: data[name] for name in self.setting_names if name in self.changed_data}
         changes |= self._placing()
+        if changes and "start_automations" in self.changed_data:
+            changes["start_automations"] = self.starts_automations
         if "sheet" in changes:  # what was said of one sheet does not hold for another
             return changes | {"columns": {}, "header_row": None, "values": {}, "hidden_rows": ""}
         if chosen := self._chosen_meanings():

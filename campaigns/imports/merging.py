@@ -125,7 +125,7 @@ def merge_staged(record: ContactImport, joining: int) -> None:
             STAGED,
             Source.IMPORT,
             in_history=False,
-            welcomes=False,
+            welcomes=record.start_automations,
             also=NOTE_JOINERS,
             params=params,
         )

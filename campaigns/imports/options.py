@@ -22,6 +22,8 @@ class Options:
     hidden_rows: str = ""
     # Take the members who are not in the file off the list.
     replace: bool = False
+    # Let those who are new to the list start the automations that wait for someone to join it.
+    start_automations: bool = False
 
 
 def answers(pairs: Iterable[str]) -> dict[str, str]:

@@ -55,6 +55,12 @@ COUNT_OPT_OUTS = """
     LEFT JOIN campaigns_suppression known ON known.address = phone AND known.kind = 'opted_out'
 """
 
+COUNT_JOINERS = """
+    SELECT count(*) FROM staged WHERE NOT EXISTS (
+        SELECT FROM campaigns_contact known JOIN campaigns_membership ON contact_id = known.id
+        WHERE known.phone = staged.phone AND contact_list_id = %s
+    )
+"""
 COUNT_NEW = """
     SELECT count(*) FROM staged
     WHERE NOT EXISTS (SELECT FROM campaigns_contact known WHERE known.phone = staged.phone)
@@ -115,6 +121,10 @@ def settle(record: ContactImport, rows: int) -> int:
 
 def count_new() -> int:
     return int(sql.query(COUNT_NEW)[0][0])
+
+
+def count_joiners(list_id: int) -> int:
+    return int(sql.query(COUNT_JOINERS, [list_id])[0][0])
 
 
 def count_leavers(list_id: int, replace: bool) -> int:

@@ -184,7 +184,9 @@ def _check_not_sending(record: ContactImport) -> None:
         return
     using = Q(lists=record.contact_list) | Q(excluded_lists=record.contact_list)
     active = [Campaign.Status.SCHEDULED, Campaign.Status.RUNNING, Campaign.Status.PAUSED]
-    if campaign := Campaign.objects.filter(using, status__in=active).first():
+    # An automation never finishes, and ends by itself for those whom the undoing takes off.
+    sending = Campaign.objects.exclude(kind=Campaign.Kind.AUTOMATION)
+    if campaign := sending.filter(using, status__in=active).first():
         raise ValidationError(
             _("The campaign “%s” uses this list. Cancel it, or let it finish.") % campaign
         )

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from campaigns.base import sql
 from campaigns.base.queues import wake
-from campaigns.models import Campaign, InboundMessage, Message, Preferences
+from campaigns.models import Campaign, Enrolment, InboundMessage, Message, Occasion, Preferences
 from campaigns.models.withdrawals import Withdrawal
 from campaigns.reporting import revenue
 
@@ -30,6 +30,8 @@ def remove_old_messages() -> None:
         _close_campaigns(cutoff)
         if _remove_some(cutoff):
             wake("tasks", remove_old_messages)
+        else:
+            _remove_occasions(cutoff)
 
 
 def _still_needed(cutoff: datetime) -> Q:
@@ -65,11 +67,23 @@ def _remove_some(cutoff: datetime) -> bool:
     closed = Campaign.objects.exclude(messages_removed_at=None).order_by("id")
     left = closed.filter(Exists(Message.objects.filter(campaign=OuterRef("pk"))))
     old = Message.objects.exclude(_still_needed(cutoff)).select_for_update(skip_locked=True)
-    for campaign_id in [*left.values_list("pk", flat=True), None]:
-        if ids := list(old.filter(campaign=campaign_id).values_list("pk", flat=True)[:STEP]):
+    groups = [old.filter(campaign=pk) for pk in [*left.values_list("pk", flat=True), None]]
+    # An automation may never finish, so its messages go one by one, unless a step hangs on them.
+    for automation in Campaign.objects.filter(kind=Campaign.Kind.AUTOMATION):
+        going_on = Enrolment.objects.filter(campaign=automation, due_at__isnull=False)
+        occasions = automation.occasions.filter(at__lt=cutoff)
+        leads_on = Exists(going_on.filter(message=OuterRef("pk")))
+        groups.append(old.filter(~leads_on, occasion__in=occasions))
+    for group in groups:
+        if ids := list(group.values_list("pk", flat=True)[:STEP]):
             revenue.keep(ids)
             InboundMessage.objects.filter(answers__in=ids).update(answers=None)
             Message.objects.filter(pk__in=ids).only("pk").delete()
             sql.query(KEEP_TOTALS)
             return True
     return False
+
+
+def _remove_occasions(cutoff: datetime) -> None:
+    old = Occasion.objects.filter(campaign__kind=Campaign.Kind.AUTOMATION, stale_at__lt=cutoff)
+    old.filter(~Exists(Message.objects.filter(occasion=OuterRef("pk")))).delete()

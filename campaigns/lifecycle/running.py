@@ -22,7 +22,7 @@ from campaigns.reporting import figures
 from campaigns.sending import backlog
 from campaigns.sending.jobs import send_by_account, wake_turns
 
-Status = Campaign.Status
+Kind, Status = Campaign.Kind, Campaign.Status
 UNDER_WAY = (Message.Status.QUEUED, Message.Status.SENDING)
 
 # A campaign pauses itself at this many failures, if they are most of a stretch of messages.
@@ -74,14 +74,18 @@ def look_after_campaigns() -> None:
 
     due = Q(status=Status.SCHEDULED, start_at__lte=Now())
     unwritten = Q(started_at__isnull=False, audience_cursor__isnull=False)
+    # An automation, or a spreadsheet that waits for its next row, may be idle for months.
+    waiting = {front.campaign_id for front in fronts if front.campaign_id}
+    sending = {front.campaign_id for front in fronts if front.campaign_id and front.is_ready}
+    is_busy = Q(kind=Kind.LISTS) | Q(pk__in=sending) | (Q(kind=Kind.SHEET) & ~Q(pk__in=waiting))
     for campaign in Campaign.objects.filter(
-        due | unwritten | Q(status__in=[Status.RUNNING, Status.PAUSED])
+        due | unwritten | (Q(status__in=[Status.RUNNING, Status.PAUSED]) & is_busy)
     ):
         if campaign.status == Status.SCHEDULED:
             _begin_scheduled(campaign)
         elif campaign.audience_cursor is not None:
             wake("sending", write_audience, campaign.pk)
-        elif _finish(campaign):
+        elif campaign.kind != Kind.AUTOMATION and _finish(campaign):
             continue
         if campaign.status == Status.RUNNING:
             _pause_if_failing(campaign)

@@ -118,6 +118,9 @@ class ContactImportAdmin(ReadOnlyAdmin):
                         _("Check the preview with your changes, then press the button again."),
                     )
             elif "start" in request.POST and seen.is_ready:
+                if form.starts_automations:
+                    require(request, "campaigns.send_campaign")
+                revise_draft(record, {"start_automations": form.starts_automations})
                 start_draft(record, user_of(request))
             return redirect(request.get_full_path())
         return self.render(

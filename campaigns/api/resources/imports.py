@@ -81,6 +81,9 @@ class Upload(Parameters):
     value: list[Value] = Field([], description="A consent column's value, `=`, and yes or no.")
     hidden_rows: Literal["", "skip", "import"] = ""
     replace: bool = Field(False, description="Take members who are not in the file off the list.")
+    start_automations: bool = Field(
+        False, description="Start the list's join automations for those who are new to it."
+    )
 
 
 class Undo(Body):
@@ -107,6 +110,10 @@ def create_import(request: HttpRequest, file: File[UploadedFile], form: Form[Upl
         raise ValidationError({"list_id": _("Give either a list, or do_not_contact.")})
     if form.do_not_contact and form.replace:
         raise ValidationError({"replace": _("Only a list's members can be replaced.")})
+    if form.start_automations:
+        if form.do_not_contact:
+            raise ValidationError({"start_automations": _("Only a list has automations to start.")})
+        require(request, "campaigns.send_campaign")
     target: models.ContactList | str = ""
     if form.do_not_contact:
         require(request, "campaigns.add_suppression")

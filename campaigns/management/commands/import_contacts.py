@@ -81,6 +81,11 @@ class Command(BaseCommand):
             action="store_true",
             help="Take the members who are not in the file off the list.",
         )
+        parser.add_argument(
+            "--start-automations",
+            action="store_true",
+            help="Start the list's join automations for those who are new to it.",
+        )
         parser.add_argument("--dry-run", action="store_true", help="Count, but change nothing.")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -92,6 +97,8 @@ class Command(BaseCommand):
             raise CommandError("Give either --list and a name, or --do-not-contact.")
         if options["replace"] and options["do_not_contact"]:
             raise CommandError("--replace needs a list, and --do-not-contact takes none.")
+        if options["start_automations"] and options["do_not_contact"]:
+            raise CommandError("--start-automations needs a list, and --do-not-contact takes none.")
         name = path.name.encode(errors="replace").decode()
         chosen = Options(
             region=region,
@@ -104,6 +111,7 @@ class Command(BaseCommand):
             values=answers(options["value"]),
             hidden_rows=options["hidden_rows"],
             replace=options["replace"],
+            start_automations=options["start_automations"],
         )
         with _opened(path) as file, TemporaryFile("w+", encoding="utf-8") as result:
             with transaction.atomic():
