@@ -1,15 +1,15 @@
 """Starting people on an automation's steps. The caller holds the campaign's lock."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.db.models.fields.json import KeyTextTransform
 
 from campaigns.automations import staleness
 from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import OnDate, read_trigger
 from campaigns.base import sql
+from campaigns.contacts import dates
 from campaigns.models import Automation, ConsentEvent, Contact, Membership, Occurrence
 from campaigns.planning import audience
 from campaigns.planning.hours import Hours
@@ -46,12 +46,13 @@ OF_JOINS = """
 def enrol_some(automation: Automation, occurrence: Occurrence, now: datetime) -> None:
     """One step through the people of an occurrence. If it is too late, they are only counted."""
     trigger = read_trigger(automation.trigger)
-    contacts = audience.contacts_of(automation.campaign).filter(id__gt=occurrence.cursor or 0)
+    contacts = audience.contacts_of(automation.campaign)
     field = None
     if isinstance(trigger, OnDate):
         field = trigger.field
-        contacts = trigger.due(contacts, occurrence.day)
+        contacts = trigger.due(contacts, occurrence.day, ZoneInfo(automation.campaign.time_zone))
         contacts = _not_yet_for_this_date(automation, trigger, occurrence, contacts)
+    contacts = contacts.filter(id__gt=occurrence.cursor or 0)
     if _is_too_late(automation, occurrence, now):
         occurrence.skipped, occurrence.cursor = contacts.count(), None
     else:
@@ -97,7 +98,7 @@ def _not_yet_for_this_date(
     if trigger.yearly:
         this_year = Q(day__year=day.year, day__gt=day - NEARLY_A_YEAR)
         return contacts.exclude(Exists(earlier.filter(this_year | Q(day__gt=day - HALF_A_YEAR))))
-    dated = contacts.alias(written=KeyTextTransform(trigger.field, "fields"))
+    dated = contacts.alias(written=dates.field_value(trigger.field))
     return dated.exclude(Exists(earlier.filter(value=OuterRef("written"))))
 
 
@@ -105,7 +106,7 @@ def _is_too_late(automation: Automation, occurrence: Occurrence, now: datetime) 
     campaign = automation.campaign
     zone = ZoneInfo(campaign.time_zone)
     first = read_steps(automation.steps)[0]
-    at = first.time_after(occurrence.at, zone).astimezone(UTC)
+    at = first.time_after(occurrence.at, zone)
     if at > now:
         return False
     return (

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from campaigns.automations import enrolling, identity, stepping
 from campaigns.automations.steps import read_steps
-from campaigns.automations.triggers import Join, read_trigger
+from campaigns.automations.triggers import read_trigger
 from campaigns.base.queues import wake
 from campaigns.base.side_jobs import side_job
 from campaigns.delivery import events
@@ -154,9 +154,8 @@ def _is_over() -> Q:
 
 
 def _times(automation: Automation, after: datetime, until: datetime) -> Iterator[datetime]:
-    trigger = read_trigger(automation.trigger)
-    if not isinstance(trigger, Join):
-        yield from trigger.times(ZoneInfo(automation.campaign.time_zone), after, until)
+    zone = ZoneInfo(automation.campaign.time_zone)
+    return read_trigger(automation.trigger).times(zone, after, until)
 
 
 def _next_time(automation: Automation, after: datetime) -> datetime | None:

@@ -1,7 +1,7 @@
 """Writing the steps that have fallen due. The caller holds the campaign's lock."""
 
 from collections import defaultdict
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -151,7 +151,7 @@ class Round:
         return Due(row, position, at, stale_at, reason)
 
     def _time_of(self, position: int, previous: datetime) -> datetime:
-        return self.steps[position].time_after(previous, self.zone).astimezone(UTC)
+        return self.steps[position].time_after(previous, self.zone)
 
     def _next_time(self, due: Due) -> datetime | None:
         had = [*due.row.had, self.ids[due.position]]

@@ -95,7 +95,12 @@ def automations_on_joining(contact_list: ContactList) -> QuerySet[Campaign]:
 
 
 def delete(contact_list: ContactList) -> None:
-    if campaign := campaigns_awaiting([contact_list]).first():
+    automations = Campaign.objects.filter(
+        Q(lists=contact_list) | Q(excluded_lists=contact_list),
+        kind=Campaign.Kind.AUTOMATION,
+        status__in=ACTIVE,
+    )
+    if campaign := campaigns_awaiting([contact_list]).first() or automations.first():
         raise ValidationError(_("The campaign “%s” still needs this list.") % campaign)
     contact_list.delete()
 

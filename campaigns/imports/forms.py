@@ -247,7 +247,9 @@ class ReadingForm(forms.Form):
             required=False,
             initial=self.record.start_automations,
             # Django takes a help text to be HTML.
-            help_text=escape(_("They then get the texts of: %s.") % ", ".join(map(str, automations))),
+            help_text=escape(
+                _("They then get the texts of: %s.") % ", ".join(map(str, automations))
+            ),
         )
 
     @property

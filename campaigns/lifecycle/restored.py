@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.delivery import events
 from campaigns.lifecycle import running
-from campaigns.models import Campaign, InboundPart, Lane, Lookup, Message
+from campaigns.models import Automation, Campaign, InboundPart, Lane, Lookup, Message
 from campaigns.receiving import callbacks, parts
 from providers.contract import Kind
 from providers.forms import POLL_SETTINGS
@@ -30,6 +30,7 @@ def hold_back() -> Held:
     _take_in_what_had_arrived()
     # Begins the scheduled campaigns that are due, with the usual checks, so that they can pause.
     running.look_after_campaigns()
+    Automation.objects.exclude(done_until=None).update(restored_at=Now())
     Lane.objects.exclude(holder="").update(holder="", held_until=Now())
     return Held(_pause_campaigns(), _pause_polling_accounts(), _pause_lookups(), events.restore())
 

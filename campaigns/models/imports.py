@@ -53,9 +53,7 @@ class ContactImport(models.Model):
         _("hidden rows"), max_length=10, choices=HiddenRows, blank=True, default="", db_default=""
     )
     replace = models.BooleanField(_("replace the members"), default=False, db_default=False)
-    start_automations = models.BooleanField(
-        _("start automations"), default=False, db_default=False
-    )
+    start_automations = models.BooleanField(_("start automations"), default=False, db_default=False)
     # What a draft would do. See `imports.checking`.
     check_result = models.JSONField(null=True, blank=True, editable=False)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.QUEUED)

@@ -24,7 +24,7 @@ from campaigns.planning.contexts import LatestContexts
 from campaigns.planning.frequency import FrequencyCap
 from campaigns.planning.hours import Hours, zones_of
 from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, load_accounts, plan
-from campaigns.sending import queued
+from campaigns.sending import queued, sequences
 from campaigns.sending.queued import Row
 from campaigns.sending.room import Room
 from providers.codes import Reason
@@ -111,6 +111,7 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
     began = time.monotonic()
     look_at = max(look_at, limit)
     budget = spending.left(queue.campaign)
+    left_today = sequences.left_today(queue.campaign)
     room = Room(queue.candidates, is_campaign=queue.campaign is not None)
     cap = FrequencyCap(queue.campaign, by_sandbox=queue.via.account.is_sandbox)
     cap.lock()
@@ -133,6 +134,10 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
         if isinstance(decision, SetAside):
             set_aside.append(decision)
             continue
+        if queue.campaign and left_today is not None and len(claims) >= left_today:
+            sequences.stop_at_limit(queue.campaign)
+            has_more = False
+            break
         if queue.campaign and budget is not None:
             budget -= decision.cost or 0
             if budget < 0:

@@ -7,7 +7,7 @@ from campaigns.contacts import restrictions
 from campaigns.models import Campaign
 from campaigns.planning.contexts import LatestContexts
 from campaigns.planning.planner import Recipient
-from campaigns.sending import backlog
+from campaigns.sending import backlog, sequences
 from providers.codes import Reason
 
 
@@ -95,6 +95,12 @@ HAS_LEFT = f"""
         THEN '{Reason.LEFT_LIST}'
 """
 IS_STALE = f"WHEN o.stale_at < now() THEN '{Reason.STALE}'"
+ENROLMENT = """LEFT JOIN LATERAL (
+    SELECT * FROM campaigns_enrolment
+    WHERE address = m.address AND campaign_id = m.campaign_id AND message_id = m.id LIMIT 1
+) e ON true"""
+WITH_ENROLMENT = WITH_OCCASION | {"occasion": f"{WITH_OCCASION['occasion']} {ENROLMENT}"}
+HAS_ENDED = sequences.has_ended_sql(is_later_step="cardinality(e.had) > 1")
 
 
 def _in_campaign(gone: str, columns: dict[str, str]) -> str:
@@ -105,5 +111,5 @@ def _in_campaign(gone: str, columns: dict[str, str]) -> str:
 BY_KIND: dict[str, str] = {
     Campaign.Kind.LISTS: _in_campaign(HAS_LEFT, WITHOUT_OCCASION),
     Campaign.Kind.SHEET: _in_campaign(IS_STALE, WITH_OCCASION),
-    Campaign.Kind.AUTOMATION: _in_campaign(HAS_LEFT + IS_STALE, WITH_OCCASION),
+    Campaign.Kind.AUTOMATION: _in_campaign(HAS_LEFT + HAS_ENDED + IS_STALE, WITH_ENROLMENT),
 }

@@ -39,7 +39,7 @@ def has_ended_sql(is_later_step: str) -> str:
         WHEN EXISTS ({suppressed} AND kind = 'no_marketing')
          AND (SELECT NOT is_service FROM campaigns_campaign WHERE id = %(campaign)s)
             THEN '{Reason.NO_MARKETING}'
-        WHEN {HAS_LEFT} THEN '{Reason.LEFT_LIST}'
+        WHEN e.id IS NOT NULL AND {HAS_LEFT} THEN '{Reason.LEFT_LIST}'
         WHEN {is_later_step} AND {HAS_ANSWERED} THEN '{Reason.ANSWERED}'
     """
 

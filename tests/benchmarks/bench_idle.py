@@ -1,18 +1,46 @@
-"""`serve` with an account and nothing to do. Runs once."""
+"""`serve` with accounts, a birthday automation for a million people, and nothing due. Runs once."""
 
 import time
 
 from tests.benchmarks.bench_smpp import smpp_account
-from tests.benchmarks.sender import serving
+from tests.benchmarks.sender import CONTACTS, serving
 from tests.benchmarks.sink import counting
 
 SECONDS = 60
+PEOPLE = 1_000_000
+BIRTHDAYS = """
+    UPDATE campaigns_contact
+    SET fields = fields || jsonb_build_object('birthday', date '1950-01-01' + (id %% %s)::int)
+"""
+# Twelve hours from now, so that the day's search is not in the idle minute.
+START = """
+import time
+from datetime import timedelta
+from django.utils import timezone
+from campaigns.automations import control
+from campaigns.automations.triggers import read_trigger
+from campaigns.models import ContactList
+from campaigns.planning.audience import contacts_of
+from providers.models import Account
+at = timezone.now() + timedelta(hours=12)
+automation = control.create(
+    name="Birthdays", sender="Acme", time_zone="UTC", lists=list(ContactList.objects.all()),
+    accounts=[Account.objects.earliest("pk")],
+    trigger={"kind": "date", "field": "birthday", "yearly": True, "at": f"{at:%H:%M}"},
+    steps=[{"after": "PT0S", "text": "Happy birthday, {{name}}"}],
+)
+control.start(automation)
+began = time.monotonic()
+read_trigger(automation.trigger).due(contacts_of(automation.campaign), at.date()).count()
+print(time.monotonic() - began)
+"""
 
 
 def run(bench):
     with counting() as sink, serving() as sender:
         sender.account("sendega", endpoint=sink.url)
         smpp_account(sender, sink)
+        search = _start_birthdays(sender.installation, int(bench.scaled(PEOPLE)))
         time.sleep(15)
         processes = sender.installation.processes()
         before, seconds = _cpu_seconds(processes), bench.scaled(SECONDS)
@@ -21,6 +49,17 @@ def run(bench):
         memory = sum(each.memory_full_info().pss for each in sender.installation.processes())
     bench.target("Per cent of a core", 100 * spent / seconds, at_most=1)
     bench.target("MB in all processes, shared pages counted once", memory / 1e6, at_most=300)
+    bench.target("Seconds to find a day's birthdays, once a day", search, at_most=10)
+
+
+def _start_birthdays(installation, people):
+    """Return the seconds that the search for one day's birthdays takes."""
+    installation.query(CONTACTS, "Everyone", 1, people)
+    installation.query(BIRTHDAYS, 20_000)
+    installation.query("VACUUM ANALYZE campaigns_contact, campaigns_membership")
+    installation.query("CHECKPOINT")
+    with installation.spawn("shell", "-v0", "-c", START, stderr=None) as command:
+        return float(command.stdout.read())
 
 
 def _cpu_seconds(processes):
