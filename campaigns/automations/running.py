@@ -179,13 +179,18 @@ def _follow_steps(automation: Automation, now: datetime) -> None:
     """Let what is queued, and who is waiting, follow the steps as they now are."""
     before = automation.known_steps
     after = automation.known_steps = identity.identify(before, read_steps(automation.steps))
-    fresh = automation.campaign.occasions.filter(stale_at__gt=now)
+    if after == before:
+        return
     for position, step in enumerate(after):
-        occasions = fresh.filter(key__startswith=stepping.of_step(step["id"]))
+        occasions = automation.campaign.occasions.filter(
+            key__startswith=stepping.of_step(step["id"])
+        )
+        occasions.update(step=None if step.get("is_removed") else position)
+        fresh = occasions.filter(stale_at__gt=now)
         if step.get("is_removed"):
-            events.cancel(Message.objects.filter(occasion__in=occasions))
+            events.cancel(Message.objects.filter(occasion__in=fresh))
         else:
-            occasions.update(text=step["text"], step=position)
+            fresh.update(text=step["text"])
     if _waits(before) != _waits(after):
         stepping.look_again(automation, now)
 

@@ -4,7 +4,6 @@ import re
 from datetime import date, timedelta
 
 import pytest
-from campaigns.automations.steps import Step
 from django.core.management import call_command
 from django.db import transaction
 from django.db.models import F
@@ -14,6 +13,7 @@ from django.utils import timezone
 
 from campaigns import models, retention, scheduler, stalls
 from campaigns.automations import enrolling, identity, running, stepping
+from campaigns.automations.steps import Step
 from campaigns.contacts import consent
 from campaigns.imports import undoing
 from campaigns.lifecycle import control, restored
