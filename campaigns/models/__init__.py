@@ -22,6 +22,7 @@ from campaigns.models.preferences import Preferences
 from campaigns.models.receiving import Callback, InboundPart, Poll
 from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.segments import Segment
+from campaigns.models.sheets import Sheet, SheetRow
 from campaigns.models.tallies import DeliveryTally, Tally, Usage
 from campaigns.models.text_templates import TextTemplate
 from campaigns.models.webhooks import Webhook, WebhookAttempt, WebhookDelivery, WebhookEvent

@@ -20,6 +20,10 @@ class Occasion(models.Model):
     # Of a spreadsheet's row: its number, and its cells by their fields' keys.
     address = models.CharField(_("to"), max_length=254, db_collation="C", db_default="")
     values = models.JSONField(null=True)
+    # The time that the row gives, before any offset. None if it gives none.
+    appointment = models.DateTimeField(null=True)
+    # A newer file no longer had the row.
+    is_removed = models.BooleanField(db_default=False)
 
     # Of an automation's step: its position from 0, and its text in place of the campaign's.
     step = models.PositiveSmallIntegerField(null=True)

@@ -122,6 +122,9 @@ def everything(desk, text="Hello"):
     make(models.DateOrder, is_day_first=True)
     sheet = campaign_with(4, kind="sheet")
     make(models.Occasion, campaign=sheet, at=now, address=KARI, values=fields)
+    uploaded = make(models.Sheet, campaign=sheet, headers=[text], keys=[text], question_code="")
+    row = {"number": 2, "cells": [KARI, text], "address": KARI, "values": fields, "country": "NO"}
+    make(models.SheetRow, sheet=uploaded, change="rejected", **row)
     automatic = campaign_with(5, kind="automation")
     steps = [{"after": "PT0S", "text": text}]
     make(

@@ -1,0 +1,71 @@
+"""Making a send's queue what a compared file says."""
+
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext as _
+
+from campaigns.base import sql
+from campaigns.delivery import events
+from campaigns.models import Campaign, Message, Occasion, Sheet, SheetRow
+from providers.codes import Reason
+
+HOLD_QUEUE = """
+    SELECT count(*) FROM (
+        SELECT FROM campaigns_message WHERE campaign_id = %s AND status = 'queued'
+        ORDER BY id FOR NO KEY UPDATE
+    ) held
+"""
+# A past row gets a skipped message, so that the log accounts for it.
+ADD = f"""
+    WITH numbered AS MATERIALIZED (
+        SELECT *, sheet_id || ':' || number AS key,
+               nextval(pg_get_serial_sequence('campaigns_occasion', 'id')) AS new_id
+        FROM campaigns_sheetrow
+        WHERE sheet_id = %(sheet)s AND change IN ('added', 'past') AND occasion_id IS NULL
+        ORDER BY number
+    ), occasions AS (
+        INSERT INTO campaigns_occasion
+            (id, campaign_id, key, at, stale_at, appointment, address, "values")
+        SELECT new_id, %(campaign)s, key, coalesce(at, now()), stale_at, appointment, address,
+               "values"
+        FROM numbered
+    )
+    INSERT INTO campaigns_message
+        (campaign_id, account_id, occasion_id, address, country, status, reason, due_at,
+         finished_at)
+    SELECT %(campaign)s, %(account)s, new_id, address, country,
+           CASE change WHEN 'past' THEN 'skipped' ELSE 'queued' END,
+           CASE change WHEN 'past' THEN '{Reason.STALE}' ELSE '' END,
+           CASE change WHEN 'added' THEN greatest(at, now()) END,
+           CASE change WHEN 'past' THEN now() END
+    FROM numbered
+"""
+UPDATE = """
+    UPDATE campaigns_occasion o
+    SET "values" = r."values", appointment = r.appointment, stale_at = r.stale_at,
+        at = coalesce(r.at, least(o.at, now()))
+    FROM campaigns_sheetrow r
+    WHERE r.sheet_id = %(sheet)s AND r.change IN ('moved', 'changed', 'unchanged')
+      AND o.id = r.occasion_id
+      AND (r.change = 'moved'
+           OR (o."values", o.stale_at) IS DISTINCT FROM (r."values", r.stale_at));
+    UPDATE campaigns_message m SET due_at = greatest(r.at, now()) FROM campaigns_sheetrow r
+    WHERE r.sheet_id = %(sheet)s AND r.change = 'moved' AND m.occasion_id = r.occasion_id
+      AND m.status = 'queued'
+"""
+
+
+def hold_queue(campaign: Campaign) -> None:
+    """Wait for the claims under way, and let no other be made until the transaction ends."""
+    sql.query(HOLD_QUEUE, [campaign.pk])
+
+
+def apply(sheet: Sheet) -> None:
+    campaign = sheet.campaign
+    cancelled = sheet.rows.filter(change=SheetRow.Change.CANCELLED)
+    Occasion.objects.filter(pk__in=cancelled.values("occasion")).update(is_removed=True)
+    removed = Occasion.objects.filter(pk=OuterRef("occasion"), is_removed=True)
+    queued = campaign.messages.filter(Exists(removed), status=Message.Status.QUEUED)
+    events.cancel(queued, detail=_("A newer file no longer has its row."))
+    ids = {"sheet": sheet.pk, "campaign": campaign.pk, "account": campaign.accounts()[0].pk}
+    sql.query(UPDATE, ids)
+    sql.query(ADD, ids)

@@ -1,0 +1,167 @@
+"""Which of one number's rows in a newer file are which of its rows in the earlier ones.
+
+Rows have no ids, and any cell may be corrected. So the surest pairs are taken first, and a row
+that is left over is new only if no message that has gone could be meant by it.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from campaigns.models import SheetRow
+
+Change = SheetRow.Change
+
+# So long after an appointment that has been, the same row again is the next in a series.
+SERIES_GAP = timedelta(days=6)
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    id: int
+    values: Mapping[str, str]
+    appointment: datetime | None
+    at: datetime | None
+
+
+@dataclass(frozen=True, eq=False)
+class New(Entry):
+    number: int
+    is_past: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Old(Entry):
+    at: datetime
+    has_gone: bool  # or may have
+    is_queued: bool
+    is_cancelled: bool
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.is_queued and not self.has_gone
+
+
+class Match(NamedTuple):
+    change: Change
+    new: New | None
+    old: Old | None = None
+    repeats: int | None = None  # a row's number
+
+
+class Matcher:
+    def __init__(
+        self,
+        *,
+        text_keys: Collection[str],
+        time_keys: Collection[str],
+        now: datetime,
+        send_doubtful: bool,
+    ) -> None:
+        self._text_keys, self._time_keys = text_keys, time_keys
+        self._now, self._send_doubtful = now, send_doubtful
+
+    def match(self, rows: Sequence[New], earlier: Sequence[Old]) -> Iterator[Match]:
+        firsts: dict[Hashable, New] = {}
+        for row in rows:
+            first = firsts.setdefault((row.appointment, self._cells(row, row.values)), row)
+            if first is not row:
+                yield Match(Change.REPEATED, row, repeats=first.number)
+        news = sorted(firsts.values(), key=lambda each: each.at or self._now)
+        olds = sorted(earlier, key=lambda each: (not each.has_gone, not each.is_queued, each.at))
+        if news and olds:
+            yield from self._pairs(news, olds)
+        yield from (Match(Change.PAST if new.is_past else Change.ADDED, new) for new in news)
+        yield from (Match(Change.CANCELLED, None, old) for old in olds if old.is_queued)
+
+    def _pairs(self, news: list[New], olds: list[Old]) -> Iterator[Match]:
+        """Take the pairs out of both lists."""
+        shared = set(news[0].values).intersection(*(old.values for old in olds if old.values))
+
+        def pair(
+            key: Callable[[Entry], Hashable],
+            fits: Callable[[New, Old], bool],
+            change: Callable[[New, Old], Change],
+        ) -> Iterator[Match]:
+            alike: defaultdict[Hashable, deque[Old]] = defaultdict(deque)
+            for each in olds:
+                alike[key(each)].append(each)
+            taken: set[Entry] = set()
+            for new in news:
+                candidates = alike[key(new)]
+                if old := next((each for each in candidates if fits(new, each)), None):
+                    candidates.remove(old)
+                    taken |= {new, old}
+                    yield Match(change(new, old), new, old)
+            news[:] = [each for each in news if each not in taken]
+            olds[:] = [each for each in olds if each not in taken]
+
+        def whole(each: Entry) -> Hashable:
+            return self._cells(each, shared)
+
+        def doubtful(new: New, old: Old) -> Change:
+            return Change.GONE if new.is_past else Change.DOUBTFUL
+
+        def is_in_doubt(new: New, old: Old) -> bool:
+            return old.has_gone and (new.is_past or not self._send_doubtful)
+
+        def can_move(new: New, old: Old) -> bool:
+            return old.is_waiting and not new.is_past
+
+        # The same row, and then one that differs only in what the text does not use.
+        yield from pair(lambda each: (each.appointment, whole(each)), self._stands, self._change)
+        yield from pair(lambda each: (each.appointment, self._said(each)), self._stands, self._change)
+        # A name corrected after its message went, or another child in that one's place.
+        yield from pair(lambda each: each.appointment, is_in_doubt, doubtful)
+        # Another time.
+        yield from pair(whole, can_move, self._change)
+        yield from pair(self._said, can_move, self._change)
+        # A name corrected in time.
+        yield from pair(
+            lambda each: each.appointment,
+            lambda new, old: (old.is_waiting or old.is_cancelled) and self._stands(new, old),
+            self._change,
+        )
+        # Moved after its message went.
+        yield from pair(
+            lambda each: None,
+            lambda new, old: is_in_doubt(new, old) and not (new.is_past or self._follows(new, old)),
+            doubtful,
+        )
+
+    def _stands(self, new: New, old: Old) -> bool:
+        """Whether the earlier message still serves, as it may not after a change of offset."""
+        if old.has_gone or old.is_cancelled or new.at in (None, old.at):
+            return True
+        return old.is_queued and not new.is_past
+
+    def _change(self, new: New, old: Old) -> Change:
+        if old.has_gone:
+            return Change.GONE
+        if not old.is_queued:
+            return Change.PAST if new.is_past else Change.ENDED
+        if new.appointment != old.appointment or new.at not in (None, old.at):
+            return Change.MOVED
+        is_same = all(new.values.get(key) == old.values.get(key) for key in self._text_keys)
+        return Change.UNCHANGED if is_same else Change.CHANGED
+
+    def _follows(self, new: New, old: Old) -> bool:
+        """Whether a row is plainly about something else than a message that has gone."""
+        then = old.appointment or old.at
+        if then > self._now:
+            return False
+        is_timed = bool(old.appointment and new.appointment)
+        is_much_later = (new.appointment or self._now) - then >= SERIES_GAP
+        return is_much_later or (is_timed and self._said(new) != self._said(old))
+
+    def _said(self, entry: Entry) -> Hashable:
+        return self._cells(entry, self._text_keys)
+
+    def _cells(self, entry: Entry, keys: Collection[str]) -> Hashable:
+        return tuple(
+            " ".join(entry.values.get(key, "").casefold().split())
+            for key in sorted(keys)
+            if key not in self._time_keys
+        )
