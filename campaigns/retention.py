@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.contrib.sessions.models import Session
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from campaigns.base.queues import wake
@@ -21,9 +21,12 @@ from campaigns.models import (
     IdempotencyKey,
     InboundMessage,
     Message,
+    Occasion,
     Preferences,
     RejectedRow,
     Report,
+    Sheet,
+    SheetRow,
     Suppression,
     WebhookAttempt,
     WebhookDelivery,
@@ -49,6 +52,9 @@ def expire() -> None:
     _expire_logs(_ago(preferences.log_days))
     cutoff = _ago(preferences.rejected_row_days)
     _delete(RejectedRow.objects.filter(contact_import__created_at__lt=cutoff))
+    _delete(SheetRow.objects.filter(sheet__applied_at__lt=cutoff))
+    _delete(Sheet.objects.filter(applied_at=None, created_at__lt=cutoff))
+    _delete(Occasion.objects.filter(campaign__messages_removed_at__isnull=False))
     if preferences.text_days:
         _expire_texts(_ago(preferences.text_days))
         # The wire log has the same texts.
@@ -83,6 +89,7 @@ def _expire_texts(cutoff: datetime) -> None:
     _blank(done, "text")
     for step in _steps(done.filter(extras__isnull=False)):
         step.update(extras=None)
+    _expire_rows(cutoff, done)
     received = InboundMessage.objects.filter(received_at__lt=cutoff)
     # First, so that no text is fetched into a message that has been emptied.
     _delete(AwaitedFile.objects.filter(inbound__in=received))
@@ -97,6 +104,14 @@ def _expire_texts(cutoff: datetime) -> None:
     quoting = ConsentEvent.objects.filter(source=Source.INBOUND).exclude(kind="")
     _blank(quoting.filter(at__lt=cutoff), "note")
     _blank(Suppression.objects.filter(source=Source.INBOUND, created_at__lt=cutoff), "note")
+
+
+def _expire_rows(cutoff: datetime, done: QuerySet[Message]) -> None:
+    """A spreadsheet's cells say what its texts did."""
+    filled = Occasion.objects.filter(values__isnull=False)
+    for step in _steps(filled.filter(Exists(done.filter(occasion=OuterRef("pk"))))):
+        step.update(values=None)
+    _delete(SheetRow.objects.filter(sheet__applied_at__lt=cutoff))
 
 
 def _ago(days: int) -> datetime:

@@ -4,11 +4,12 @@ import logging
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.db.models.functions import Now
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from campaigns.models import Campaign, Lane, Message
+from campaigns.models import Campaign, Lane, Message, Occasion
 from campaigns.monitoring.alerts import alert
 from providers.models import Account
 
@@ -69,7 +70,8 @@ def resume(account: Account) -> None:
     held_back = Message.objects.filter(
         account=account, status=Message.Status.QUEUED, due_at__gt=Now(), reason=""
     )
-    held_back.update(due_at=Now())
+    is_early = Exists(Occasion.objects.filter(pk=OuterRef("occasion"), at__gt=Now()))
+    held_back.exclude(is_early).update(due_at=Now())
 
 
 @transaction.atomic(savepoint=False)

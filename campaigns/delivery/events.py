@@ -1,13 +1,13 @@
 """The moves that come from outside sending: from an operator, the clock or a mishap."""
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from campaigns.base import sql
 from campaigns.delivery import moves
 from campaigns.delivery.settling import settle
-from campaigns.models import Message
+from campaigns.models import Message, Occasion
 from providers.codes import Reason
 
 Status = Message.Status
@@ -47,8 +47,12 @@ def lose_lease(account_id: int) -> None:
 
 
 def restore() -> int:
-    """Doubt those on the wire, and those with no campaign to pause."""
-    doubtful = Q(status=Status.SENDING) | Q(status=Status.QUEUED, campaign=None)
+    """Doubt those on the wire, those with no campaign to pause, and those whose occasion has come.
+
+    A campaign with occasions has to be resumed for the sake of the later ones.
+    """
+    has_come = Exists(Occasion.objects.filter(pk=OuterRef("occasion"), at__lte=Now()))
+    doubtful = Q(status=Status.SENDING) | Q(Q(campaign=None) | has_come, status=Status.QUEUED)
     detail = _("A backup was restored. This may have gone out after it was made.")
     return _interrupt(moves.RESTORE, doubtful, detail)
 

@@ -98,8 +98,12 @@ def approve(campaign: Campaign, user: User, *, shown: str, recipients: int) -> N
     """For the draft whose fingerprint was `shown`, and for at most the `recipients` shown."""
     _require(user, approval.PERMISSION)
     _lock_reviewed(campaign, shown)
-    forecast = _forecast(campaign)
-    asked = approval.current(forecast)
+    give_approval(_forecast(campaign), user, recipients)
+
+
+def give_approval(forecast: Forecast, user: User, recipients: int) -> None:
+    """For a campaign that the caller has locked, by a user who has the permission."""
+    campaign, asked = forecast.campaign, approval.current(forecast)
     if asked is None or asked.approved_at:
         raise ValidationError(_("Nothing was done, as the campaign is not waiting for approval."))
     if not approval.may_approve(asked, user):

@@ -1,5 +1,6 @@
 """Whether a started campaign has more to send, and what keeps it from going on."""
 
+from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from campaigns.lifecycle import running
@@ -10,9 +11,13 @@ Status = Campaign.Status
 
 
 def is_under_way(campaign: Campaign) -> bool:
+    """A message for an occasion that is still to come does not count."""
     campaign.refresh_from_db()
     unwritten = campaign.started_at is not None and campaign.audience_cursor is not None
-    return unwritten or campaign.messages.filter(status__in=running.UNDER_WAY).exists()
+    messages = campaign.messages.filter(status__in=running.UNDER_WAY)
+    if campaign.kind != Campaign.Kind.LISTS:
+        messages = messages.filter(occasion__at__lte=Now())
+    return unwritten or messages.exists()
 
 
 def hold_up(campaign: Campaign) -> str:

@@ -73,9 +73,11 @@ def _alike(campaign: Campaign) -> list[Any]:
     delivered = Report.objects.filter(
         submission__message=OuterRef("pk"), delivery=Delivery.DELIVERED
     )
+    is_contact = Q(Exists(Contact.objects.filter(pk=OuterRef("contact"))))
     facts = {
         "restrictions": RawSQL(restrictions.array_sql("campaigns_message.address", owner), []),
-        "has_contact": Exists(Contact.objects.filter(pk=OuterRef("contact"))) & ~Q(address=None),
+        "has_contact": ~Q(address=None)
+        & (Q() if campaign.kind == Campaign.Kind.SHEET else is_contact),
         "has_delivered_part": Exists(delivered),
     }
     own = ("reason", "code_table", "code", "billing")

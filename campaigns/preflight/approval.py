@@ -1,12 +1,12 @@
 """Whether a draft needs a second person's yes, and whether it has one."""
 
 from django.contrib.auth.models import User
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 from campaigns.base import money
-from campaigns.models import Approval, Campaign, Preferences
+from campaigns.models import Approval, Campaign, Preferences, Sheet
 from campaigns.preflight.forecast import Forecast
 from campaigns.preflight.reviewing import fingerprint
 
@@ -65,7 +65,10 @@ def may_approve(approval: Approval, user: User) -> bool:
 
 def waiting(approver: User | None = None) -> list[Campaign]:
     """The drafts that wait for approval, oldest first. With a user, those theirs to give."""
-    asked = Approval.objects.filter(approved_at=None, campaign__status=Campaign.Status.DRAFT)
+    has_newer_file = Exists(Sheet.objects.filter(campaign=OuterRef("campaign"), applied_at=None))
+    asked = Approval.objects.filter(
+        Q(campaign__status=Campaign.Status.DRAFT) | has_newer_file, approved_at=None
+    ).exclude(campaign__status=Campaign.Status.CANCELLED)
     return [
         approval.campaign
         for approval in asked.select_related("campaign").order_by("asked_at")

@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 
 from campaigns.billing import spending
 from campaigns.content.features import Features
-from campaigns.content.placeholders import Template
+from campaigns.content.placeholders import OPT_OUT_KEY, Template
 from campaigns.models import Campaign
 from campaigns.planning import audience
 from campaigns.planning.planner import LeftOut, Plan, load_accounts, plan
 from campaigns.preflight import checking, gateway_options
-from campaigns.preflight.outcomes import REPEATED, Group, Outcomes
+from campaigns.preflight.outcomes import REPEATED, Group, Outcome, Outcomes
 from providers.codes import Reason
 from providers.models import check_unmixed
 
@@ -130,9 +130,24 @@ def check(campaign: Campaign) -> None:
     checking.check(campaign)
     gateway_options.check(campaign)
     spending.check_cap(campaign)
+    if campaign.kind == Campaign.Kind.SHEET:
+        _check_columns(campaign)
+        return
     audience.Audience.of(campaign).check()
     template = Template(campaign.text)
     template.check(audience.field_keys(campaign.lists.all(), template.keys))
+
+
+def _check_columns(campaign: Campaign) -> None:
+    if not campaign.sender:
+        raise ValidationError(_("Give a sender."))
+    keys = campaign.sheets.order_by("id").values_list("keys", flat=True).last() or []
+    template, columns = Template(campaign.text), list(filter(None, keys))
+    template.check_braces()
+    for key in template.keys:
+        if key not in (*columns, OPT_OUT_KEY):
+            problem = _("The file has no column for {{%(key)s}}. Its columns are: %(keys)s.")
+            raise ValidationError(problem % {"key": key, "keys": ", ".join(columns)})
 
 
 def check_accounts(campaign: Campaign) -> None:
@@ -147,10 +162,17 @@ def check_accounts(campaign: Campaign) -> None:
 def run(campaign: Campaign, progress: Callable[[int], None] = lambda done: None) -> Preflight:
     """`progress` is told now and then how many contacts are done."""
     check(campaign)
-    result, outcomes, latest = Preflight(), Outcomes(campaign), None
+    outcomes = Outcomes(campaign)
+    return tally(outcomes.of(outcomes.contacts), progress)
+
+
+def tally(
+    outcomes: Iterable[Outcome], progress: Callable[[int], None] = lambda done: None
+) -> Preflight:
+    result, latest = Preflight(), None
     shares: dict[tuple[int, str], Share] = {}
     batches: dict[int, Hashable] = {}
-    for contact_id, _recipient, group, planned, detail in outcomes.of(outcomes.contacts):
+    for contact_id, _recipient, group, planned, detail in outcomes:
         if contact_id != latest:
             latest = contact_id
             result.contacts += 1

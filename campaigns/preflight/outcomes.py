@@ -1,7 +1,7 @@
 """What becomes of each contact of a draft, and the groups in which a pre-flight counts them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from django.db.models import QuerySet, Window
@@ -31,6 +31,7 @@ class Group(NamedTuple):
     account_id: int = 0
     zone: str = ""
     has_got_it: bool = False  # the same text, in the last day
+    at: str = ""  # about when a spreadsheet's row goes, if that is later
 
 
 class Outcome(NamedTuple):
@@ -62,16 +63,25 @@ class Outcomes:
         by_email = self._features.is_email
         found = audience.recipients_by_id(contacts, by_email=by_email)
         for chunk in batched(found, audience.READ_AT_ONCE):
-            addresses = [each.email if by_email else each.address for _, each in chunk]
-            self._recent.read(addresses)
-            self._cap.read(addresses)
             lists = self._lists_of([pk for pk, _ in chunk])
-            for pk, recipient in chunk:
-                yield self._outcome(pk, recipient)
+            for outcome in self.of_some(chunk):
+                yield outcome
+                pk, recipient = outcome.contact_id, outcome.recipient
                 for _ in range(1, lists.get(pk, 1)):
                     yield Outcome(pk, recipient, Group(recipient.country, REPEATED))
 
-    def _outcome(self, pk: int, recipient: Recipient) -> Outcome:
+    def of_some(self, people: Sequence[tuple[int, Recipient]], later: Container[int] = ()) -> Iterator[Outcome]:
+        """One for each of some people who are read together, whether contacts or not.
+
+        What the `later` ones have got lately is not held against them.
+        """
+        by_email = self._features.is_email
+        addresses = [each.email if by_email else each.address for _, each in people]
+        self._recent.read(addresses)
+        self._cap.read(addresses)
+        return (self._outcome(pk, recipient, pk in later) for pk, recipient in people)
+
+    def _outcome(self, pk: int, recipient: Recipient, is_later: bool) -> Outcome:
         country, sender = recipient.country, self._campaign.sender
         if pk in self._sharing_email:
             return Outcome(pk, recipient, Group(country, REPEATED))
@@ -83,11 +93,11 @@ class Outcomes:
                 self._template,
                 self._accounts,
                 features=self._features,
-                is_texted_enough=self._cap.is_reached(to),
+                is_texted_enough=not is_later and self._cap.is_reached(to),
             )
         except LeftOut as why:
             return Outcome(pk, recipient, Group(country, why.reason.value), detail=why.detail)
-        has_got_it = self._recent.include(planned.message.to, planned.message.text)
+        has_got_it = not is_later and self._recent.include(planned.message.to, planned.message.text)
         group = Group(country, "", planned.via.account.pk, self._zone(recipient), has_got_it)
         return Outcome(pk, recipient, group, planned)
 

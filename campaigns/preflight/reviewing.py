@@ -39,6 +39,8 @@ def fingerprint(campaign: Campaign) -> str:
         ],
         [account.pk for account in campaign.accounts()],
     ]
+    if campaign.kind == Campaign.Kind.SHEET:
+        chosen.append(list(campaign.sheets.order_by("id").values_list("version", flat=True)))
     return hashlib.sha256(json.dumps(chosen, sort_keys=True, default=str).encode()).hexdigest()
 
 

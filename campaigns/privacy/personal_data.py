@@ -39,6 +39,8 @@ from campaigns.models import (
     RejectedRow,
     Report,
     SandboxSuppression,
+    Sheet,
+    SheetRow,
     Submission,
     Suppression,
     Vote,
@@ -326,6 +328,15 @@ PLACES = [
     ),
     Place("spreadsheet_rows", by_address(Occasion), columns("campaign__name", "at", "values")),
     Place("automations", by_address(Enrolment), columns("campaign__name", "began_at", "value")),
+    Place(
+        "uploaded_rows",
+        lambda person: SheetRow.objects.filter(
+            Q(address__in=person.addresses) | naming(person, "cells", "values", "detail")
+        ),
+        columns("sheet__file_name", "number", "cells"),
+    ),
+    mentions("spreadsheet_values", Occasion, "campaign__name", "values"),
+    mentions("spreadsheets", Sheet, "file_name", "file_name", "headers", "question", "review"),
     Place("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
     Place(
         "rejected_rows",

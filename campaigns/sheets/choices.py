@@ -35,7 +35,9 @@ class Choices:
         if (self.offset or self.clock_column) and not self.time_column:
             raise ValidationError(_("Say which column has each row's date."), "time_column")
         if self.date_order not in DATE_ORDERS:
-            raise ValidationError(_("The order of dates is day-first or month-first."), "date_order")
+            raise ValidationError(
+                _("The order of dates is day-first or month-first."), "date_order"
+            )
         if self.region and self.region not in dict(country_choices()):
             problem = _("“%s” is not a country. Give two letters, like NO.")
             raise ValidationError(problem % self.region, "region")

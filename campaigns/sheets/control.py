@@ -41,7 +41,9 @@ REVIEW_LIFE = timedelta(minutes=10)
 
 
 @transaction.atomic
-def create(*, accounts: Sequence[Account] = (), user: User | None = None, **fields: Any) -> Campaign:
+def create(
+    *, accounts: Sequence[Account] = (), user: User | None = None, **fields: Any
+) -> Campaign:
     """A draft without a file. Its sender and text may follow, once the columns are known."""
     _require(user, "campaigns.add_campaign")
     campaign = Campaign(kind=Campaign.Kind.SHEET, created_by=user, audience_cursor=None)

@@ -112,7 +112,9 @@ class Matcher:
 
         # The same row, and then one that differs only in what the text does not use.
         yield from pair(lambda each: (each.appointment, whole(each)), self._stands, self._change)
-        yield from pair(lambda each: (each.appointment, self._said(each)), self._stands, self._change)
+        yield from pair(
+            lambda each: (each.appointment, self._said(each)), self._stands, self._change
+        )
         # A name corrected after its message went, or another child in that one's place.
         yield from pair(lambda each: each.appointment, is_in_doubt, doubtful)
         # Another time.

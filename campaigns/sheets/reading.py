@@ -103,7 +103,9 @@ class Reader:
                     read = _rejected(Reason.INVALID_NUMBER, str(error))
                 yield {"id": pk} | UNREAD | read
         if lacks_country and not has_number:
-            raise ValidationError(_("The numbers have no country code. Name their country."), "region")
+            raise ValidationError(
+                _("The numbers have no country code. Name their country."), "region"
+            )
 
     def _lay_out(self, sample: list[Row], hidden: frozenset[int]) -> None:
         self.layout = propose_layout(sample, self.record, hidden)

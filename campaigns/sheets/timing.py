@@ -8,6 +8,8 @@ from zoneinfo import ZoneInfo
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from campaigns.contacts.dates import has_year
+
 OFFSET = re.compile(
     r"""(?: (?P<count>\d{1,4}|the|an?|one) \s* (?P<unit>minute|min|hour|day|week)s?
             \s (?P<way>before|after)
@@ -17,7 +19,6 @@ OFFSET = re.compile(
 )
 DAYS = {"day": 1, "week": 7}
 MINUTES = {"minute": 1, "min": 1, "hour": 60}
-YEARS = range(1900, 3000)
 
 
 class Offset(NamedTuple):
@@ -48,8 +49,8 @@ def read_offset(words: str) -> Offset:
 
 def times_of(moment: date | datetime, offset: Offset, zone: ZoneInfo, life: timedelta) -> Times:
     """A time that comes twice is the first of them. One that is skipped comes an hour later."""
-    if moment.year not in YEARS:
-        raise ValidationError(_("The year %d cannot be meant.") % moment.year)
+    if not has_year(moment):
+        raise ValidationError(_("The date has no year."))
     if isinstance(moment, datetime):
         local = moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
     elif offset.clock is None:

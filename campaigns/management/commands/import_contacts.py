@@ -52,7 +52,7 @@ class Command(BaseCommand):
             "--column",
             action="append",
             default=[],
-            type=_column,
+            type=column_meaning,
             metavar="COLUMN=MEANING",
             help=f"A header or a position from 1, and one of: {', '.join(MEANINGS)}. Repeatable.",
         )
@@ -113,7 +113,7 @@ class Command(BaseCommand):
             replace=options["replace"],
             start_automations=options["start_automations"],
         )
-        with _opened(path) as file, TemporaryFile("w+", encoding="utf-8") as result:
+        with opened(path) as file, TemporaryFile("w+", encoding="utf-8") as result:
             with transaction.atomic():
                 try:
                     record = import_now(file, name, options["list"], chosen, self.show_progress)
@@ -135,7 +135,7 @@ class Command(BaseCommand):
             self.stderr.write(f"{percent}%", style_func=str, ending="\r")
 
 
-def _column(text: str) -> tuple[str, str]:
+def column_meaning(text: str) -> tuple[str, str]:
     column, _, meaning = text.encode(errors="replace").decode().rpartition("=")
     if not column.strip() or meaning not in MEANINGS:
         raise ArgumentTypeError(f"“{text}” is not a column, “=” and one of: {', '.join(MEANINGS)}.")
@@ -164,7 +164,7 @@ def _json_lines(record: ContactImport, is_dry_run: bool) -> Iterator[str]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[IO[bytes]]:
+def opened(path: Path) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         try:
             file: IO[bytes] = stack.enter_context(path.open("rb"))

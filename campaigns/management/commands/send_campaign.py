@@ -1,19 +1,15 @@
-import time
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError, CommandParser
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db import transaction
 from django.forms import BooleanField
 
-from campaigns.base import heartbeat
 from campaigns.lifecycle import control
-from campaigns.lifecycle.progress import hold_up, is_under_way
-from campaigns.management import base
+from campaigns.management import base, waiting
 from campaigns.models import Campaign, ContactList
 from campaigns.preflight import approval, dry_run, reviewing
 from campaigns.preflight.forecast import Forecast
-from campaigns.reporting import figures
 from providers.content import Capability
 from providers.models import Account
 
@@ -76,26 +72,7 @@ class Command(base.Command):
             return
         if why:
             raise CommandError(f"Nothing is sent yet. {why} The draft waits under Campaigns.")
-        if "worker:sending" not in heartbeat.alive():
-            self.progress("Queued. The messages go out once `smsdesk serve` or a worker runs.")
-        if options["wait"]:
-            self.wait_for(campaign)
-
-    def wait_for(self, campaign: Campaign) -> None:
-        shown = None
-        while True:
-            try:
-                progress = figures.progress(campaign)
-                if not is_under_way(campaign):
-                    return
-                if why := hold_up(campaign):
-                    raise CommandError(why)
-                if progress.done != shown:
-                    self.progress(f"{progress.done} of {progress.total} done")
-                    shown = progress.done
-            except (OperationalError, InterfaceError):
-                connection.close()
-            time.sleep(0.25)
+        waiting.see_off(self, campaign, wait=options["wait"])
 
 
 def _draft(given: dict[str, Any]) -> Campaign:

@@ -35,7 +35,7 @@ def quiet_hours(forecast: "Forecast") -> Iterator[Caution]:
     on_closed_days: dict[str, dict[Group, datetime]] = {}
     for group in forecast.preflight.reached:
         rules = Daytime() if campaign.is_service else MARKETING_HOURS.get(group.country, Daytime())
-        for start, end in _sending(forecast, ZoneInfo(group.zone)):
+        for start, end in _sending(forecast, group):
             if _is_closed(rules, group.country, start.date()):
                 on_closed_days.setdefault(group.country, {})[group] = start
                 break
@@ -59,11 +59,14 @@ def quiet_hours(forecast: "Forecast") -> Iterator[Caution]:
         yield Caution("quiet_hours", message, list(found), offered, leads, country)
 
 
-def _sending(forecast: "Forecast", zone: ZoneInfo) -> Iterator[tuple[datetime, datetime]]:
-    """When messages would leave for people in a zone, in their own time and cut at midnight."""
-    campaign = forecast.campaign
+def _sending(forecast: "Forecast", group: Group) -> Iterator[tuple[datetime, datetime]]:
+    """When messages would leave for a group, in its own time and cut at midnight."""
+    campaign, zone = forecast.campaign, ZoneInfo(group.zone)
     if campaign.waits_at_gateway and campaign.start_at:
         stretches = iter([(campaign.start_at, campaign.start_at + timedelta(seconds=1))])
+    elif group.at:
+        due = datetime.fromisoformat(group.at)
+        stretches = duration.stretches(Hours.of(campaign), zone, due, timedelta(seconds=1))
     else:
         stretches = duration.stretches(Hours.of(campaign), zone, forecast.starts_at, forecast.work)
     for opens, closes in stretches:

@@ -1,5 +1,6 @@
 import io
 import json
+from io import BytesIO
 
 import pytest
 from django.contrib.admin.models import CHANGE, LogEntry
@@ -33,6 +34,7 @@ from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
 from campaigns.reporting import figures
 from campaigns.sending import single
+from campaigns.sheets import control as sheets
 from providers.contract import Kind
 from providers.simulation.behaviour import Fault
 from tests.campaigns.privacy.traces import traces
@@ -106,6 +108,11 @@ def history(desk, account, admin_user):
         account=account, service="hlr", asked_at=timezone.now(), details={"owner": "Nordmann"}
     )
 
+    rows = f"phone,name,other parent\n{KARI},Nordmann,\n{OLA},Walrus,see 406 12 345\n"
+    sheet = sheets.create(name="Lessons", accounts=[account], sender="Acme", text="Hi {{name}}")
+    sheets.upload(sheet, BytesIO(rows.encode()), "lessons.csv")
+    sheets.confirm(sheet)
+    sheets.upload(sheet, BytesIO(rows.encode()), "40612345.csv")
     WorkingCopy.objects.create(typed={"conditions_value": [KARI]})
     RejectedRow.objects.create(
         contact_import=upload(f"phone\n{OLA}".encode()),

@@ -1,0 +1,245 @@
+import json
+from datetime import UTC, datetime, timedelta
+from io import BytesIO, StringIO
+
+import pytest
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.management import CommandError, call_command
+from django.db.models import F
+from django.db.models.functions import Now
+from django.utils import timezone
+
+from campaigns import retention
+from campaigns.accounts import health
+from campaigns.lifecycle import control as lifecycle
+from campaigns.lifecycle import restored
+from campaigns.lifecycle.progress import is_under_way
+from campaigns.models import (
+    Campaign,
+    Contact,
+    Message,
+    Occasion,
+    Preferences,
+    SheetRow,
+    Suppression,
+)
+from campaigns.preflight import approval
+from campaigns.sheets import control
+from tests.support.desk import ANNE, KARI, OLA, statuses
+
+SOON, LATER = (f"{timezone.now() + timedelta(days=n):%Y-%m-%d} 12:00" for n in (3, 4))
+
+
+@pytest.fixture
+def account(desk):
+    return desk.account(fields={"price": 2, "currency": "NOK"})
+
+
+@pytest.fixture
+def send(account, tmp_path):
+    def run(rows, *options, header="phone,child,when", text="Hi {{child}}"):
+        path, printed = tmp_path / "lessons.csv", StringIO()
+        path.write_text("\n".join([header, *rows]))
+        given = ["--name", "Lessons", "--account", account.name, "--sender", "Acme", "--text", text]
+        given += ["--time-column", "when", "--time-zone", "UTC", "--region", "NO", *options]
+        call_command("send_sheet", path, *given, stdout=printed, stderr=StringIO())
+        return json.loads(printed.getvalue())
+
+    return run
+
+
+def changes(printed):
+    return {change: count for change, count in printed["changes"].items() if count}
+
+
+def received(account):
+    return sorted(each.text for each in account.gateway.received)
+
+
+def upload(*rows):
+    campaign = Campaign.objects.get()
+    control.upload(campaign, BytesIO("\n".join(["phone,child,when", *rows]).encode()), "new.csv")
+    return campaign, control.review(campaign)
+
+
+def test_each_row_goes_with_its_own_values_or_is_listed(desk, account, send):
+    Suppression.objects.create(address=ANNE, source="operator")
+    good = [f"{KARI},Ola,", "406 12 345,Liv,", f"{KARI},Liv,", f"{OLA},Per,{SOON}"]
+    bad = ["12,Bo,", f"{OLA},,", f"{OLA},Eva,soon", f"{OLA},Ida,2020-01-01 10:00", f"{ANNE},Ask,"]
+    printed = send(good + bad)
+    desk.work()
+
+    assert (printed["recipients"], printed["cost"]) == (3, {"NOK": "6.00"})
+    assert {each["row"]: each["reason"] for each in printed["left_out_rows"]} == {
+        4: "repeated",
+        6: "invalid_number",
+        7: "missing_field",
+        8: "unreadable_time",
+        9: "stale",
+        10: "opted_out",
+    }
+    assert received(account) == ["Hi Liv", "Hi Ola"]
+    assert statuses(Campaign.objects.get()) == {"sent": 2, "queued": 1, "skipped": 3}
+    assert not is_under_way(Campaign.objects.get())
+    assert not Contact.objects.exists()
+
+
+def test_a_newer_file_adds_moves_and_cancels_but_repeats_nothing(desk, account, send):
+    first = [f"{KARI},Ola,", f"{OLA},Per,{SOON}", f"{ANNE},Ask,{SOON}"]
+    send(first)
+    desk.work()
+    assert changes(send(first)) == {"gone": 1, "unchanged": 2}
+
+    newer = [f"{LATER},Per,A,912 34 567", ",Liv,B,40612345", ",Eva,B,40612345", ",Ola,C,40612345"]
+    printed = send(newer, "--dry-run", header="when,child,room,mobile")
+    assert changes(printed) == {"added": 2, "moved": 1, "cancelled": 1, "gone": 1}
+    assert printed["extra_cost"] == {"NOK": "2.00"}
+    assert statuses(Campaign.objects.get()) == {"sent": 1, "queued": 2}
+
+    send(newer, header="when,child,room,mobile")
+    desk.work()
+    assert received(account) == ["Hi Eva", "Hi Liv", "Hi Ola"]
+    assert f"{Message.objects.get(status='queued').due_at:%Y-%m-%d %H:%M}" == LATER
+    assert changes(send(first)) == {"gone": 1, "moved": 1, "added": 1}
+
+
+def test_a_doubtful_row_goes_only_on_request_and_reopens_the_send(desk, account, send):
+    send([f"{KARI},Olla,"])
+    desk.work()
+    assert changes(send([f"{KARI},Ola,"])) == {"doubtful": 1}
+    send([f"{KARI},Ola,"], "--send-doubtful")
+    desk.work()
+    assert received(account) == ["Hi Ola", "Hi Olla"]
+
+
+def test_a_row_that_goes_between_review_and_confirming_is_not_moved(desk, account, send):
+    send([f"{KARI},Ola,"])
+    campaign, review = upload(f"{KARI},Ola,{SOON}")
+    desk.work()
+    with pytest.raises(ValidationError, match="things changed"):
+        control.confirm(campaign, shown=review.shown)
+    control.confirm(campaign, shown=control.review(campaign).shown)
+    assert statuses(campaign) == {"sent": 1}
+
+
+def test_of_two_uploads_the_one_that_was_looked_over_is_not_mistaken(send):
+    send([f"{KARI},Ola,{SOON}"])
+    campaign, review = upload(f"{KARI},Ola,{LATER}")
+    upload(f"{OLA},Per,")
+    with pytest.raises(ValidationError, match="things changed"):
+        control.confirm(campaign, shown=review.shown)
+
+
+def test_later_opt_outs_and_staleness_hold_and_resuming_an_account_sends_nothing_early(
+    desk, account, send
+):
+    send([f"{KARI},Ola,{SOON}", f"{OLA},Per,{SOON}"])
+    health.resume(account)
+    desk.work()
+    assert statuses(Campaign.objects.get()) == {"queued": 2}
+
+    Suppression.objects.create(address=KARI, source="operator")
+    Occasion.objects.filter(address=OLA).update(stale_at=Now())
+    desk.skip_waits()
+    desk.work()
+    assert dict(Message.objects.values_list("address", "reason")) == {
+        KARI: "opted_out",
+        OLA: "stale",
+    }
+
+
+def test_only_a_file_that_sends_more_needs_approval(send, admin_user):
+    rows = [f"{KARI},Ola,{SOON}", f"{OLA},Per,{SOON}"]
+    send(rows)
+    Preferences.objects.update_or_create(pk=1, defaults={"approval_size": 1})
+    send([rows[0], f"{OLA},Per,{LATER}"])
+    with pytest.raises(CommandError, match="second person"):
+        send([*rows, f"{ANNE},Ask,"])
+
+    [campaign] = approval.waiting(admin_user)
+    shown = control.review(campaign).shown
+    with pytest.raises(ValidationError, match="second person"):
+        control.confirm(campaign, admin_user, shown=shown)
+    control.approve(campaign, admin_user, shown=shown)
+    with pytest.raises(PermissionDenied):
+        control.confirm(campaign, User.objects.create(username="viewer"), shown=shown)
+    control.confirm(campaign, admin_user, shown=shown)
+    assert statuses(campaign) == {"queued": 3}
+
+
+def test_the_cap_counts_what_earlier_files_have_cost(desk, account, send):
+    send([f"{KARI},Ola,"], "--cost-cap", "3")
+    desk.work()
+    assert send([f"{OLA},Per,"], "--cost-cap", "3")["exceeds_cost_cap"]
+    desk.work()
+    assert (received(account), Campaign.objects.get().status) == (["Hi Ola"], "paused")
+
+
+def test_what_fell_due_before_a_restore_is_not_sent_again(desk, account, send):
+    rows = [f"{KARI},Ola,", f"{OLA},Per,{SOON}"]
+    send(rows)
+    restored.hold_back()
+    lifecycle.resume(Campaign.objects.get())
+    send(rows)
+    desk.work()
+    assert statuses(Campaign.objects.get()) == {"unknown": 1, "queued": 1}
+
+
+def test_failures_can_be_retried_and_the_rest_cancelled(desk, account, send):
+    send([f"{KARI},Ola,", f"{OLA},Per,{SOON}"])
+    desk.work()
+    campaign = Campaign.objects.get()
+    campaign.messages.filter(status="sent").update(status="failed", reason="expired")
+    assert lifecycle.retry_failed(campaign, with_doubtful=True) == 1
+    lifecycle.cancel(campaign)
+    desk.work()
+    assert statuses(campaign) == {"cancelled": 2}
+    with pytest.raises(CommandError, match="Cancelled"):
+        send([f"{KARI},Liv,"])
+
+
+def test_values_go_with_the_texts_and_nothing_is_repeated_for_it(desk, account, send):
+    rows = [f"{KARI},Ola,", f"{OLA},Per,{SOON}"]
+    send(rows)
+    desk.work()
+    long_ago = timezone.now() - timedelta(days=9)
+    Message.objects.update(created_at=long_ago, sent_at=F("sent_at") - timedelta(days=9))
+    Campaign.objects.get().sheets.update(applied_at=long_ago)
+    Preferences.objects.update_or_create(pk=1, defaults={"text_days": 7})
+    retention.expire()
+
+    assert [each.address for each in Occasion.objects.all() if each.values] == [OLA]
+    assert not SheetRow.objects.exists()
+    assert changes(send(rows)) == {"doubtful": 1, "unchanged": 1}
+
+
+def test_the_night_is_warned_of_by_each_rows_own_time(send):
+    printed = send([f"{KARI},Ola,{SOON}", f"{OLA},Per,{SOON[:10]} 01:00"], "--dry-run", "--service")
+    assert [(each["code"], each["recipients"]) for each in printed["warnings"]] == [
+        ("quiet_hours", 1)
+    ]
+
+
+def test_the_order_of_dates_is_asked_once(send):
+    with pytest.raises(CommandError, match="--date-order"):
+        send([f"{KARI},Ola,03/04/2090 10:00"])
+    send([f"{KARI},Ola,23/04/2090 10:00"])
+    send([f"{KARI},Ola,03/04/2090 10:00"])
+    assert Message.objects.get().due_at == datetime(2090, 4, 3, 10, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(
+    ("rows", "given", "cause"),
+    [
+        ([f"{KARI},Ola,"], {"text": "Bye {{child}}"}, "another --text"),
+        ([f"{KARI},Ola,"], {"header": "phone,name,when"}, "no column for {{child}}"),
+        ([f"{KARI},Ola,"], {"header": "phone,child,day"}, "no column “when”"),
+        ([f"{KARI},Ola,31.02.2090"], {}, "Nobody would get"),
+    ],
+)
+def test_a_newer_file_that_cannot_be_used_changes_nothing(send, rows, given, cause):
+    send([f"{KARI},Ola,{SOON}"])
+    with pytest.raises(CommandError, match=cause):
+        send(rows, **given)
+    assert statuses(Campaign.objects.get()) == {"queued": 1}
