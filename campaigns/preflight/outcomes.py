@@ -70,7 +70,9 @@ class Outcomes:
                 for _ in range(1, lists.get(pk, 1)):
                     yield Outcome(pk, recipient, Group(recipient.country, REPEATED))
 
-    def of_some(self, people: Sequence[tuple[int, Recipient]], later: Container[int] = ()) -> Iterator[Outcome]:
+    def of_some(
+        self, people: Sequence[tuple[int, Recipient]], later: Container[int] = ()
+    ) -> Iterator[Outcome]:
         """One for each of some people who are read together, whether contacts or not.
 
         What the `later` ones have got lately is not held against them.
