@@ -331,10 +331,11 @@ PLACES = [
     Place(
         "uploaded_rows",
         lambda person: SheetRow.objects.filter(
-            Q(address__in=person.addresses) | naming(person, "cells", "values", "detail")
+            Q(address__in=person.addresses) | (Q(address="") & naming(person, "cells"))
         ),
         columns("sheet__file_name", "number", "cells"),
     ),
+    mentions("other_uploaded_rows", SheetRow, "number", "cells", "values", "detail"),
     mentions("spreadsheet_values", Occasion, "campaign__name", "values"),
     mentions("spreadsheets", Sheet, "file_name", "file_name", "headers", "question", "review"),
     Place("votes", by_address(Vote), columns("at", "keyword__word", "choice")),

@@ -38,7 +38,7 @@ from campaigns.sheets import control as sheets
 from providers.contract import Kind
 from providers.simulation.behaviour import Fault
 from tests.campaigns.privacy.traces import traces
-from tests.support.desk import KARI, OLA, statuses
+from tests.support.desk import ANNE, KARI, OLA, statuses
 
 HERS = ("40612345", "Nordmann", "Zebrafish", "Quokka")
 PEOPLE = {KARI: {"name": "Nordmann"}, OLA: {"name": "Olsen"}}
@@ -108,7 +108,7 @@ def history(desk, account, admin_user):
         account=account, service="hlr", asked_at=timezone.now(), details={"owner": "Nordmann"}
     )
 
-    rows = f"phone,name,other parent\n{KARI},Nordmann,\n{OLA},Walrus,see 406 12 345\n"
+    rows = f"phone,name,other parent\n{KARI},Nordmann,\n{ANNE},Walrus,see 406 12 345\n"
     sheet = sheets.create(name="Lessons", accounts=[account], sender="Acme", text="Hi {{name}}")
     sheets.upload(sheet, BytesIO(rows.encode()), "lessons.csv")
     sheets.confirm(sheet)
@@ -145,7 +145,7 @@ def test_erasure_leaves_nothing_in_any_column_or_file_but_the_opt_out(desk, acco
     found = run("erase_person", "406 12 345", "--yes")
 
     assert traces(*HERS) == {"campaigns_suppression.address"}
-    assert (found["uploads"], found["messages"]) == (2, 3)
+    assert (found["uploads"], found["messages"]) == (2, 4)
     assert figures.progress(history) == totals
     assert statuses(history) == {"delivered": 2}
     assert statuses(desk.send(account, [KARI])) == {"skipped": 1}
