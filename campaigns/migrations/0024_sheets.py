@@ -7,7 +7,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("campaigns", "0022_limits"),
+        ("campaigns", "0023_imports_start_automations"),
     ]
 
     operations = [
