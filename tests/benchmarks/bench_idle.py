@@ -17,21 +17,25 @@ START = """
 import time
 from datetime import timedelta
 from django.utils import timezone
-from campaigns.automations import control
+from campaigns.automations import running
 from campaigns.automations.triggers import read_trigger
-from campaigns.models import ContactList
+from campaigns.models import Automation, Campaign, ContactList
 from campaigns.planning.audience import contacts_of
 from providers.models import Account
 at = timezone.now() + timedelta(hours=12)
-automation = control.create(
-    name="Birthdays", sender="Acme", time_zone="UTC", lists=list(ContactList.objects.all()),
-    accounts=[Account.objects.earliest("pk")],
+campaign = Campaign.objects.create(
+    kind="automation", name="Birthdays", sender="Acme", time_zone="UTC"
+)
+campaign.lists.set(ContactList.objects.all())
+campaign.set_accounts([Account.objects.earliest("pk")])
+automation = Automation.objects.create(
+    campaign=campaign, daily_limit=10_000,
     trigger={"kind": "date", "field": "birthday", "yearly": True, "at": f"{at:%H:%M}"},
     steps=[{"after": "PT0S", "text": "Happy birthday, {{name}}"}],
 )
-control.start(automation)
+running.begin(automation)
 began = time.monotonic()
-read_trigger(automation.trigger).due(contacts_of(automation.campaign), at.date()).count()
+read_trigger(automation.trigger).due(contacts_of(campaign), at.date()).count()
 print(time.monotonic() - began)
 """
 
@@ -40,7 +44,7 @@ def run(bench):
     with counting() as sink, serving() as sender:
         sender.account("sendega", endpoint=sink.url)
         smpp_account(sender, sink)
-        search = _start_birthdays(sender.installation, int(bench.scaled(PEOPLE)))
+        search = _start_birthdays(sender.installation, bench.scaled(PEOPLE))
         time.sleep(15)
         processes = sender.installation.processes()
         before, seconds = _cpu_seconds(processes), bench.scaled(SECONDS)
