@@ -12,6 +12,8 @@ PUBLIC_CODES = {
     "required",
     "wrong_status",
     "draft_changed",
+    "date_order",
+    "segment_in_use",
     "needs_approval",
     "needs_premium_total",
     *Reason.values,

@@ -1,21 +1,65 @@
-"""Conditions on contacts' fields, by which a campaign narrows its lists."""
+"""Conditions on contacts' fields, by which a campaign or a segment narrows its people."""
 
+import operator
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db.models import Case, DecimalField, F, Q, TextChoices, TextField, Value, When, lookups
+from django.db.models import (
+    Case,
+    DecimalField,
+    Exists,
+    OuterRef,
+    Q,
+    QuerySet,
+    TextChoices,
+    TextField,
+    Value,
+    When,
+    lookups,
+)
 from django.db.models.expressions import Expression, Func
-from django.db.models.functions import Cast, Coalesce, Replace
+from django.db.models.functions import Cast, Coalesce
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
+from campaigns.contacts import dates, organisation
 from campaigns.contacts.fields import DETAILS, PHONE, field_key
+from campaigns.models import Contact
 
 MOST = 20
-NUMBER = r"^-?[0-9]{1,20}([.,][0-9]{1,10})?$"
-DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}"
+MOST_DAYS = 36_500
+ISO_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}"
+GAPS = " \u00a0\u2009\u202f'\u2019"
+
+
+class Spelling(NamedTuple):
+    """A way to write numbers. The pattern reads the same in Python and in PostgreSQL."""
+
+    pattern: str
+    point: str
+    grouping: str = ""
+
+    def read(self, text: str) -> Decimal:
+        return Decimal(text.translate(str.maketrans(self.point, ".", self.grouping)))
+
+    def read_in_sql(self, text: Expression) -> When:
+        plain = _text_function("translate", text, Value(self.point + self.grouping), Value("."))
+        number = Cast(plain, DecimalField(max_digits=32, decimal_places=10))
+        return When(lookups.Regex(text, self.pattern), then=number)
+
+
+# The first that fits is taken, so a lone point or comma is the decimal one.
+SPELLINGS = [
+    Spelling(r"^-?[0-9]{1,20}([.,][0-9]{1,10})?$", ","),
+    Spelling(rf"^-?[0-9]{{1,3}}([{GAPS}][0-9]{{3}}){{1,6}}([.,][0-9]{{1,10}})?$", ",", GAPS),
+    Spelling(r"^-?[0-9]{1,3}([.][0-9]{3}){1,6}(,[0-9]{1,10})?$", ",", "."),
+    Spelling(r"^-?[0-9]{1,3}(,[0-9]{3}){1,6}([.][0-9]{1,10})?$", ".", ","),
+]
 
 
 class Test(TextChoices):
@@ -25,6 +69,11 @@ class Test(TextChoices):
     STARTS_WITH = "starts_with", _("starts with")
     AT_LEAST = "at_least", _("is at least")
     AT_MOST = "at_most", _("is at most")
+    MORE_THAN = "more_than", _("is more than, or after")
+    LESS_THAN = "less_than", _("is less than, or before")
+    EQUALS = "equals", _("is the number or date")
+    IN_LAST_DAYS = "in_last_days", _("is in the last … days")
+    IN_NEXT_DAYS = "in_next_days", _("is in the next … days")
     IS_SET = "is_set", _("has a value")
     IS_EMPTY = "is_empty", _("is empty")
 
@@ -37,49 +86,90 @@ TEXT_LOOKUPS: dict[str, type[lookups.Lookup[Any]]] = {
 }
 
 
+class Comparison(NamedTuple):
+    in_sql: type[lookups.Lookup[Any]]
+    holds: Callable[[str, str], bool]
+
+
+COMPARISONS: dict[str, Comparison] = {
+    Test.AT_LEAST: Comparison(lookups.GreaterThanOrEqual, operator.ge),
+    Test.AT_MOST: Comparison(lookups.LessThanOrEqual, operator.le),
+    Test.MORE_THAN: Comparison(lookups.GreaterThan, operator.gt),
+    Test.LESS_THAN: Comparison(lookups.LessThan, operator.lt),
+    Test.EQUALS: Comparison(lookups.Exact, operator.eq),
+}
+RELATIVE = (Test.IN_LAST_DAYS, Test.IN_NEXT_DAYS)
+
+
 class Condition(NamedTuple):
     field: str
     test: Test
     value: str
 
     def __str__(self) -> str:
+        if self.test in RELATIVE:
+            days = int(self.value)
+            last = ngettext("is in the last %d day", "is in the last %d days", days)
+            coming = ngettext("is in the next %d day", "is in the next %d days", days)
+            return f"{self.field} {(last if self.test == Test.IN_LAST_DAYS else coming) % days}"
         value = f" “{self.value}”" if self.value else ""
         return f"{self.field} {self.test.label}{value}"
 
     def as_filter(self) -> Q:
         text = self._text()
-        if self.test in (Test.AT_LEAST, Test.AT_MOST):
-            return self._compared(text)
+        if self.is_about_dates:
+            return self._dated(text)
+        if self.test in COMPARISONS:
+            # A value that is not a number is neither more nor less.
+            number = Case(*(spelling.read_in_sql(text) for spelling in SPELLINGS))
+            return Q(COMPARISONS[self.test].in_sql(number, _number(self.value)))
         if self.test in (Test.IS_SET, Test.IS_EMPTY):
             found = Q(lookups.Exact(text, ""))
         else:
             found = Q(TEXT_LOOKUPS[self.test](text, self.value))
         return ~found if self.test in (Test.IS_NOT, Test.IS_SET) else found
 
+    @property
+    def is_about_dates(self) -> bool:
+        return self.test in RELATIVE or (self.test in COMPARISONS and _number(self.value) is None)
+
+    def check(self) -> None:
+        """Raise while the field's dates could be read in two ways."""
+        if self.is_about_dates and dates.survey_field(self._not_in_iso(), self.field).is_ambiguous:
+            raise ValidationError(
+                _("In the field “%(field)s”, 03/04 could be 3 April or 4 March. Say which it is."),
+                "date_order",
+                {"field": self.field},
+            )
+
     def _text(self) -> Expression:
         if self.field in (PHONE, *DETAILS):
             return Cast(self.field, TextField())
-        # Django's key transform would read a key of digits, like 2025, as an index.
-        value = Func(
-            F("fields"),
-            Value(self.field),
-            function="jsonb_extract_path_text",
-            output_field=TextField(),
-        )
-        return Coalesce(value, Value(""), output_field=TextField())
+        return Coalesce(dates.field_value(self.field), Value(""), output_field=TextField())
 
-    def _compared(self, text: Expression) -> Q:
-        """A value that is not a number, or not a date, is neither more nor less."""
-        compare = (
-            lookups.GreaterThanOrEqual if self.test == Test.AT_LEAST else lookups.LessThanOrEqual
-        )
-        if not re.match(NUMBER, self.value):
-            day = Func(text, Value(10), function="left", output_field=TextField())
-            return Q(lookups.Regex(text, DATE), compare(day, self.value))
-        decimal: DecimalField[Decimal, Decimal] = DecimalField(max_digits=30, decimal_places=10)
-        number = Cast(Replace(text, Value(","), Value("."), output_field=TextField()), decimal)
-        known = Case(When(lookups.Regex(text, NUMBER), then=number))
-        return Q(compare(known, Decimal(self.value.replace(",", "."))))
+    def _dated(self, text: Expression) -> Q:
+        """The database compares ISO dates itself. Others are read here, each spelling once."""
+        bounds = [(COMPARISONS[test], day) for test, day in self._bounds()]
+        start = _text_function("left", text, Value(10))
+        in_iso = Q(lookups.Regex(text, ISO_DATE), *(way.in_sql(start, to) for way, to in bounds))
+        values = [
+            value
+            for day, spellings in dates.values_by_date(self._not_in_iso(), self.field).items()
+            if dates.has_year(day) and all(way.holds(day.isoformat(), to) for way, to in bounds)
+            for value in spellings
+        ]
+        same = Contact.objects.filter(pk=OuterRef("pk"))
+        return in_iso | Q(Exists(dates.having(same, self.field, values)))
+
+    def _bounds(self) -> list[tuple[Test, str]]:
+        if self.test not in RELATIVE:
+            return [(self.test, self.value)]
+        today, span = timezone.localdate(timezone=organisation.zone()), timedelta(int(self.value))
+        first = today - span if self.test == Test.IN_LAST_DAYS else today
+        return [(Test.AT_LEAST, first.isoformat()), (Test.AT_MOST, (first + span).isoformat())]
+
+    def _not_in_iso(self) -> QuerySet[Contact]:
+        return Contact.objects.exclude(lookups.Regex(self._text(), ISO_DATE))
 
 
 def read_conditions(stored: Iterable[Mapping[str, str]]) -> list[Condition]:
@@ -99,8 +189,28 @@ def _read(stored: Mapping[str, str]) -> Condition:
         return Condition(field, test, "")
     if not value:
         raise ValidationError(_("The condition on %s needs a value.") % field)
-    if test not in TEXT_LOOKUPS and not (re.match(NUMBER, value) or re.fullmatch(DATE, value)):
-        raise ValidationError(
-            _("“%s” cannot be compared. Write a number, or a date like 2030-12-31.") % value
-        )
+    if test in RELATIVE and not (re.fullmatch("[0-9]{1,5}", value) and int(value) <= MOST_DAYS):
+        raise ValidationError(_("“%s” is not a number of days. Write one like 30.") % value)
+    if test in COMPARISONS and _number(value) is None and not re.fullmatch(ISO_DATE, value):
+        value = _day(value).isoformat()
     return Condition(field, test, value)
+
+
+def _number(text: str) -> Decimal | None:
+    return next((each.read(text) for each in SPELLINGS if re.match(each.pattern, text)), None)
+
+
+def _day(text: str) -> date:
+    try:
+        day = dates.read_moment(text, day_first=None)
+    except dates.Ambiguous:
+        day = None
+    if day is None or isinstance(day, datetime) or not dates.has_year(day):
+        raise ValidationError(
+            _("“%s” cannot be compared. Write a number, or a date like 2030-12-31.") % text
+        )
+    return day
+
+
+def _text_function(name: str, *arguments: Expression) -> Func:
+    return Func(*arguments, function=name, output_field=TextField())

@@ -1,6 +1,7 @@
 """Who is on a list, and deleting one. Its contacts stay."""
 
 from collections.abc import Mapping, Sequence
+from itertools import count
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.base import sql
 from campaigns.contacts.fields import remember_keys
-from campaigns.models import Campaign, Contact, ContactList
+from campaigns.models import Campaign, Contact, ContactList, Segment
 from campaigns.models.consent import Source
 
 ACTIVE = (Campaign.Status.RUNNING, Campaign.Status.PAUSED)
@@ -42,6 +43,13 @@ REMOVE = """
     SELECT count(*) FROM removed
 """
 KEYS = "SELECT DISTINCT jsonb_object_keys(fields) FROM campaigns_contact WHERE id IN ({people})"
+
+
+def create(name: str) -> ContactList:
+    """The name gets a number if it is taken."""
+    names = (name[:90] if n == 1 else f"{name[:90]} ({n})" for n in count(1))
+    free = next(each for each in names if not ContactList.objects.filter(name__iexact=each))
+    return ContactList.objects.create(name=free)
 
 
 def add_members(
@@ -82,11 +90,17 @@ def learn_keys(contact_list: ContactList, people: QuerySet[Contact]) -> None:
     remember_keys(contact_list, sorted(key for (key,) in keys))
 
 
+def is_using(lists: Sequence[ContactList]) -> Q:
+    """Campaigns that send to one of the lists or leave it out, also by way of a segment's rule."""
+    naming = [Q(rules__contains=[{"list_id": each.pk}]) for each in lists]
+    segments = Segment.objects.filter(Q(pk__in=[]) | Q(*naming, _connector=Q.OR))
+    by_segment = Q(segments__in=segments) | Q(excluded_segments__in=segments)
+    return Q(lists__in=lists) | Q(excluded_lists__in=lists) | by_segment
+
+
 def campaigns_awaiting(lists: Sequence[ContactList]) -> QuerySet[Campaign]:
     """Those that have yet to take their recipients from these lists, or to leave them out."""
-    using = Campaign.objects.filter(
-        Q(lists__in=lists) | Q(excluded_lists__in=lists), audience_cursor__isnull=False
-    )
+    using = Campaign.objects.filter(is_using(lists), audience_cursor__isnull=False)
     return using.exclude(status=Campaign.Status.CANCELLED, started_at=None).distinct()
 
 

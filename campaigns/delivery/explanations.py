@@ -110,8 +110,7 @@ def may_have_arrived(reason: str, code: Code | None) -> bool:
 
     A code that leaves the billing open is one whose gateway does not know how far the message got.
     """
-    unclear = (Reason.INCOMPLETE, Reason.DUPLICATE, Reason.NO_ANSWER, Reason.INTERRUPTED)
-    return reason in unclear or (code is not None and code.billing == Billing.PENDING)
+    return reason in Message.UNCLEAR or (code is not None and code.billing == Billing.PENDING)
 
 
 def explanation(provider_key: str, reason: str, table: str = "", code: str = "") -> Explanation:

@@ -1,6 +1,6 @@
 """Lists, suppressions and rejected rows as tables that can be imported again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from django.db.models import F, Func, QuerySet, TextField
@@ -9,17 +9,20 @@ from campaigns.base.tables import Row, unguarded
 from campaigns.contacts.fields import DETAILS, OPTED_OUT, PHONE
 from campaigns.contacts.finding import is_opted_out
 from campaigns.imports.meanings.layout import IGNORED_MARK, REJECTED_BECAUSE
-from campaigns.models import ContactImport, ContactList, Suppression
+from campaigns.models import Contact, ContactImport, ContactList, Suppression
 
 Table = tuple[list[str], Iterator[list[str]]]
 
 
 def list_table(contact_list: ContactList) -> Table:
-    contacts = contact_list.contacts.all()
+    return contact_table(contact_list.contacts.all(), contact_list.field_keys)
+
+
+def contact_table(contacts: QuerySet[Contact], first_keys: Sequence[str] = ()) -> Table:
     # Contacts also have the fields that they were given on other lists.
     each_key = Func(F("fields"), function="jsonb_object_keys", output_field=TextField())
     in_use = contacts.annotate(key=each_key).values_list("key", flat=True).distinct()
-    keys = list(dict.fromkeys([*contact_list.field_keys, *sorted(in_use)]))
+    keys = list(dict.fromkeys([*first_keys, *sorted(in_use)]))
     details = [name for name in DETAILS if contacts.exclude(**{name: ""}).exists()]
     found = contacts.order_by("phone").values_list("phone", is_opted_out(), "fields", *details)
     rows = (

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import ForeignObjectRel, Q
+from django.db.models import ForeignObjectRel
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from campaigns.base import sql
 from campaigns.contacts import lists
 from campaigns.contacts.fields import DETAILS
+from campaigns.contacts.lists import is_using
 from campaigns.imports.merging import FINGERPRINT, LOCK, VALUES
 from campaigns.models import Campaign, ContactImport, ContactList
 from campaigns.models.consent import Source
@@ -182,7 +183,7 @@ def _check_not_sending(record: ContactImport) -> None:
     """Messages are written as they leave, from the contacts as they then are."""
     if not record.contact_list:
         return
-    using = Q(lists=record.contact_list) | Q(excluded_lists=record.contact_list)
+    using = is_using([record.contact_list])
     active = [Campaign.Status.SCHEDULED, Campaign.Status.RUNNING, Campaign.Status.PAUSED]
     # An automation never finishes, and ends by itself for those whom the undoing takes off.
     sending = Campaign.objects.exclude(kind=Campaign.Kind.AUTOMATION)

@@ -21,7 +21,7 @@ from campaigns.base.queues import wake
 from campaigns.billing import charging, spending
 from campaigns.delivery import events
 from campaigns.lifecycle import gateway_scheduling, retrying, running
-from campaigns.models import Campaign, ContactList, Message
+from campaigns.models import Campaign, ContactList, Message, Segment
 from campaigns.monitoring import audit
 from campaigns.planning import audience
 from campaigns.preflight import approval, dry_run, reviewing
@@ -36,9 +36,11 @@ SEND = "campaigns.send_campaign"
 @transaction.atomic
 def create(
     *,
-    lists: Sequence[ContactList],
     accounts: Sequence[Account],
+    lists: Sequence[ContactList] = (),
     excluded_lists: Sequence[ContactList] = (),
+    segments: Sequence[Segment] = (),
+    excluded_segments: Sequence[Segment] = (),
     user: User | None = None,
     **fields: Any,
 ) -> Campaign:
@@ -50,6 +52,8 @@ def create(
     campaign.refresh_from_db()
     campaign.lists.set(lists)
     campaign.excluded_lists.set(excluded_lists)
+    campaign.segments.set(segments)
+    campaign.excluded_segments.set(excluded_segments)
     campaign.set_accounts(list(accounts))
     return campaign
 
@@ -68,6 +72,8 @@ def duplicate(campaign: Campaign, user: User | None = None) -> Campaign:
         name=next(name for name in names if not Campaign.objects.filter(name__iexact=name)),
         lists=list(campaign.lists.all()),
         excluded_lists=list(campaign.excluded_lists.all()),
+        segments=list(campaign.segments.all()),
+        excluded_segments=list(campaign.excluded_segments.all()),
         accounts=campaign.accounts(),
         user=user,
         **chosen,

@@ -3,8 +3,9 @@
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from campaigns.base.validation import about
 from campaigns.billing import charging
@@ -35,7 +36,7 @@ def edit(campaign: Campaign, user: User, **changes: Any) -> None:
     for name, value in _tidy(changes).items():
         if name == "accounts":
             campaign.set_accounts(value)
-        elif name in ("lists", "excluded_lists"):
+        elif name in ("lists", "excluded_lists", "segments", "excluded_segments"):
             getattr(campaign, name).set(value)
         else:
             setattr(campaign, name, value)
@@ -58,8 +59,14 @@ def _check(campaign: Campaign, user: User, before: Campaign) -> None:
     is_repriced = (campaign.price, campaign.currency) != (before.price, before.currency)
     if is_repriced and not user.has_perm(charging.PERMISSION):
         raise PermissionDenied
+    audience = Audience.of(campaign)
+    if campaign.kind != Campaign.Kind.SHEET and not (audience.lists or audience.segments):
+        with about("list_ids"):
+            raise ValidationError(_("Choose at least one list or segment."), "required")
+    with about("segment_ids"):
+        audience.check_segments()
     with about("conditions"):
-        Audience.of(campaign).check()
+        audience.check()
     with about("text"):
-        checking.check_placeholders(Template(campaign.text), list(campaign.lists.all()))
+        checking.check_placeholders(Template(campaign.text), audience.lists, audience.segments)
     checking.check_offered(campaign, campaign.accounts())

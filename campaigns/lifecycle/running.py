@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Now
@@ -107,8 +108,18 @@ def forgive_failures(campaign: Campaign) -> None:
 def _begin_scheduled(campaign: Campaign) -> None:
     due = Campaign.objects.filter(pk=campaign.pk, status=Status.SCHEDULED, start_at__lte=Now())
     locked = due.select_for_update(no_key=True).first()
-    if locked and not _hold_back_if_grown(locked):
+    if locked and not (_hold_back_if_unclear(locked) or _hold_back_if_grown(locked)):
         begin(locked)
+
+
+def _hold_back_if_unclear(campaign: Campaign) -> bool:
+    """Make it a draft again if one of its segments has lost its meaning."""
+    try:
+        audience.Audience.of(campaign).check_segments()
+    except ValidationError as error:
+        _hold_back(campaign, _("The campaign did not start at its time. %s") % error.messages[0])
+        return True
+    return False
 
 
 def _hold_back_if_grown(campaign: Campaign) -> bool:
@@ -122,17 +133,21 @@ def _hold_back_if_grown(campaign: Campaign) -> bool:
     needs_approval = approval.why_lacking(Forecast(campaign, now))
     if not (needs_approval or campaign.price):
         return False
-    campaign.status, campaign.start_at = Status.DRAFT, None
-    campaign.pause_reason = _(
-        "The campaign did not start at its time, as its audience grew after it was confirmed."
+    _hold_back(
+        campaign,
+        _("The campaign did not start at its time, as its audience grew after it was confirmed."),
     )
-    campaign.save(update_fields=["status", "start_at", "pause_reason"])
     if needs_approval:
         asked = Approval.objects.filter(campaign=campaign).first()
         approval.ask(campaign, asked.asked_by_id if asked else campaign.edited_by_id)
-    audit.record(audit.Action.CONTROLLED, None, campaign, campaign.pause_reason)
-    alert(_("The campaign %s did not start") % campaign, campaign.pause_reason, campaign)
     return True
+
+
+def _hold_back(campaign: Campaign, why: str) -> None:
+    campaign.status, campaign.start_at, campaign.pause_reason = Status.DRAFT, None, why
+    campaign.save(update_fields=["status", "start_at", "pause_reason"])
+    audit.record(audit.Action.CONTROLLED, None, campaign, why)
+    alert(_("The campaign %s did not start") % campaign, why, campaign)
 
 
 def _finish(campaign: Campaign) -> bool:

@@ -33,14 +33,18 @@ def remaining(lookup: Lookup) -> QuerySet[Contact]:
         contact__gt=lookup.cursor,
         pk__lte=lookup.last_membership_id,
     )
+    listed = Contact.objects.filter(pk__in=members.values("contact"), pk__gt=lookup.cursor)
+    return unasked(lookup, listed)
+
+
+def unasked(lookup: Lookup, contacts: QuerySet[Contact]) -> QuerySet[Contact]:
     known = LookupResult.objects.filter(
         Q(asked_at__gte=lookup.created_at) | Q(answered_at__gte=lookup.fresh_since),
         contact=OuterRef("pk"),
         account=lookup.account_id,
         service=lookup.service,
     )
-    listed = Contact.objects.filter(pk__in=members.values("contact"), pk__gt=lookup.cursor)
-    return listed.exclude(Exists(known)).order_by("pk")
+    return contacts.exclude(Exists(known)).order_by("pk")
 
 
 def wake_lookups() -> None:

@@ -40,6 +40,8 @@ class Message(models.Model):
 
     # Networks keep trying for up to three days.
     REPORT_WAIT = timedelta(hours=72)
+    # One that failed for any of these may be on the phone all the same, whole or in part.
+    UNCLEAR = (Reason.INCOMPLETE, Reason.DUPLICATE, Reason.NO_ANSWER, Reason.INTERRUPTED)
 
     kind = models.CharField(_("kind"), max_length=12, choices=Kind, db_default=Kind.CAMPAIGN)
     campaign = models.ForeignKey(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from django.contrib.postgres.fields import ArrayField
-from django.core.exceptions import ValidationError
+from django.core.exceptions import EmptyResultSet, ValidationError
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, TextField
+from django.db.models import Exists, OuterRef, Q, QuerySet, TextField
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Lower
 from django.utils.translation import gettext as _
@@ -16,10 +16,11 @@ from campaigns.base import sql
 from campaigns.base.batches import batched
 from campaigns.contacts import restrictions
 from campaigns.contacts.conditions import Condition, read_conditions
-from campaigns.contacts.finding import is_opted_out
+from campaigns.contacts.finding import NOBODY, is_opted_out
 from campaigns.content.features import Features
 from campaigns.content.placeholders import BUILT_IN_KEYS
-from campaigns.models import Campaign, Contact, ContactList, Membership
+from campaigns.models import Campaign, Contact, ContactList, Membership, Segment
+from campaigns.planning import segments
 from campaigns.planning.contexts import LatestContexts
 from campaigns.planning.planner import Recipient
 
@@ -37,6 +38,22 @@ def _is_on(lists: Iterable[ContactList]) -> Exists:
     return Exists(Membership.objects.filter(contact=OuterRef("pk"), contact_list__in=list(lists)))
 
 
+def _chosen(lists: Sequence[ContactList], chosen: Iterable[Segment]) -> QuerySet[Contact]:
+    ways = [Q(_is_on(lists))] if lists else []
+    for rules in filter(None, map(segments.rules_of, chosen)):
+        ways.append(Q(*(rule.as_filter() for rule in rules)))
+    return Contact.objects.filter(Q(*ways, _connector=Q.OR) if ways else NOBODY)
+
+
+def _is_outside(segment: Segment) -> Q:
+    """Nobody is, if it cannot be told who is in it."""
+    if segments.problem(segment):
+        return NOBODY
+    inside = (rule.as_filter_to_leave_out() for rule in segments.rules_of(segment))
+    # A plain NOT would also drop those for whom a comparison is NULL.
+    return Q(~Exists(Contact.objects.filter(*inside, pk=OuterRef("pk"))))
+
+
 class Count(NamedTuple):
     contacts: int
     opted_out: int
@@ -48,6 +65,8 @@ class Audience:
     excluded_lists: Sequence[ContactList] = ()
     countries: Sequence[str] = ()
     conditions: Sequence[Condition] = ()
+    segments: Sequence[Segment] = ()
+    excluded_segments: Sequence[Segment] = ()
 
     @classmethod
     def of(cls, campaign: Campaign) -> "Audience":
@@ -56,18 +75,27 @@ class Audience:
             list(campaign.excluded_lists.all()),
             campaign.countries,
             read_conditions(campaign.conditions),
+            list(campaign.segments.all()),
+            list(campaign.excluded_segments.all()),
         )
 
     def contacts(self) -> QuerySet[Contact]:
-        contacts = members(self.lists).filter(*(each.as_filter() for each in self.conditions))
+        """Everyone on one of the lists or in one of the segments, less those left out."""
+        contacts = _chosen(self.lists, self.segments)
+        contacts = contacts.filter(*(each.as_filter() for each in self.conditions))
+        for segment in self.excluded_segments:
+            contacts = contacts.filter(_is_outside(segment))
         if self.excluded_lists:
             contacts = contacts.exclude(_is_on(self.excluded_lists))
         return contacts.filter(country__in=self.countries) if self.countries else contacts
 
     def check(self) -> None:
         """A misspelt field would match nobody, or with "is not" everybody."""
+        self.check_segments()
+        for condition in self.conditions:
+            condition.check()
         wanted = [each.field for each in self.conditions]
-        known = [*field_keys(self.lists, wanted), *BUILT_IN_KEYS]
+        known = [*self.field_keys(wanted), *BUILT_IN_KEYS]
         for key in wanted:
             if key not in known:
                 raise ValidationError(
@@ -75,10 +103,12 @@ class Audience:
                     % {"key": key, "keys": ", ".join(known)}
                 )
 
-    def memberships(self) -> int:
-        """As the number of contacts, but counting each once for every list that it is on."""
-        on_lists = Membership.objects.filter(contact_list__in=self.lists)
-        return on_lists.filter(contact__in=self.contacts()).count()
+    def check_segments(self) -> None:
+        for segment in (*self.segments, *self.excluded_segments):
+            segments.require_usable(segment)
+
+    def field_keys(self, wanted: Iterable[str] = ()) -> list[str]:
+        return field_keys(self.lists, wanted, self.segments)
 
     def count(self) -> Count:
         contacts = self.contacts()
@@ -89,12 +119,19 @@ def contacts_of(campaign: Campaign) -> QuerySet[Contact]:
     return Audience.of(campaign).contacts()
 
 
-def field_keys(lists: Iterable[ContactList], wanted: Iterable[str] = ()) -> list[str]:
-    """The fields imported into the lists, and those of `wanted` that a member got otherwise."""
-    lists = list(lists)
-    keys = list(dict.fromkeys(key for each in lists for key in each.field_keys))
+def field_keys(
+    lists: Iterable[ContactList], wanted: Iterable[str] = (), segments: Iterable[Segment] = ()
+) -> list[str]:
+    """The fields imported into the lists, and those of `wanted` that a member got otherwise.
+
+    A segment's people may come from any list.
+    """
+    lists, is_anyone = list(lists), bool(list(segments))
+    sources = [*lists, *ContactList.objects.all()] if is_anyone else lists
+    people = Contact.objects.all() if is_anyone else members(lists)
+    keys = list(dict.fromkeys(key for each in sources for key in each.field_keys))
     others = [key for key in wanted if key not in keys]
-    return keys + [key for key in others if members(lists).filter(fields__has_key=key).exists()]
+    return keys + [key for key in others if people.filter(fields__has_key=key).exists()]
 
 
 def recipients(contacts: QuerySet[Contact], *, by_email: bool = False) -> Iterator[Recipient]:
@@ -127,7 +164,12 @@ def write_step(campaign_id: int) -> bool:
         return False
     contacts = contacts_of(campaign).filter(id__gt=campaign.audience_cursor).order_by("id")
     step = contacts.values("id", "phone", "email", "country")[:STEP]
-    select, params = step.query.sql_with_params()
+    try:
+        select, params = step.query.sql_with_params()
+    except EmptyResultSet:
+        campaign.audience_cursor = None
+        campaign.save(update_fields=["audience_cursor"])
+        return False
     # Someone without an e-mail address still gets a row, to say so.
     by_email = Features.of(campaign).is_email
     address = "coalesce(nullif(lower(email), ''), phone)" if by_email else "phone"

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from campaigns.content import attachments
 from campaigns.content.forms import ContentForm, form_of
 from campaigns.content.placeholders import Template
-from campaigns.models import Campaign, ContactList
+from campaigns.models import Campaign, ContactList, Segment
 from campaigns.planning.audience import field_keys
 from providers.content import Capability
 from providers.models import Account
@@ -22,7 +22,8 @@ def check(campaign: Campaign) -> None:
     accounts = campaign.accounts()
     check_offered(campaign, accounts)
     if form:
-        check_form(form, campaign.content_kind, list(campaign.lists.all()), accounts)
+        lists, segments = list(campaign.lists.all()), list(campaign.segments.all())
+        check_form(form, campaign.content_kind, lists, accounts, segments)
         if form.errors:
             raise ValidationError(form.problems())
 
@@ -44,20 +45,26 @@ def check_offered(campaign: Campaign, accounts: Sequence[Account]) -> None:
         raise ValidationError(problems)
 
 
-def check_placeholders(template: Template, lists: Sequence[ContactList]) -> None:
-    if lists:
-        template.check(field_keys(lists, template.keys))
+def check_placeholders(
+    template: Template, lists: Sequence[ContactList], segments: Sequence[Segment] = ()
+) -> None:
+    if lists or segments:
+        template.check(field_keys(lists, template.keys, segments))
     else:
         template.check_braces()
 
 
 def check_form(
-    form: ContentForm, kind: str, lists: Sequence[ContactList], accounts: Sequence[Account]
+    form: ContentForm,
+    kind: str,
+    lists: Sequence[ContactList],
+    accounts: Sequence[Account],
+    segments: Sequence[Segment] = (),
 ) -> None:
     """Add to a cleaned form what is wrong with it for these lists and accounts."""
     for name, template in form.templates().items():
         try:
-            check_placeholders(template, lists)
+            check_placeholders(template, lists, segments)
         except ValidationError as error:
             form.add_error(name, error)
     files = form.attachments_chosen()

@@ -135,7 +135,7 @@ def check(campaign: Campaign) -> None:
         return
     audience.Audience.of(campaign).check()
     template = Template(campaign.text)
-    template.check(audience.field_keys(campaign.lists.all(), template.keys))
+    template.check(audience.Audience.of(campaign).field_keys(template.keys))
 
 
 def _check_columns(campaign: Campaign) -> None:

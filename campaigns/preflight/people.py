@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from functools import reduce
-from itertools import count
 from operator import or_
 
 from django.db.models import Q
@@ -31,10 +30,7 @@ def find(
 
 
 def make_list(name: str, people: Iterator[Outcome]) -> ContactList:
-    """The name gets a number if it is taken."""
-    names = (name[:90] if n == 1 else f"{name[:90]} ({n})" for n in count(1))
-    free = next(each for each in names if not ContactList.objects.filter(name__iexact=each))
-    made = ContactList.objects.create(name=free)
+    made = lists.create(name)
     for some in batched(people, READ_AT_ONCE):
         contacts = Contact.objects.filter(pk__in=[each.contact_id for each in some])
         lists.add_members(made, contacts, Source.OPERATOR, in_history=False)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.base import leases
 from campaigns.base.queues import wake
-from campaigns.models import Campaign, PreflightRun
+from campaigns.models import Automation, Campaign, PreflightRun
 from campaigns.planning import audience
 from campaigns.preflight import dry_run
 from campaigns.preflight.dry_run import Preflight
@@ -28,10 +28,33 @@ class Superseded(Exception):
     """The draft was edited, or its pre-flight has passed to another worker."""
 
 
+def _segments(campaign: Campaign) -> object:
+    both = (campaign.segments, campaign.excluded_segments)
+    rules = [list(each.order_by("pk").values_list("pk", "rules")) for each in both]
+    return rules if any(rules) else None
+
+
+def _automation(campaign: Campaign) -> object:
+    if campaign.kind != Campaign.Kind.AUTOMATION:
+        return None
+    chosen = [field.attname for field in Automation._meta.concrete_fields if field.editable]
+    return Automation.objects.filter(campaign=campaign).values(*chosen).first()
+
+
+def _rows(campaign: Campaign) -> object:
+    if campaign.kind != Campaign.Kind.SHEET:
+        return None
+    return list(campaign.sheets.order_by("id").values_list("version", flat=True))
+
+
+# What an operator can edit outside the campaign's own row. Each gives JSON, or None.
+FURTHER = {"segments": _segments, "automation": _automation, "rows": _rows}
+
+
 def fingerprint(campaign: Campaign) -> str:
     """Changes with anything that an operator can edit."""
     meta = Campaign._meta
-    chosen = [
+    chosen: list[object] = [
         [field.value_from_object(campaign) for field in meta.concrete_fields if field.editable],
         [
             sorted(row.pk for row in field.value_from_object(campaign))
@@ -39,8 +62,9 @@ def fingerprint(campaign: Campaign) -> str:
         ],
         [account.pk for account in campaign.accounts()],
     ]
-    if campaign.kind == Campaign.Kind.SHEET:
-        chosen.append(list(campaign.sheets.order_by("id").values_list("version", flat=True)))
+    # Only where there is any, as stored approvals hold fingerprints that were made without.
+    if further := {name: found for name, part in FURTHER.items() if (found := part(campaign))}:
+        chosen.append(further)
     return hashlib.sha256(json.dumps(chosen, sort_keys=True, default=str).encode()).hexdigest()
 
 

@@ -24,6 +24,7 @@ from campaigns.planning.contexts import LatestContexts
 from campaigns.planning.frequency import FrequencyCap
 from campaigns.planning.hours import Hours, zones_of
 from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, load_accounts, plan
+from campaigns.planning.segments import list_rules
 from campaigns.sending import queued, sequences
 from campaigns.sending.queued import Row
 from campaigns.sending.room import Room
@@ -72,6 +73,7 @@ class MessageQueue:
         return {
             "lists": sql.array(self.campaign.lists.values_list("pk", flat=True)),
             "excluded": sql.array(self.campaign.excluded_lists.values_list("pk", flat=True)),
+            "segments": sql.records(map(list_rules, self.campaign.segments.all())),
         }
 
     @property

@@ -85,12 +85,19 @@ IN_CAMPAIGN = """campaign_id = %(campaign)s
 # The OFFSET keeps the planner from reading a whole list in order to hash it.
 IS_ON = """EXISTS (SELECT FROM campaigns_membership
                    WHERE contact_id = c.id AND contact_list_id = ANY(%({})s::bigint[]) OFFSET 0)"""
+# Of a segment's rules only those about lists are looked at again, as for a campaign to lists.
+FITS_SEGMENT = """EXISTS (
+    SELECT FROM jsonb_to_recordset(%(segments)s::jsonb) AS needs ("on" bigint[], not_on bigint[]),
+         (SELECT ARRAY(SELECT contact_list_id FROM campaigns_membership WHERE contact_id = c.id))
+         AS is_on (lists)
+    WHERE is_on.lists @> needs."on" AND NOT is_on.lists && needs.not_on)"""
 # A campaign whose lists have all been deleted has none that anyone could leave.
 HAS_LEFT = f"""
     WHEN c.id IS NULL THEN '{Reason.CONTACT_DELETED}'
     WHEN m.address <> CASE WHEN is_email THEN lower(c.email) COLLATE "C" ELSE c.phone END
         THEN '{Reason.CONTACT_CHANGED}'
-    WHEN cardinality(%(lists)s::bigint[]) > 0 AND NOT {IS_ON.format("lists")}
+    WHEN (cardinality(%(lists)s::bigint[]) > 0 OR %(segments)s::jsonb <> '[]')
+         AND NOT {IS_ON.format("lists")} AND NOT {FITS_SEGMENT}
       OR cardinality(%(excluded)s::bigint[]) > 0 AND {IS_ON.format("excluded")}
         THEN '{Reason.LEFT_LIST}'
 """

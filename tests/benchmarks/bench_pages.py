@@ -23,6 +23,7 @@ class Site:
     pages: dict  # each one's path, and a text that it must have
     others: dict
     huge: int
+    token: str
 
 
 def run(bench):
@@ -39,6 +40,10 @@ def run(bench):
         for name in full.others:
             [large] = percentiles([full], "others", name, REQUESTS)
             bench.target(f"{name}, ms", large, at_most=300)
+        for name, rules in segments(full).items():
+            first, whole = count_segment(full, rules)
+            bench.target(f"Segment {name}, ms to the count or its progress", first, at_most=1000)
+            bench.report(f"Segment {name}, ms to the count", whole)
         for file_format in ("csv", "xlsx"):
             small, large = (export(each, file_format) for each in (tenth, full))
             bench.report(f"Export as {file_format}, peak MB at a tenth", small)
@@ -57,7 +62,7 @@ def site(messages, contacts):
             f"from tests.benchmarks.large_history import fill; fill{messages, contacts, campaigns}"
         )
         with installation.spawn("shell", "--no-imports", "-c", code, stderr=None) as shell:
-            cookie = shell.stdout.read().strip()
+            token, _, cookie = shell.stdout.read().strip().partition("\n")
         assert shell.returncode == 0, "The history could not be written."
         [(written,)] = installation.query("SELECT sum(messages) FROM campaigns_tally")
         print(
@@ -68,7 +73,7 @@ def site(messages, contacts):
         with installation.client() as client:
             client.headers["Cookie"] = cookie
             installation.wait_for(lambda: answers(client))
-            yield Site(installation, client, *pages(installation))
+            yield Site(installation, client, *pages(installation), token)
         web.terminate()
         web.wait()
 
@@ -114,6 +119,40 @@ def pages(installation):
         f"Filter by {name}": (f"{LOG}?{query}", "More filters") for name, query in filters.items()
     }
     return main, others | {"Usage": ("/admin/campaigns/usage/", "Total")}, huge
+
+
+def segments(site):
+    [(list_id,)] = site.installation.query("SELECT min(id) FROM campaigns_contactlist")
+    on_list = {"kind": "list", "test": "on", "list_id": list_id}
+    field = {"kind": "field", "field": "name"}
+    return {
+        "by list and country": [on_list, {"kind": "country", "test": "in", "countries": ["NO"]}],
+        "by a text": [field | {"test": "contains", "value": "7"}],
+        "by a number": [field | {"test": "at_least", "value": "1 000"}],
+        "joined lately": [{"kind": "joined", "days": 30, "list_id": list_id}],
+    } | {
+        f"who {test.replace('_', ' ')} a huge campaign": [
+            {"kind": "campaign", "test": test, "campaign_id": site.huge}
+        ]
+        for test in ("got", "did_not_get", "did_not_answer")
+    }
+
+
+def count_segment(site, rules):
+    """The ms until the first answer, and until the count is done."""
+    started, times = time.perf_counter(), []
+    while True:
+        response = site.client.post(
+            "/api/v1/segments/count",
+            json={"rules": rules},
+            headers={"Authorization": f"Bearer {site.token}"},
+        )
+        assert response.status_code == 200, response.text
+        times.append((time.perf_counter() - started) * 1000)
+        if response.json()["is_done"]:
+            return times[0], times[-1]
+        assert times[-1] < 120_000, "The count never ends."
+        time.sleep(0.25)
 
 
 def percentiles(sites, group, name, requests):

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.test import Client
 
+from campaigns import tokens
 from campaigns.base import sql
 from tests.support.history import write_history
 
@@ -22,7 +23,7 @@ INDEXES = """
 
 
 def fill(messages, contacts, campaigns):
-    """Prints the cookie of an administrator's session."""
+    """Prints an administrator's API token, and the cookie of their session."""
     sql.query("SET synchronous_commit = off; SET maintenance_work_mem = '512MB'")
     sql.query("SET work_mem = '128MB'")
     with indexed_afterwards("campaigns_message", "campaigns_membership"):
@@ -31,7 +32,8 @@ def fill(messages, contacts, campaigns):
     sql.query("VACUUM (ANALYZE)")
     sql.query("CHECKPOINT")
     client = Client()
-    client.force_login(User.objects.create_superuser("measurer"))
+    client.force_login(user := User.objects.create_superuser("measurer"))
+    print(tokens.create(user, "Benchmark"))
     print(client.cookies[settings.SESSION_COOKIE_NAME].output([], header="").strip())
 
 

@@ -18,7 +18,7 @@ from campaigns.base.requests import posted, require, user_of
 from campaigns.contacts.number_field import PhoneField
 from campaigns.contacts.numbers import search_form
 from campaigns.lookups import control, results
-from campaigns.models import Contact, ContactList, Lookup
+from campaigns.models import Contact, ContactList, Lookup, Segment
 from campaigns.reporting import exports
 
 ADD, VIEW = "campaigns.add_lookup", "campaigns.view_lookup"
@@ -49,7 +49,13 @@ class NumberForm(ServiceForm):
 
 
 class ListForm(ServiceForm):
-    list = forms.ModelChoiceField(ContactList.objects.all(), label=_("List"), empty_label=None)
+    list = forms.ModelChoiceField(ContactList.objects.all(), label=_("List"), required=False)
+    segment = forms.ModelChoiceField(
+        Segment.objects.all(),
+        label=_("Or a segment"),
+        required=False,
+        help_text=_("Those who are in it now are put on a new list, which is looked up."),
+    )
     asks_again = forms.BooleanField(
         label=_("Also ask about numbers that this service answered for in the last 30 days"),
         required=False,
@@ -57,7 +63,11 @@ class ListForm(ServiceForm):
 
     def planned(self) -> Lookup:
         data = self.cleaned_data
-        return control.plan(data["service"], data["list"], asks_again=data["asks_again"])
+        if bool(data["list"]) == bool(data["segment"]):
+            raise ValidationError(_("Choose either a list or a segment."))
+        return control.plan(
+            data["service"], data["list"] or data["segment"], asks_again=data["asks_again"]
+        )
 
 
 @admin.register(Lookup)
@@ -99,7 +109,7 @@ class LookupAdmin(ReadOnlyAdmin):
             try:
                 lookup = form.planned()
                 if request.POST.get("agreed") == str(lookup.total):
-                    control.start(lookup, user_of(request))
+                    control.start(lookup, user_of(request), segment=form.cleaned_data["segment"])
                     return redirect(url_of(lookup))
             except ValidationError as error:
                 form.add_error(None, error)

@@ -8,6 +8,7 @@ from campaigns.api.resources import (
     inbound,
     lists,
     messages,
+    segments,
     sending,
     suppressions,
 )

@@ -31,13 +31,21 @@ from campaigns.lifecycle import drafting
 from campaigns.reporting import figures
 
 ONE = "/campaigns/{int:campaign_id}"
+AUDIENCE: dict[str, Any] = {
+    "list": models.ContactList,
+    "excluded_list": models.ContactList,
+    "segment": models.Segment,
+    "excluded_segment": models.Segment,
+}
 
 Status = Annotated[str, one_of(models.Campaign.Status.values)]
 Clock = Annotated[str, Field(pattern="^([01][0-9]|2[0-3]):[0-5][0-9]$", examples=["09:00"])]
 Sender = Annotated[str, Field(min_length=1, max_length=20, examples=["Acme"])]
 Weekday = Annotated[int, Field(ge=1, le=7)]
 Text = Annotated[str, Field(max_length=5000, examples=["Hello {{name|there}}"])]
-ListIds = Annotated[list[Id], Field(min_length=1, max_length=100)]
+ListIds = Annotated[list[Id], Field(max_length=100, description="May be empty with segments.")]
+SegmentIds = Annotated[list[Id], Field(max_length=20, description="Their people get it too.")]
+ExcludedSegmentIds = Annotated[list[Id], Field(max_length=20, description="Their people do not.")]
 AccountIds = Annotated[
     list[Id], Field(min_length=1, max_length=3, description="After the first, fallbacks.")
 ]
@@ -56,6 +64,8 @@ class CampaignChanges(Body):
     sender: Sender = optional()
     text: Text = optional()
     excluded_list_ids: Annotated[list[Id], Field(max_length=100)] = optional()
+    segment_ids: SegmentIds = optional()
+    excluded_segment_ids: ExcludedSegmentIds = optional()
     countries: Annotated[list[Country], Field(max_length=250)] = optional()
     conditions: list[Condition] = optional()
     start_at: Moment | None = None
@@ -75,7 +85,6 @@ class CampaignChanges(Body):
 
 class NewCampaign(CampaignChanges):
     name: Name
-    list_ids: ListIds
     account_ids: AccountIds
     sender: Sender
     text: Text
@@ -92,6 +101,8 @@ class Campaign(Answer):
     text: str
     content_kind: str = Field(description="Empty for a plain text. Set in the admin.")
     excluded_list_ids: list[int]
+    segment_ids: list[int]
+    excluded_segment_ids: list[int]
     countries: list[str]
     conditions: list[Condition]
     start_at: datetime | None
@@ -121,6 +132,8 @@ class Campaign(Answer):
             **{name: _plain(value) for name, value in vars(row).items()},
             list_ids=sorted(each.pk for each in row.lists.all()),
             excluded_list_ids=sorted(each.pk for each in row.excluded_lists.all()),
+            segment_ids=sorted(each.pk for each in row.segments.all()),
+            excluded_segment_ids=sorted(each.pk for each in row.excluded_segments.all()),
             account_ids=[route.account_id for route in row.routes.all()],
             content_kind=row.content_kind,
             counts={status: progress.counts[status] for status in models.Message.Status.values},
@@ -165,14 +178,16 @@ def change_campaign(request: HttpRequest, campaign_id: int, body: CampaignChange
 
 
 def _campaigns() -> QuerySet[models.Campaign]:
-    return models.Campaign.objects.prefetch_related("lists", "excluded_lists", "routes")
+    return models.Campaign.objects.prefetch_related(
+        "lists", "excluded_lists", "segments", "excluded_segments", "routes"
+    )
 
 
 def _choices(body: CampaignChanges) -> dict[str, Any]:
-    choices, lists = body.given(), models.ContactList.objects.all()
-    for name in ("list", "excluded_list"):
+    choices = body.given()
+    for name, model in AUDIENCE.items():
         if (field := f"{name}_ids") in choices:
-            choices[f"{name}s"] = chosen(lists, choices.pop(field), field)
+            choices[f"{name}s"] = chosen(model.objects.all(), choices.pop(field), field)
     if "account_ids" in choices:
         choices["accounts"] = chosen_accounts(choices.pop("account_ids"), "account_ids")
     return choices

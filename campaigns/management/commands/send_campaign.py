@@ -7,7 +7,7 @@ from django.forms import BooleanField
 
 from campaigns.lifecycle import control
 from campaigns.management import base, waiting
-from campaigns.models import Campaign, ContactList
+from campaigns.models import Campaign, ContactList, Segment
 from campaigns.preflight import approval, dry_run, reviewing
 from campaigns.preflight.forecast import Forecast
 from providers.content import Capability
@@ -19,7 +19,15 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name", help="A name that no other campaign has.")
-        parser.add_argument("--list", action="append", required=True, metavar="NAME")
+        parser.add_argument("--list", action="append", default=[], metavar="NAME")
+        parser.add_argument("--segment", action="append", default=[], metavar="NAME")
+        parser.add_argument(
+            "--exclude-segment",
+            action="append",
+            default=[],
+            metavar="NAME",
+            help="A segment to leave out.",
+        )
         parser.add_argument(
             "--exclude", action="append", default=[], metavar="NAME", help="A list to leave out."
         )
@@ -76,6 +84,8 @@ class Command(base.Command):
 
 
 def _draft(given: dict[str, Any]) -> Campaign:
+    if not (given["list"] or given["segment"]):
+        raise CommandError("Give --list or --segment.")
     accounts = [base.named(Account, name) for name in given["account"]]
     content = {}
     if given["flash"]:
@@ -86,6 +96,8 @@ def _draft(given: dict[str, Any]) -> Campaign:
         name=given["name"],
         lists=[base.named(ContactList, name) for name in given["list"]],
         excluded_lists=[base.named(ContactList, name) for name in given["exclude"]],
+        segments=[base.named(Segment, name) for name in given["segment"]],
+        excluded_segments=[base.named(Segment, name) for name in given["exclude_segment"]],
         accounts=accounts,
         sender=given["sender"],
         text=given["text"],

@@ -1,0 +1,96 @@
+"""Counting a segment: at once if the database is quick enough, and otherwise in a job.
+
+A job's progress is kept in Redis, and briefly. If it is lost, the next look starts another job.
+"""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from django.db.models import Count as CountRows
+from django.db.models import Max, Min, QuerySet
+from redis import RedisError
+
+from campaigns.base import queues
+from campaigns.base.quick_reads import TooSlow, reading_within
+from campaigns.base.side_jobs import side_job
+from campaigns.contacts.finding import is_opted_out
+from campaigns.models import Contact
+from campaigns.planning.segment_rules import Rule, read_rules
+from campaigns.planning.segments import contacts_in
+
+AT_ONCE_SECONDS = 0.8
+# How long a job's result is shown, and how long a silent job is waited for.
+KEPT_SECONDS = 60
+STEPS = 10
+SAMPLE_SIZE = 10
+
+
+@dataclass
+class Count:
+    """Until `is_done`, of the contacts that have been gone through so far."""
+
+    contacts: int = 0
+    opted_out: int = 0
+    percent: int = 0
+    sample_ids: list[int] = field(default_factory=list)
+
+    @property
+    def is_done(self) -> bool:
+        return self.percent == 100
+
+    def sample(self) -> QuerySet[Contact]:
+        return Contact.objects.filter(pk__in=self.sample_ids).order_by("id")
+
+
+def count(rules: Sequence[Rule]) -> Count:
+    """Call it again until the answer `is_done`."""
+    stored = [rule.stored() for rule in rules]
+    key = "smsdesk:segment-count:" + hashlib.sha256(json.dumps(stored).encode()).hexdigest()
+    with suppress(RedisError):
+        if kept := _kept(key):
+            return Count(**kept["count"])
+    with suppress(TooSlow), reading_within(AT_ONCE_SECONDS):
+        counted = Count(percent=100)
+        _add(counted, contacts_in(rules))
+        return counted
+    with suppress(RedisError):
+        _keep(key, stored, Count())
+        queues.wake("tasks", work, key)
+    return Count()
+
+
+@side_job(threads=1)
+def work(key: str) -> None:
+    """A job."""
+    kept = _kept(key)
+    if not kept or Count(**kept["count"]).is_done:
+        return
+    contacts, counted = contacts_in(read_rules(kept["rules"])), Count()
+    ids = Contact.objects.aggregate(first=Min("id", default=0), last=Max("id", default=0))
+    width = (ids["last"] - ids["first"]) // STEPS + 1
+    for step in range(STEPS):
+        start = ids["first"] + step * width
+        _add(counted, contacts.filter(id__gte=start, id__lt=start + width))
+        counted.percent = 100 * (step + 1) // STEPS
+        _keep(key, kept["rules"], counted)
+
+
+def _add(counted: Count, contacts: QuerySet[Contact]) -> None:
+    found = contacts.aggregate(all=CountRows("id"), out=CountRows("id", filter=is_opted_out()))
+    counted.contacts += found["all"]
+    counted.opted_out += found["out"]
+    if wanted := min(SAMPLE_SIZE - len(counted.sample_ids), found["all"]):
+        counted.sample_ids += contacts.order_by("id").values_list("id", flat=True)[:wanted]
+
+
+def _kept(key: str) -> Any:
+    return json.loads(queues.redis().get(key) or "null")
+
+
+def _keep(key: str, rules: list[dict[str, Any]], counted: Count) -> None:
+    value = json.dumps({"rules": rules, "count": asdict(counted)})
+    queues.redis().set(key, value, ex=KEPT_SECONDS)
