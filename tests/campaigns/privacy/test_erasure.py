@@ -22,6 +22,7 @@ from campaigns.models import (
     OptOutLink,
     RejectedRow,
     SandboxSuppression,
+    Segment,
     Webhook,
     WorkingCopy,
 )
@@ -98,6 +99,7 @@ def history(desk, account, admin_user):
     Conversation.objects.create(address=KARI, assignee=admin_user)
     mms.holds.create(address=KARI, kind="doubt", is_sandbox=True)
     desk.draft(account, [OLA], conditions=[{"field": "phone", "test": "is_not", "value": KARI}])
+    Segment.objects.create(name="One", rules=[{"kind": "field", "field": "phone", "value": KARI}])
     PreflightRun.objects.update_or_create(campaign=campaign, defaults={"result": {"why": KARI}})
     answer = json.dumps({"to": KARI, "text": "Zebrafish"})
     IdempotencyKey.objects.create(user=admin_user, key="a", request="b", answer=answer)
