@@ -111,6 +111,7 @@ SECTIONS = [
     Section(_("Campaigns"), "campaign", [
         listing(_("Campaigns"), "campaigns.campaign",
                 _("A campaign sends one text to the people on your lists.")),
+        Page(_("Calendar"), "admin:campaigns_campaign_calendar", "campaigns.view_campaign"),
         listing(_("Templates"), "campaigns.texttemplate",
                 _("A template is a text that you keep, to use again in campaigns or as a reply.")),
     ]),

@@ -12,6 +12,7 @@ TOPICS = {
     "campaigns_campaign_edit": "content.md",
     "campaigns_campaign_review": "using/check-before-sending.md",
     "campaigns_campaign_people": "using/check-before-sending.md",
+    "campaigns_campaign_calendar": "using/see-what-will-be-sent.md",
     "campaigns_campaign_cap": "campaigns.md#cost-cap",
     "campaigns_campaign_change": "reports.md#a-campaigns-page",
     "campaigns_campaign_*": "campaigns.md",

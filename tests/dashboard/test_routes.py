@@ -61,7 +61,7 @@ PAGES = {
         campaigns_campaign_checking campaigns_campaign_recheck
         campaigns_contact_columns
         campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
-        campaigns_campaign_people
+        campaigns_campaign_people campaigns_campaign_calendar campaigns_campaign_forecast
         campaigns_charge_export campaigns_charge_revenue
         providers_account_codes providers_account_export providers_account_status
     """,

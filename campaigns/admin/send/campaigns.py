@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.base import url_of
 from campaigns.admin.common.permissions import VIEW
+from campaigns.admin.send.calendar import CalendarPages
 from campaigns.admin.send.controls import ControlPages
 from campaigns.admin.send.drafts import DraftPages
 from campaigns.admin.send.reports import ReportPages, report
@@ -18,7 +19,7 @@ from campaigns.preflight import gateway_options
 
 
 @admin.register(Campaign)
-class CampaignAdmin(DraftPages, ReviewPages, ControlPages, ReportPages):
+class CampaignAdmin(CalendarPages, DraftPages, ReviewPages, ControlPages, ReportPages):
     list_display = ["name", "state", "how_far", "delivered", "spent", "start"]
     change_list_template = "smsdesk/campaigns/list.html"
     list_filter = ["status"]

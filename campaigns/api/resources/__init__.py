@@ -4,6 +4,7 @@ from campaigns.api.resources import (
     accounts,
     campaigns,
     contacts,
+    forecasts,
     imports,
     inbound,
     lists,
