@@ -24,6 +24,7 @@ TOPICS = {
     "campaigns_contact_changelist": "using/find-people.md",
     "campaigns_contact_columns": "using/find-people.md#choose-the-columns",
     "campaigns_contact_selected": "using/find-people.md#change-many-people-at-once",
+    "campaigns_contact_dates": "using/check-dates.md",
     "campaigns_contact_*": "using/look-after-a-person.md",
     "campaigns_contactlist_*": "contacts.md",
     "campaigns_contactimport_*": "contacts.md#importing",

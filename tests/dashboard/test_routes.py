@@ -59,7 +59,7 @@ PAGES = {
         campaigns_inboundmessage_thread campaigns_lookup_live
         campaigns_message_export campaigns_suppression_export campaigns_usage_export
         campaigns_campaign_checking campaigns_campaign_recheck
-        campaigns_contact_columns
+        campaigns_contact_columns campaigns_contact_dates
         campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
         campaigns_campaign_people campaigns_campaign_calendar campaigns_campaign_forecast
         campaigns_charge_export campaigns_charge_revenue
@@ -68,7 +68,7 @@ PAGES = {
     OPERATOR: """
         sandbox_phone
         campaigns_contact_opt_out campaigns_contact_selected campaigns_contact_send_text
-        campaigns_contact_text_cost
+        campaigns_contact_text_cost campaigns_contact_date_order
         campaigns_campaign_approve campaigns_campaign_ask_approval campaigns_campaign_cap
         campaigns_campaign_attach campaigns_campaign_cancel campaigns_campaign_duplicate
         campaigns_campaign_autosave campaigns_campaign_discard campaigns_texttemplate_keep

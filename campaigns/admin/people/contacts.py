@@ -14,6 +14,7 @@ from campaigns.admin.common.base import FORM, POST, list_url, page, url_of
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.people.bulk_actions import ACTIONS, SelectionForm
 from campaigns.admin.people.contact_table import ColumnsForm, SearchForm, columns_of, rows_of
+from campaigns.admin.people.date_orders import DatePages
 from campaigns.admin.people.person import PersonPages
 from campaigns.admin.people.person_forms import RemoveForm
 from campaigns.base.requests import posted, require, user_of
@@ -29,7 +30,7 @@ NAMED_WHEN_ASKING = 5
 
 
 @admin.register(Contact)
-class ContactAdmin(PersonPages):
+class ContactAdmin(PersonPages, DatePages):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         require(request, VIEW)
         filters, columns = SearchForm(request.GET), columns_of(user_of(request))
