@@ -126,6 +126,8 @@ SECTIONS = [
                 _("Upload a spreadsheet of the people you want to text, or add them one by one.")),
         listing(_("Lists"), "campaigns.contactlist",
                 _("A list is a group of people to send a campaign to. An upload makes one.")),
+        listing(_("Segments"), "campaigns.segment",
+                _("A segment is whoever meets its rules at the time, like new members.")),
         listing(_("Uploads"), "campaigns.contactimport",
                 _("Each spreadsheet of contacts that you upload is listed here with its result.")),
         listing(_("Do not text"), "campaigns.suppression",

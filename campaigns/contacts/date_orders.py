@@ -1,5 +1,6 @@
 """What an operator is asked, and told, about the dates in a contact's field."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from campaigns.contacts import dates
+from campaigns.contacts.conditions import Condition
 from campaigns.models import Contact, DateOrder
 from campaigns.monitoring import audit
 
@@ -34,6 +36,12 @@ def findings(contacts: QuerySet[Contact], key: str) -> Findings:
     survey = dates.survey_field(contacts, key)
     unreadable = dates.having(contacts, key, survey.unreadable).order_by("pk")
     return Findings(key, survey, _example(contacts, key), unreadable)
+
+
+def findings_for(conditions: Iterable[Condition]) -> list[Findings]:
+    """One for each field that the conditions read as dates."""
+    keys = dict.fromkeys(each.field for each in conditions if each.is_about_dates)
+    return [findings(Contact.objects.all(), key) for key in keys]
 
 
 @transaction.atomic

@@ -1,7 +1,6 @@
 """Who is on a list, and deleting one. Its contacts stay."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,6 +9,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from campaigns.base import sql
+from campaigns.base.names import unused_name
 from campaigns.contacts.fields import remember_keys
 from campaigns.models import Campaign, Contact, ContactList, Segment
 from campaigns.models.consent import Source
@@ -47,9 +47,7 @@ KEYS = "SELECT DISTINCT jsonb_object_keys(fields) FROM campaigns_contact WHERE i
 
 def create(name: str) -> ContactList:
     """The name gets a number if it is taken."""
-    names = (name[:90] if n == 1 else f"{name[:90]} ({n})" for n in count(1))
-    free = next(each for each in names if not ContactList.objects.filter(name__iexact=each))
-    return ContactList.objects.create(name=free)
+    return ContactList.objects.create(name=unused_name(ContactList, name))
 
 
 def add_members(

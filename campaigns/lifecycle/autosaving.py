@@ -127,7 +127,8 @@ def _as_it_stands(copy: WorkingCopy, current: str) -> WorkingCopy:
     if campaign is None or (copy.typed and copy.fingerprint == current):
         return copy
     typed = {name: [getattr(campaign, name)] for name in ("name", "sender", "text")}
-    typed["lists"] = [str(each.pk) for each in campaign.lists.all()]
+    for name in ("lists", "segments", "excluded_lists", "excluded_segments"):
+        typed[name] = [str(each.pk) for each in getattr(campaign, name).all()]
     typed["account"] = [str(each.pk) for each in campaign.accounts()[:1]]
     return WorkingCopy(
         pk=copy.pk,

@@ -26,6 +26,7 @@ TOPICS = {
     "campaigns_contact_selected": "using/find-people.md#change-many-people-at-once",
     "campaigns_contact_dates": "using/check-dates.md",
     "campaigns_contact_*": "using/look-after-a-person.md",
+    "campaigns_segment_*": "using/make-a-segment.md",
     "campaigns_contactlist_*": "contacts.md",
     "campaigns_contactimport_*": "contacts.md#importing",
     "campaigns_suppression_*": "privacy.md#consent",

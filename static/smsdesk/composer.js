@@ -43,7 +43,6 @@ django.jQuery(account).on("change", () => {
 });
 
 // Select2 tells only jQuery of a change.
-django.jQuery("#audience select").on("change", () => tell("recount"));
 django.jQuery(form).on("change", "select, [name=kind]", () => {
   showWhatApplies();
   tell("edited");

@@ -28,6 +28,7 @@ BEYOND_THE_ROUTES = [
     "/admin/campaigns/campaign/?q=nothing-has-this-name",
     "/admin/campaigns/keyword/?q=nothing-has-this-name",
     "/admin/providers/account/add/?provider=twilio",
+    "/admin/campaigns/contact/dates/?field=name",
     API_DOCS,
     "/admin/manual/access.md",
     "/admin/manual/gateways/README.md",

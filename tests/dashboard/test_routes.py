@@ -37,6 +37,7 @@ MODELS = {
     "campaigns_message": (VIEWER, NOBODY, ONLY_SHOWS, NOBODY),
     "campaigns_preferences": (ADMINISTRATOR, NOBODY, ADMINISTRATOR, NOBODY),
     "campaigns_report": READ_ONLY,
+    "campaigns_segment": OPERATORS,
     "campaigns_suppression": (VIEWER, OPERATOR, OPERATOR, NOBODY),
     "campaigns_texttemplate": OPERATORS,
     "campaigns_usage": READ_ONLY,
@@ -62,6 +63,8 @@ PAGES = {
         campaigns_contact_columns campaigns_contact_dates
         campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
         campaigns_campaign_people campaigns_campaign_calendar campaigns_campaign_forecast
+        campaigns_campaign_groups
+        campaigns_segment_count campaigns_segment_export campaigns_contact_export
         campaigns_charge_export campaigns_charge_revenue
         providers_account_codes providers_account_export providers_account_status
     """,
@@ -82,7 +85,7 @@ PAGES = {
         campaigns_inboundmessage_unread campaigns_keyword_default_replies
         campaigns_contactimport_checking campaigns_contactimport_undo
         campaigns_lookup_cancel campaigns_lookup_number campaigns_lookup_resume
-        campaigns_campaign_remedy campaigns_message_cancel
+        campaigns_campaign_remedy campaigns_campaign_follow_up campaigns_message_cancel
         campaigns_message_make_list campaigns_suppression_lift providers_account_send_test
     """,
     ADMINISTRATOR: """

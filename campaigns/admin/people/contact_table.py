@@ -16,8 +16,9 @@ from django_stubs_ext import StrOrPromise
 from campaigns.contacts.finding import is_opted_out, search
 from campaigns.contacts.names import name_of
 from campaigns.contacts.numbers import country_name
-from campaigns.models import Contact, ContactList, Hold, Suppression
+from campaigns.models import Contact, ContactList, Hold, Segment, Suppression
 from campaigns.models.contacts import ColumnChoice
+from campaigns.planning import segments
 
 # Before a field's key, as a field may be named like a built-in column.
 FIELD = "field:"
@@ -67,6 +68,13 @@ class SearchForm(forms.Form):
         empty_label=_("Any"),
         error_messages={"invalid_choice": _("That list no longer exists.")},
     )
+    segment = forms.ModelChoiceField(
+        Segment.objects.all(),
+        label=_("Segment"),
+        required=False,
+        empty_label=_("Any"),
+        error_messages={"invalid_choice": _("That segment no longer exists.")},
+    )
     opted_out = forms.ChoiceField(
         label=_("Status"),
         required=False,
@@ -78,12 +86,19 @@ class SearchForm(forms.Form):
         choices=[("", _("Newest first")), ("phone", _("By number")), ("country", _("By country"))],
     )
 
+    def clean_segment(self) -> Segment | None:
+        segment: Segment | None = self.cleaned_data["segment"]
+        if segment:
+            segments.require_usable(segment)
+        return segment
+
     def contacts(self) -> QuerySet[Contact]:
         """None at all if a filter is wrong, lest an action reach more than was asked for."""
         if not self.is_valid():
             return Contact.objects.none()
         data = self.cleaned_data
-        found = Contact.objects.order_by(*filter(None, [data["order"], "-pk"]))
+        found = segments.contacts_of(data["segment"]) if data["segment"] else Contact.objects.all()
+        found = found.order_by(*filter(None, [data["order"], "-pk"]))
         if data["list"]:
             found = found.filter(lists=data["list"])
         if data["opted_out"]:

@@ -6,11 +6,12 @@ from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from campaigns.admin.common.base import FORM, POST, list_url, page, url_of
+from campaigns.admin.common.downloads import exported
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.people.bulk_actions import ACTIONS, SelectionForm
 from campaigns.admin.people.contact_table import ColumnsForm, SearchForm, columns_of, rows_of
@@ -21,6 +22,7 @@ from campaigns.base.requests import posted, require, user_of
 from campaigns.contacts import consent
 from campaigns.contacts.forms import ContactForm
 from campaigns.contacts.numbers import country_of, looks_like_number
+from campaigns.imports.exporting import contact_table
 from campaigns.models import Contact, Suppression
 from campaigns.models.consent import Source
 from campaigns.privacy.person import Person
@@ -52,6 +54,16 @@ class ContactAdmin(PersonPages, DatePages):
                 if request.user.has_perms([CHANGE, each.permission])
             },
         )
+
+    @page("export.<str:file_format>", VIEW)
+    def export(self, request: HttpRequest, file_format: str) -> HttpResponseBase:
+        filters = SearchForm(request.GET)
+        if not filters.is_valid():
+            return _to_the_list(request)
+        # The search is left out of the audit trail, as it may be somebody's name.
+        groups = filter(None, map(filters.cleaned_data.get, ("list", "segment")))
+        table = contact_table(filters.contacts())
+        return exported(request, _("People"), file_format, *table, ", ".join(map(str, groups)))
 
     @page("columns/", VIEW, FORM)
     def columns(self, request: HttpRequest) -> HttpResponse:

@@ -1,16 +1,20 @@
-"""The part of the campaign form that says who gets it."""
+"""The part of a form that says who gets it. `smsdesk/campaigns/audience.html` shows it."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from campaigns.contacts import date_orders
 from campaigns.contacts.conditions import Test, read_conditions
 from campaigns.contacts.numbers import country_choices
-from campaigns.models import ContactList
+from campaigns.models import ContactList, Segment
 from campaigns.planning.audience import Audience
+from campaigns.planning.segments import require_usable
 
+NARROWING = ("excluded_lists", "excluded_segments", "countries", "conditions")
 PARTS = ("field", "test", "value")
 
 
@@ -42,11 +46,26 @@ class ConditionsField(forms.Field):
 
 class AudienceForm(forms.Form):
     lists = forms.ModelMultipleChoiceField(
-        ContactList.objects.all(), label=_("Lists"), widget=forms.CheckboxSelectMultiple
+        ContactList.objects.all(),
+        label=_("Lists"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    segments = forms.ModelMultipleChoiceField(
+        Segment.objects.all(),
+        label=_("Segments"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
     excluded_lists = forms.ModelMultipleChoiceField(
         ContactList.objects.all(),
         label=_("Leave out anyone on"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    excluded_segments = forms.ModelMultipleChoiceField(
+        Segment.objects.all(),
+        label=_("Leave out anyone in"),
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
@@ -55,19 +74,45 @@ class AudienceForm(forms.Form):
     )
     conditions = ConditionsField(label=_("Only contacts whose"), required=False)
 
+    def clean_segments(self) -> list[Segment]:
+        chosen = self._usable("segments")
+        if not (chosen or self.cleaned_data.get("lists") or "lists" in self.errors):
+            self.add_error("lists", _("Choose at least one list or segment."))
+        return chosen
+
+    def clean_excluded_segments(self) -> list[Segment]:
+        return self._usable("excluded_segments")
+
+    def _usable(self, name: str) -> list[Segment]:
+        chosen = list(self.cleaned_data[name])
+        for segment in chosen:
+            require_usable(segment)
+        return chosen
+
     def clean_conditions(self) -> list[Mapping[str, str]]:
-        if self.cleaned_data.get("lists"):
+        if self.cleaned_data.get("lists") or self.cleaned_data.get("segments"):
             self.audience().check()
         return list(self.cleaned_data["conditions"])
 
     def has_audience(self) -> bool:
         return not any(name in self.errors for name in AudienceForm.base_fields)
 
+    def date_fields(self) -> list[date_orders.Findings]:
+        try:
+            return date_orders.findings_for(read_conditions(self["conditions"].value() or ()))
+        except ValidationError:
+            return []
+
+    def is_narrowed(self) -> bool:
+        return any(self[name].errors or self[name].value() for name in NARROWING)
+
     def audience(self) -> Audience:
         data = self.cleaned_data
         return Audience(
-            list(data["lists"]),
+            list(data.get("lists", ())),
             list(data.get("excluded_lists", ())),
             data.get("countries", ()),
-            read_conditions(data["conditions"]),
+            read_conditions(data.get("conditions", ())),
+            segments=data.get("segments", ()),
+            excluded_segments=data.get("excluded_segments", ()),
         )

@@ -10,6 +10,7 @@ from campaigns.admin.common.permissions import VIEW
 from campaigns.admin.send.calendar import CalendarPages
 from campaigns.admin.send.controls import ControlPages
 from campaigns.admin.send.drafts import DraftPages
+from campaigns.admin.send.follow_ups import FollowUpPages
 from campaigns.admin.send.reports import ReportPages, report
 from campaigns.admin.send.review import ReviewPages
 from campaigns.base.requests import require
@@ -19,7 +20,9 @@ from campaigns.preflight import gateway_options
 
 
 @admin.register(Campaign)
-class CampaignAdmin(CalendarPages, DraftPages, ReviewPages, ControlPages, ReportPages):
+class CampaignAdmin(
+    CalendarPages, DraftPages, ReviewPages, ControlPages, ReportPages, FollowUpPages
+):
     list_display = ["name", "state", "how_far", "delivered", "spent", "start"]
     change_list_template = "smsdesk/campaigns/list.html"
     list_filter = ["status"]

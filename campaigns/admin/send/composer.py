@@ -13,7 +13,7 @@ from campaigns.admin.common.account_field import AccountField
 from campaigns.admin.common.fields import TextField
 from campaigns.admin.common.sender_field import SenderField
 from campaigns.admin.common.widgets import styled
-from campaigns.admin.send.audience import AudienceForm
+from campaigns.admin.send.audience import NARROWING, AudienceForm
 from campaigns.admin.send.content import KindForm
 from campaigns.admin.send.timing import TimingForm
 from campaigns.content.placeholders import Template
@@ -24,7 +24,6 @@ from providers.forms import OptionsForm
 from providers.models import Account, check_unmixed
 
 ACCOUNT_FIELDS = ("account", "fallback", "second_fallback")
-NARROWING = ("excluded_lists", "countries", "conditions")
 PREMIUM = ("price", "currency")
 LATER = ("start_at", "deadline", "time_zone", "waits_at_gateway")
 # Like a capability, of an account that has prices.
@@ -73,7 +72,8 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
 
     class Meta(TimingForm.Meta):
         fields = [
-            *("name", "lists", *NARROWING, "sender", "text", "resends", *TimingForm.Meta.fields),
+            *("name", "lists", "segments", *NARROWING, "sender", "text", "resends"),
+            *TimingForm.Meta.fields,
             *("waits_at_gateway", "cost_cap", *PREMIUM, "is_service"),
         ]
         field_classes = {"text": TextField, "sender": SenderField, **TimingForm.Meta.field_classes}
@@ -97,8 +97,9 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
         for name in PREMIUM:
             self.fields[name].disabled = not user.has_perm("campaigns.send_premium")
         accounts = self.instance.accounts() if self.instance.pk else self._usual_account()
-        self.initial.update(zip(ACCOUNT_FIELDS, accounts, strict=False))
-        if accounts and not self.instance.sender:
+        for name, account in zip(ACCOUNT_FIELDS, accounts, strict=False):
+            self.initial.setdefault(name, account)
+        if accounts and not self.initial.get("sender"):
             self.initial["sender"] = accounts[0].sender
         self.offers: dict[str, Offer] = {}
         for account in self.usable:
@@ -145,9 +146,6 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
             for each in self.usable
         }
 
-    def is_narrowed(self) -> bool:
-        return self._in_use(NARROWING)
-
     def _in_use(self, names: tuple[str, ...]) -> bool:
         fields = [self[name] for name in names if name != "time_zone"]
         return any(field.errors or field.value() not in UNUSED for field in fields)
@@ -181,13 +179,16 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
         super()._post_clean()  # type: ignore[misc]
         # The model would only find fault with the value that a refused one left in place.
         self.errors.update(first)
-        lists, accounts = list(self.cleaned_data.get("lists", ())), self.accounts()
+        audience, accounts = self.audience(), self.accounts()
+        lists, segments = audience.lists, audience.segments
         try:
             check_unmixed(accounts)
         except ValidationError as error:
             self.add_error("fallback" if self.cleaned_data.get("fallback") else None, error)
         try:
-            checking.check_placeholders(Template(self.cleaned_data.get("text", "")), lists)
+            checking.check_placeholders(
+                Template(self.cleaned_data.get("text", "")), lists, segments
+            )
         except ValidationError as error:
             self.add_error("text", error)
         try:
@@ -196,7 +197,7 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
             for name, errors in error.error_dict.items():
                 self.add_error("kind" if name == "content" else name, ValidationError(errors))
         if self.content_form:
-            checking.check_form(self.content_form, self.chosen_kind, lists, accounts)
+            checking.check_form(self.content_form, self.chosen_kind, lists, accounts, segments)
             if self.content_form.errors:
                 self.add_error(None, _("Correct the message below."))
 

@@ -6,7 +6,7 @@ from uuid import UUID, uuid4
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
@@ -15,16 +15,16 @@ from django.utils.translation import gettext_lazy as _
 from campaigns.admin.common.base import FORM, POST, list_url, page, url_of
 from campaigns.admin.common.permissions import CHANGE, VIEW
 from campaigns.admin.common.widgets import styled
-from campaigns.admin.send import text_templates
+from campaigns.admin.send import follow_ups, text_templates
 from campaigns.admin.send.audience import AudienceForm
 from campaigns.admin.send.composer import CampaignForm
 from campaigns.admin.send.previews import PreviewPages, TestForm
 from campaigns.admin.send.stamps import StampForm, as_posted, stamp_in, typed_in
 from campaigns.base.requests import require, user_of
+from campaigns.base.text import whole_numbers
 from campaigns.lifecycle import autosaving, control
 from campaigns.lifecycle.autosaving import Conflict, Stamp
 from campaigns.models import Campaign, WorkingCopy
-from campaigns.planning.audience import field_keys
 
 
 class DraftPages(PreviewPages):
@@ -73,8 +73,9 @@ class DraftPages(PreviewPages):
         form = AudienceForm(request.POST)
         context: dict[str, Any] = {
             "count": form.audience().count() if form.is_valid() else None,
-            "problem": " ".join(map(str, form.errors.get("conditions", []))),
-            "keys": field_keys(form.cleaned_data.get("lists", ())),
+            "problem": " ".join(str(each) for errors in form.errors.values() for each in errors),
+            "date_fields": form.date_fields(),
+            "keys": form.audience().field_keys(),
         }
         return TemplateResponse(request, "smsdesk/campaigns/count.html", context)
 
@@ -88,8 +89,7 @@ class DraftPages(PreviewPages):
             form = CampaignForm(as_posted(copy.typed), instance=campaign, user=request.user)
             form.hide_errors()
         else:
-            chosen = [each for each in request.GET.getlist("list") if each.isdecimal()]
-            initial = {"lists": chosen} if chosen and not campaign.pk else None
+            initial = None if campaign.pk else _start_from(request.GET)
             form = CampaignForm(instance=campaign, initial=initial, user=request.user)
         return self._show(request, form, autosaving.stamp_for(copy), is_saved=copy.has_changes)
 
@@ -127,6 +127,13 @@ class DraftPages(PreviewPages):
             **text_templates.offered(),
             **context,
         )
+
+
+def _start_from(query: QueryDict) -> dict[str, Any]:
+    """What the address of a new campaign has chosen already."""
+    chosen = {f"{name}s": whole_numbers(query.getlist(name)) for name in ("list", "segment")}
+    earlier = Campaign.objects.filter(pk__in=whole_numbers(query.getlist("follows"))).first()
+    return chosen | (follow_ups.initial(earlier, query.get("group", "")) if earlier else {})
 
 
 def _key(text: str | None) -> UUID:
