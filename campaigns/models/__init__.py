@@ -23,6 +23,7 @@ from campaigns.models.receiving import Callback, InboundPart, Poll
 from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.segments import Segment
 from campaigns.models.sheets import Sheet, SheetRow
+from campaigns.models.signup import PendingSignUp, SignUpAttempt, SignUpForm
 from campaigns.models.tallies import DeliveryTally, Tally, Usage
 from campaigns.models.text_templates import TextTemplate
 from campaigns.models.webhooks import Webhook, WebhookAttempt, WebhookDelivery, WebhookEvent

@@ -13,6 +13,7 @@ class Source(models.TextChoices):
     IMPORT = "import", _("An imported file")
     LINK = "link", _("An opt-out link")
     LOOKUP = "lookup", _("A look-up")
+    SIGN_UP = "sign_up", _("A sign-up page")
 
 
 class Suppression(models.Model):

@@ -36,6 +36,7 @@ from campaigns.models import (
     Message,
     Occasion,
     OptOutLink,
+    PendingSignUp,
     RejectedRow,
     Report,
     SandboxSuppression,
@@ -340,6 +341,11 @@ PLACES = [
     mentions("spreadsheet_values", Occasion, "campaign__name", "values"),
     mentions("spreadsheets", Sheet, "file_name", "file_name", "headers", "question", "review"),
     Place("votes", by_address(Vote), columns("at", "keyword__word", "choice")),
+    Place(
+        "pending_sign_ups",
+        by_address(PendingSignUp),
+        columns("form__slug", "values", "wording", "expires_at"),
+    ),
     Place(
         "rejected_rows",
         lambda person: RejectedRow.objects.filter(naming(person, "cells", "reason")),

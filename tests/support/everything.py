@@ -119,6 +119,10 @@ def everything(desk, text="Hello"):
     make(PreflightRun, campaign=draft)
     make(Approval, campaign=draft, asked_by=user)
     make(models.Segment, rules=[])
+    asked = [{"key": "name", "label": text}]
+    page = make(models.SignUpForm, contact_list=people, account=account, slug="news", fields=asked)
+    make(models.PendingSignUp, form=page, address=KARI, values=fields, expires_at=now)
+    make(models.SignUpAttempt, form=page)
     make(models.DateOrder, is_day_first=True)
     sheet = campaign_with(4, kind="sheet")
     make(models.Occasion, campaign=sheet, at=now, address=KARI, values=fields)

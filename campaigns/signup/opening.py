@@ -1,0 +1,54 @@
+"""Where a sign-up page is, and whether it takes visitors."""
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from campaigns.contacts import organisation
+from campaigns.models import SignUpForm
+
+PATH = "/join/"
+State = SignUpForm.State
+
+
+def url_of(form: SignUpForm) -> str:
+    return f"{settings.PUBLIC_URL}{PATH}{form.slug}"
+
+
+def countries_of(form: SignUpForm) -> list[str]:
+    return form.countries or list(filter(None, [organisation.country()]))
+
+
+def obstacle(form: SignUpForm) -> str:
+    """What an operator must mend before the page can take visitors, if anything."""
+    if not countries_of(form):
+        return _("Choose the countries whose numbers may sign up.")
+    if not organisation.name():
+        return _("Give your organisation's name in Settings, so that people see who is asking.")
+    if form.account is None:
+        return _("Choose the account that sends the codes.")
+    return ""
+
+
+def takes_visitors(form: SignUpForm) -> bool:
+    return form.is_open and not obstacle(form)
+
+
+def open_form(form: SignUpForm) -> None:
+    """After the daily limit, this allows as many again."""
+    if problem := obstacle(form):
+        raise ValidationError(problem)
+    at_limit = SignUpForm.objects.filter(pk=form.pk, state=State.AT_LIMIT)
+    at_limit.update(counts_from=timezone.now())
+    set_state(form, State.OPEN)
+
+
+def close_form(form: SignUpForm) -> None:
+    set_state(form, State.CLOSED)
+
+
+def set_state(form: SignUpForm, state: State) -> None:
+    changing = SignUpForm.objects.filter(pk=form.pk).exclude(state=state)
+    changing.update(state=state, state_since=timezone.now())
+    form.refresh_from_db(fields=["state", "state_since", "counts_from"])
