@@ -112,6 +112,8 @@ SECTIONS = [
         listing(_("Campaigns"), "campaigns.campaign",
                 _("A campaign sends one text to the people on your lists.")),
         Page(_("Calendar"), "admin:campaigns_campaign_calendar", "campaigns.view_campaign"),
+        listing(_("Automations"), "campaigns.automation",
+                _("An automation sends by itself: on a schedule, on a date, or as a welcome.")),
         listing(_("Templates"), "campaigns.texttemplate",
                 _("A template is a text that you keep, to use again in campaigns or as a reply.")),
     ]),

@@ -15,6 +15,7 @@ PUBLIC_CODES = {
     "date_order",
     "segment_in_use",
     "needs_approval",
+    "ambiguous_dates",
     "needs_premium_total",
     *Reason.values,
 }

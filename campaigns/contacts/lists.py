@@ -98,7 +98,10 @@ def is_using(lists: Sequence[ContactList]) -> Q:
 
 def campaigns_awaiting(lists: Sequence[ContactList]) -> QuerySet[Campaign]:
     """Those that have yet to take their recipients from these lists, or to leave them out."""
-    using = Campaign.objects.filter(is_using(lists), audience_cursor__isnull=False)
+    is_automation = Q(kind=Campaign.Kind.AUTOMATION)
+    is_over = Q(status__in=[Campaign.Status.FINISHED, Campaign.Status.CANCELLED])
+    awaiting = (is_automation & ~is_over) | (~is_automation & Q(audience_cursor__isnull=False))
+    using = Campaign.objects.filter(is_using(lists), awaiting)
     return using.exclude(status=Campaign.Status.CANCELLED, started_at=None).distinct()
 
 

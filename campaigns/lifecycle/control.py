@@ -176,6 +176,8 @@ def pause(campaign: Campaign, user: User | None = None) -> None:
 
 @transaction.atomic
 def resume(campaign: Campaign, user: User | None = None) -> None:
+    if campaign.kind == Campaign.Kind.AUTOMATION:
+        raise ValidationError(_("Start an automation on its own page, as it may need approval."))
     _lock(campaign, Status.PAUSED)
     _require_sender(user, campaign)
     dry_run.check_accounts(campaign)

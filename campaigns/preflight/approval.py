@@ -66,8 +66,9 @@ def may_approve(approval: Approval, user: User) -> bool:
 def waiting(approver: User | None = None) -> list[Campaign]:
     """The drafts that wait for approval, oldest first. With a user, those theirs to give."""
     has_newer_file = Exists(Sheet.objects.filter(campaign=OuterRef("campaign"), applied_at=None))
+    is_paused = Q(campaign__status=Campaign.Status.PAUSED, campaign__kind=Campaign.Kind.AUTOMATION)
     asked = Approval.objects.filter(
-        Q(campaign__status=Campaign.Status.DRAFT) | has_newer_file, approved_at=None
+        Q(campaign__status=Campaign.Status.DRAFT) | has_newer_file | is_paused, approved_at=None
     ).exclude(campaign__status=Campaign.Status.CANCELLED)
     return [
         approval.campaign

@@ -1,6 +1,6 @@
 """One contact's message while a campaign is being written, on screen or as a test."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -85,9 +85,13 @@ class Preview:
         return [key for template in templates for key in template.keys]
 
     def _stand_in(self) -> Recipient:
-        country = next(iter(self.accounts[0].countries), organisation.country() or "GB")
-        number = example_number_for_type(country, PhoneNumberType.MOBILE)
-        phone = f"+{number.country_code}{number.national_number}" if number else ""
-        keys = {*Template(self.campaign.text).keys, *self._content_keys}
-        keys -= {"phone", "email", OPT_OUT_KEY}
-        return Recipient(phone, country, {key: key.upper() for key in keys}, "you@example.com")
+        return stand_in(self.accounts[0], [*Template(self.campaign.text).keys, *self._content_keys])
+
+
+def stand_in(account: Account, keys: Iterable[str]) -> Recipient:
+    """A made-up person whom the account serves, with each field's name in place of its value."""
+    country = next(iter(account.countries), organisation.country() or "GB")
+    number = example_number_for_type(country, PhoneNumberType.MOBILE)
+    phone = f"+{number.country_code}{number.national_number}" if number else ""
+    fields = {key: key.upper() for key in {*keys} - {"phone", "email", OPT_OUT_KEY}}
+    return Recipient(phone, country, fields, "you@example.com")

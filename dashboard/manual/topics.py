@@ -16,6 +16,7 @@ TOPICS = {
     "campaigns_campaign_cap": "campaigns.md#cost-cap",
     "campaigns_campaign_change": "reports.md#a-campaigns-page",
     "campaigns_campaign_*": "campaigns.md",
+    "campaigns_automation_*": "using/look-after-an-automation.md",
     "campaigns_texttemplate_*": "using/use-templates.md",
     "campaigns_inboundmessage_*": "using/answer-texts.md",
     "campaigns_keyword_price": "premium.md#keywords",

@@ -25,6 +25,7 @@ MODELS = {
     "auth_user": (ADMINISTRATOR, ADMINISTRATOR, ADMINISTRATOR, NOBODY),
     "campaigns_apitoken": (VIEWER, VIEWER, NOBODY, NOBODY),
     "campaigns_auditevent": ADMINISTRATORS_LOG,
+    "campaigns_automation": (VIEWER, OPERATOR, ONLY_SHOWS, OPERATOR),
     "campaigns_callback": ADMINISTRATORS_LOG,
     "campaigns_campaign": (VIEWER, OPERATOR, ONLY_SHOWS, OPERATOR),
     "campaigns_charge": (VIEWER, NOBODY, ONLY_SHOWS, NOBODY),
@@ -61,6 +62,7 @@ PAGES = {
         campaigns_message_export campaigns_suppression_export campaigns_usage_export
         campaigns_campaign_checking campaigns_campaign_recheck
         campaigns_contact_columns campaigns_contact_dates
+        campaigns_automation_count
         campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
         campaigns_campaign_people campaigns_campaign_calendar campaigns_campaign_forecast
         campaigns_campaign_groups
@@ -72,6 +74,8 @@ PAGES = {
         sandbox_phone
         campaigns_contact_opt_out campaigns_contact_selected campaigns_contact_send_text
         campaigns_contact_text_cost campaigns_contact_date_order
+        campaigns_automation_approve campaigns_automation_ask_approval campaigns_automation_edit
+        campaigns_automation_pause campaigns_automation_start
         campaigns_campaign_approve campaigns_campaign_ask_approval campaigns_campaign_cap
         campaigns_campaign_attach campaigns_campaign_cancel campaigns_campaign_duplicate
         campaigns_campaign_autosave campaigns_campaign_discard campaigns_texttemplate_keep

@@ -2,6 +2,7 @@
 
 from campaigns.api.resources import (
     accounts,
+    automations,
     campaigns,
     contacts,
     forecasts,

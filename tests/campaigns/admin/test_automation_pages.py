@@ -1,0 +1,123 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from campaigns.admin.common.base import list_url, url_of
+from campaigns.automations import control
+from campaigns.models import Automation, Message, Occasion, Occurrence
+from tests.support.desk import KARI, OLA, Desk
+from tests.support.users import client_of, user_with
+
+ADD = "/admin/campaigns/automation/add/"
+
+
+@pytest.fixture
+def office(db):
+    with Desk() as desk:
+        desk.main = desk.account(fields={"sender": "Acme"})
+        desk.members = desk.people({KARI: {"name": "Kari", "birthday": "03/04/1990"}})
+        yield desk
+
+
+@pytest.fixture
+def browser(db):
+    return client_of(user_with("operator"))
+
+
+def filled(response):
+    """What a browser would post from the editor."""
+    form = response.context["form"]
+    values = {field.html_name: field.value() for each in (form, *form.steps) for field in each}
+    posted = {name: value for name, value in values.items() if value not in (None, False)}
+    posted |= {f"{each.prefix}-wait": each["wait"].value() for each in form.steps}
+    return posted | {"step": [each.prefix for each in form.steps]}
+
+
+def made(office, **choices):
+    usual = {"trigger": {"kind": "join"}, "steps": [{"after": "PT0S", "text": "Hi"}]}
+    return control.create(
+        name="Hello",
+        lists=[office.members],
+        accounts=[office.main],
+        sender="Acme",
+        **usual | choices,
+    )
+
+
+def test_each_starter_needs_little_more_than_a_list(office, browser):
+    assert "Birthday greeting" in browser.get(list_url(Automation)).text
+    for starter, more, starts in [
+        ("birthday", {}, "On the date in “birthday”, every year at 09:00"),
+        ("welcome", {}, "When someone joins"),
+        ("reminder", {"date_field": "birthday"}, "1 day before the date"),
+        ("repeating", {"step0-text": "Choir", "repeat_days": [2]}, "Every Tuesday at 09:00"),
+    ]:
+        data = filled(browser.get(f"{ADD}?starter={starter}")) | {"lists": [office.members.pk]}
+        assert starts in browser.post(ADD, data | more, follow=True).text
+        assert starts in browser.get(list_url(Automation)).text
+
+
+def test_steps_are_added_and_removed_and_a_mistake_loses_nothing(office, browser):
+    data = filled(browser.get(f"{ADD}?starter=welcome")) | {"lists": [office.members.pk]}
+    data = filled(browser.post(ADD, data | {"add_step": ""}))
+    second = data["step"][1]
+    refused = browser.post(ADD, data | {f"{second}-text": "Bye {{nmae}}"})
+    assert "Step 2: No contact here has a field" in refused.text
+    assert not Automation.objects.exists()
+
+    data = filled(browser.post(ADD, filled(refused) | {"remove_step": "step0"}))
+    assert data[f"{second}-text"] == "Bye {{nmae}}"
+    browser.post(ADD, data | {f"{second}-text": "Bye"})
+    assert Automation.objects.get().steps == [{"after": "P1D", "text": "Bye"}]
+
+
+def test_another_tabs_edit_is_replaced_only_when_asked(office, browser):
+    automation = made(office)
+    edit = url_of(automation, "edit")
+    mine = filled(browser.get(edit)) | {"step0-text": "Mine"}
+    control.edit(automation, steps=[{"text": "Theirs"}])
+
+    refused = browser.post(edit, mine)
+    assert filled(refused)["step0-text"] == "Mine"
+    assert Automation.objects.get().steps[0]["text"] == "Theirs"
+    browser.post(edit, mine | {"overwrite": refused.context["newer"]})
+    assert Automation.objects.get().steps[0]["text"] == "Mine"
+
+
+def test_a_trigger_that_is_not_touched_stays_as_the_api_gave_it(office, browser):
+    trigger = {"kind": "schedule", "every": "day", "start": "2090-01-01T09:00:30+05:00"}
+    edit = url_of(made(office, trigger=trigger | {"end": "2090-02-01T08:00"}), "edit")
+    assert browser.post(edit, filled(browser.get(edit)) | {"name": "Other"}).status_code == 302
+    assert Automation.objects.get().trigger == trigger | {"end": "2090-02-01T08:00"}
+
+
+def test_the_parts_of_a_step_are_counted(office, browser):
+    data = {"account": office.main.pk, "sender": "Acme", "step3-text": "a" * 161}
+    assert "2 parts" in browser.post(f"{list_url(Automation, 'count')}?step=step3", data).text
+
+
+def test_only_what_was_shown_is_started(office, browser):
+    automation = made(office)
+    shown = browser.get(url_of(automation)).context["shown"]
+    control.edit(automation, ends_on_reply=True)
+    page = browser.post(url_of(automation, "start"), {"shown": shown}, follow=True)
+    assert page.context["campaign"].status == "draft"
+    page = browser.post(url_of(automation, "start"), {"shown": page.context["shown"]}, follow=True)
+    assert page.context["campaign"].status == "running"
+
+
+def test_the_page_has_each_steps_results_and_what_was_too_late(office, browser):
+    automation = made(office, steps=[{"text": "One"}, {"text": "Two"}])
+    control.start(automation)
+    campaign, at = automation.campaign, timezone.now() - timedelta(days=3)
+    occasion = Occasion.objects.create(campaign=campaign, key="a", at=at, step=1)
+    for to, status, reason in [(KARI, "delivered", "ok"), (OLA, "skipped", "stale")]:
+        common = {"campaign": campaign, "occasion": occasion, "account": office.main}
+        Message.objects.create(address=to, status=status, reason=reason, **common)
+    Occurrence.objects.create(campaign=campaign, day=at.date(), at=at, cursor=None, skipped=4321)
+
+    page = browser.get(url_of(automation))
+    assert [each.counts for each in page.context["steps"]] == [{}, {"delivered": 1, "skipped": 1}]
+    assert "1 message in the last 90 days" in page.text
+    assert "4,321" in page.text
