@@ -65,7 +65,7 @@ class Reader:
         self.sheet, self.choices = sheet, Choices(**sheet.choices)
         self.record = _as_import(self.choices)
         self.stored = sheet.rows.exclude(number=None).order_by("number")
-        first = self.stored.values_list("number", "cells", "is_hidden")[:SAMPLE_ROWS]
+        first = rows.stream(self.stored[:SAMPLE_ROWS], *Row._fields)
         sample, hidden = [Row(*each) for each in first], frozenset(sheet.hidden_columns)
         # First without the columns that were named, so that a wrong name is told the right ones.
         self._lay_out(sample, hidden)

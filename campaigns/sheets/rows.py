@@ -42,6 +42,6 @@ def update(records: Iterable[Mapping[str, Any]]) -> None:
 
 
 def _recordset(columns: Iterable[str]) -> tuple[list[str], str]:
-    types = {each.column: each.cast_db_type(connection) for each in SheetRow._meta.concrete_fields}
+    types = {each.column: each.db_type(connection) for each in SheetRow._meta.concrete_fields}
     typed = ", ".join(f'"{name}" {types[name]}' for name in columns)
     return [f'"{name}"' for name in columns], f"json_to_recordset(%s) v ({typed})"
