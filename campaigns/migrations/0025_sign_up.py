@@ -15,6 +15,24 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AlterField(
+            model_name="message",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("campaign", "Campaign"),
+                    ("single", "Single message"),
+                    ("test", "Test"),
+                    ("reply", "Reply"),
+                    ("automatic", "Automatic reply"),
+                    ("sign_up", "Sign-up code"),
+                    ("confirmation", "Answer to STOP or HELP"),
+                ],
+                db_default="campaign",
+                max_length=12,
+                verbose_name="kind",
+            ),
+        ),
+        migrations.AlterField(
             model_name="consentevent",
             name="source",
             field=models.CharField(
@@ -89,7 +107,8 @@ class Migration(migrations.Migration):
                         base_field=models.CharField(max_length=2),
                         blank=True,
                         default=list,
-                        help_text="Only their mobile numbers can sign up. If empty, your organisation's.",
+                        help_text="Only their mobile numbers can sign up. "
+                        "If empty, your organisation's.",
                         size=None,
                         verbose_name="countries",
                     ),
@@ -128,7 +147,8 @@ class Migration(migrations.Migration):
                     "daily_limit",
                     models.PositiveIntegerField(
                         default=100,
-                        help_text="Each can cost one text. At the limit, the page closes until you open it.",
+                        help_text="Each can cost one text. "
+                        "At the limit, the page closes until you open it.",
                         validators=[django.core.validators.MinValueValidator(1)],
                         verbose_name="sign-ups in a day",
                     ),

@@ -35,6 +35,7 @@ class Message(models.Model):
         TEST = "test", _("Test")
         REPLY = "reply", _("Reply")
         AUTOMATIC = "automatic", _("Automatic reply")
+        SIGN_UP = "sign_up", _("Sign-up code")
         # The only kind that goes to someone who has opted out: they have just asked for it.
         CONFIRMATION = "confirmation", _("Answer to STOP or HELP")
 
