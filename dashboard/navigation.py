@@ -111,6 +111,8 @@ SECTIONS = [
     Section(_("Campaigns"), "campaign", [
         listing(_("Campaigns"), "campaigns.campaign",
                 _("A campaign sends one text to the people on your lists.")),
+        Page(_("Send a spreadsheet"), "admin:campaigns_campaign_add_sheet",
+             "campaigns.add_campaign"),
         Page(_("Calendar"), "admin:campaigns_campaign_calendar", "campaigns.view_campaign"),
         listing(_("Automations"), "campaigns.automation",
                 _("An automation sends by itself: on a schedule, on a date, or as a welcome.")),

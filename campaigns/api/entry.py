@@ -5,6 +5,7 @@ command, which load the main URLconf to make links or to run checks.
 """
 
 import logging
+from fnmatch import fnmatchcase
 
 from django.contrib.auth.models import User
 from django.core.exceptions import (
@@ -33,7 +34,12 @@ logger = logging.getLogger(__name__)
 
 URLCONF = "campaigns.api.urls"
 PUBLIC = {"/api/v1/docs", "/api/v1/openapi.json"}
-UPLOADS = "/api/v1/imports"
+# The addresses that take a file, and the permission for each.
+UPLOADS = {
+    "/api/v1/imports": "campaigns.add_contactimport",
+    "/api/v1/sheets": "campaigns.add_campaign",
+    "/api/v1/sheets/*/file": "campaigns.change_campaign",
+}
 
 
 @csrf_exempt
@@ -52,10 +58,11 @@ def _answer(request: HttpRequest) -> HttpResponse:
     user = _authenticate(request)
     limits.count_request(user)
     largest = limits.LARGEST_BODY
-    if (request.method, path) == ("POST", UPLOADS):
-        if not user.has_perm("campaigns.add_contactimport"):
-            raise PermissionDenied
-        largest = limits.LARGEST_UPLOAD
+    for pattern, permission in UPLOADS.items():
+        if request.method == "POST" and fnmatchcase(path, pattern):
+            if not user.has_perm(permission):
+                raise PermissionDenied
+            largest = limits.LARGEST_UPLOAD
     with bodies.whole(request, largest), organisation.local_time():
         request.user, request.encoding = user, "utf-8"
         return _dispatch(request)

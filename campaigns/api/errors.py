@@ -11,6 +11,7 @@ from providers.codes import Reason
 PUBLIC_CODES = {
     "required",
     "wrong_status",
+    "wrong_kind",
     "draft_changed",
     "date_order",
     "segment_in_use",

@@ -21,6 +21,7 @@ from campaigns.base.queues import wake
 from campaigns.billing import charging, spending
 from campaigns.delivery import events
 from campaigns.lifecycle import gateway_scheduling, retrying, running
+from campaigns.lifecycle.kinds import require_kind
 from campaigns.models import Campaign, ContactList, Message, Segment
 from campaigns.monitoring import audit
 from campaigns.planning import audience
@@ -61,6 +62,7 @@ def create(
 @transaction.atomic
 def duplicate(campaign: Campaign, user: User | None = None) -> Campaign:
     """A draft with everything that the operator chose, but for the times."""
+    require_kind(campaign, Campaign.Kind.LISTS)
     names = (f"{campaign.name[:90]} ({number})" for number in count(2))
     dropped = ("id", "name", "start_at", "deadline", "waits_at_gateway")
     chosen = {
@@ -88,6 +90,7 @@ def require_status(campaign: Campaign, *allowed: Status) -> None:
 
 def lock_draft(campaign: Campaign) -> None:
     """Hold a draft until the transaction ends, so that it is started once and not edited after."""
+    require_kind(campaign, Campaign.Kind.LISTS)
     _lock(campaign, Status.DRAFT)
 
 

@@ -131,14 +131,14 @@ def check(campaign: Campaign) -> None:
     gateway_options.check(campaign)
     spending.check_cap(campaign)
     if campaign.kind == Campaign.Kind.SHEET:
-        _check_columns(campaign)
+        check_columns(campaign)
         return
     audience.Audience.of(campaign).check()
     template = Template(campaign.text)
     template.check(audience.Audience.of(campaign).field_keys(template.keys))
 
 
-def _check_columns(campaign: Campaign) -> None:
+def check_columns(campaign: Campaign) -> None:
     if not campaign.sender:
         raise ValidationError(_("Give a sender."))
     keys = campaign.sheets.order_by("id").values_list("keys", flat=True).last() or []

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 from phonenumbers import PhoneNumberType, example_number_for_type
 
@@ -22,10 +23,12 @@ from campaigns.planning.planner import LeftOut, Plan, Recipient, load_accounts, 
 from campaigns.sending import single
 from providers.models import Account
 
+M = TypeVar("M", bound=Model)
 
-def step(contacts: QuerySet[Contact], current: int, by: int = 0) -> Contact | None:
-    """The contact with this id, or the one after or before it. It goes round at the ends."""
-    ordered = contacts.order_by("-id" if by < 0 else "id")
+
+def step(rows: QuerySet[M], current: int, by: int = 0) -> M | None:
+    """The row with this id, or the one after or before it. It goes round at the ends."""
+    ordered = rows.order_by("-id" if by < 0 else "id")
     beyond = {"id__lt": current} if by < 0 else {"id__gte": current + by}
     return ordered.filter(**beyond).first() or ordered.first()
 
@@ -37,6 +40,7 @@ class Preview:
     campaign: Campaign
     accounts: Sequence[Account]
     contact: Contact | None
+    row: Recipient | None = None  # of a spreadsheet, in place of a contact
 
     def plan(self) -> Plan:
         """What the contact would get, or a `ValidationError` that says why nothing."""
@@ -74,6 +78,8 @@ class Preview:
 
     @cached_property
     def _recipient(self) -> Recipient:
+        if self.row:
+            return self.row
         contacts = Contact.objects.filter(pk__in=[self.contact.pk] if self.contact else [])
         found = audience.recipients(contacts, by_email=Features.of(self.campaign).is_email)
         return next(iter(list(found)), None) or self._stand_in()

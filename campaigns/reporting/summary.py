@@ -61,6 +61,9 @@ def summary(campaign: Campaign) -> Summary:
 
 def seconds_between_looks(campaign: Campaign, progress: Progress) -> int | None:
     """How often its figures are worth reading again. None once they are as good as final."""
+    if campaign.kind != Campaign.Kind.LISTS and campaign.finished_at is None:
+        # It may wait for weeks.
+        return 2 if progress.counts[Message.Status.SENDING] else 5
     if campaign.finished_at is None or progress.waiting:
         return 2
     age = timezone.now() - max(campaign.finished_at, campaign.start_at or campaign.finished_at)

@@ -20,6 +20,8 @@ LARGEST_PUBLIC_FORM = 64_000
 UPLOADS = {
     "admin:campaigns_contactimport_add": "campaigns.add_contactimport",
     "admin:campaigns_campaign_attach": "campaigns.change_campaign",
+    "admin:campaigns_campaign_add_sheet": "campaigns.add_campaign",
+    "admin:campaigns_campaign_replace_sheet": "campaigns.change_campaign",
     "sandbox_phone": "campaigns.change_inboundmessage",
 }
 

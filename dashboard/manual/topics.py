@@ -8,6 +8,7 @@ from django.urls import reverse
 TOPICS = {
     "index": "guide.md",
     "settings": "guide.md#finding-your-way",
+    "campaigns_campaign_*sheet*": "using/send-a-spreadsheet.md",
     "campaigns_campaign_add": "content.md",
     "campaigns_campaign_edit": "content.md",
     "campaigns_campaign_review": "using/check-before-sending.md",

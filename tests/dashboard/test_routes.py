@@ -67,6 +67,8 @@ PAGES = {
         campaigns_campaign_people campaigns_campaign_calendar campaigns_campaign_forecast
         campaigns_campaign_groups
         campaigns_segment_count campaigns_segment_export campaigns_contact_export
+        campaigns_campaign_review_sheet campaigns_campaign_recheck_sheet
+        campaigns_campaign_sheet_rows
         campaigns_charge_export campaigns_charge_revenue
         providers_account_codes providers_account_export providers_account_status
     """,
@@ -89,6 +91,10 @@ PAGES = {
         campaigns_inboundmessage_unread campaigns_keyword_default_replies
         campaigns_contactimport_checking campaigns_contactimport_undo
         campaigns_lookup_cancel campaigns_lookup_number campaigns_lookup_resume
+        campaigns_campaign_add_sheet campaigns_campaign_replace_sheet campaigns_campaign_write_sheet
+        campaigns_campaign_preview_sheet campaigns_campaign_test_sheet
+        campaigns_campaign_discard_sheet campaigns_campaign_confirm_sheet
+        campaigns_campaign_ask_sheet_approval campaigns_campaign_approve_sheet
         campaigns_campaign_remedy campaigns_campaign_follow_up campaigns_message_cancel
         campaigns_message_make_list campaigns_suppression_lift providers_account_send_test
     """,
@@ -111,6 +117,7 @@ LEAST = {name: role for role, names in PAGES.items() for name in names.split()}
 DOORS = {"/", "logout", "second_step"}
 WRITE = re.compile(r'(?:INSERT INTO|^\s*UPDATE|DELETE FROM) "?(\w+)')
 TRACES_OF_READING = {"campaigns_columnchoice", "campaigns_auditevent", "campaigns_preflightrun"}
+TRACES_OF_READING |= {"campaigns_sheet", "campaigns_sheetrow"}  # a spreadsheet's pre-flight
 
 
 def least_role(route, method):

@@ -13,19 +13,29 @@ from campaigns.admin.send.drafts import DraftPages
 from campaigns.admin.send.follow_ups import FollowUpPages
 from campaigns.admin.send.reports import ReportPages, report
 from campaigns.admin.send.review import ReviewPages
+from campaigns.admin.send.sheet_drafts import SheetDraftPages
+from campaigns.admin.send.sheet_review import SheetReviewPages
 from campaigns.base.requests import require
 from campaigns.models import Campaign
 from campaigns.planning.audience import Audience
 from campaigns.preflight import gateway_options
+from campaigns.sheets import control as sheets
 
 
 @admin.register(Campaign)
 class CampaignAdmin(
-    CalendarPages, DraftPages, ReviewPages, ControlPages, ReportPages, FollowUpPages
+    CalendarPages,
+    DraftPages,
+    ReviewPages,
+    ControlPages,
+    ReportPages,
+    FollowUpPages,
+    SheetDraftPages,
+    SheetReviewPages,
 ):
-    list_display = ["name", "state", "how_far", "delivered", "spent", "start"]
+    list_display = ["name", "kind", "state", "how_far", "delivered", "spent", "start"]
     change_list_template = "smsdesk/campaigns/list.html"
-    list_filter = ["status"]
+    list_filter = ["status", "kind"]
     search_fields = ["name", "text"]
     actions = None
     why_not_deleted = _(
@@ -41,13 +51,21 @@ class CampaignAdmin(
         require(request, VIEW)
         campaign = self.find(object_id)
         if campaign.status == Campaign.Status.DRAFT:
-            return redirect(url_of(campaign, "review"))
+            return redirect(_draft_url(campaign))
         return self.render(
             request,
             "smsdesk/campaigns/report.html",
             audience=Audience.of(campaign),
             options=gateway_options.described(campaign),
+            sheet=sheets.in_force(campaign),
+            waiting_sheet=sheets.waiting(campaign),
             title=campaign.name,
             original=campaign,
             **report(campaign),
         )
+
+
+def _draft_url(campaign: Campaign) -> str:
+    if campaign.kind == Campaign.Kind.AUTOMATION:
+        return url_of(campaign.automation)
+    return url_of(campaign, "review_sheet" if campaign.kind == Campaign.Kind.SHEET else "review")

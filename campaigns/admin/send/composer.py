@@ -6,6 +6,7 @@ from django import forms
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -58,6 +59,12 @@ class Offer(NamedTuple):
         return any(field.errors or field.value() not in UNUSED for field in self.form)
 
 
+def usual_account(usable: QuerySet[Account]) -> list[Account]:
+    """A real one, if possible not paused, or else the sandbox's first."""
+    real = usable.filter(is_sandbox=False)
+    return list(real.filter(paused_at=None)[:1] or real[:1] or usable.order_by("pk")[:1])
+
+
 class CampaignForm(KindForm, TimingForm, AudienceForm):
     account = AccountField(Account.objects.all(), label=_("Account"), empty_label=None)
     fallback = AccountField(
@@ -96,7 +103,7 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
             self.fields[name].queryset = self.usable  # type: ignore[attr-defined]
         for name in PREMIUM:
             self.fields[name].disabled = not user.has_perm("campaigns.send_premium")
-        accounts = self.instance.accounts() if self.instance.pk else self._usual_account()
+        accounts = self.instance.accounts() if self.instance.pk else usual_account(self.usable)
         for name, account in zip(ACCOUNT_FIELDS, accounts, strict=False):
             self.initial.setdefault(name, account)
         if accounts and not self.initial.get("sender"):
@@ -112,11 +119,6 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
                 )
                 offer = self.offers.setdefault(provider.key, Offer(provider.name, styled(form), []))
                 offer.account_ids.append(str(account.pk))
-
-    def _usual_account(self) -> list[Account]:
-        """A real one, if possible not paused, or else the sandbox's first."""
-        real = self.usable.filter(is_sandbox=False)
-        return list(real.filter(paused_at=None)[:1] or real[:1] or self.usable.order_by("pk")[:1])
 
     def hide_errors(self) -> None:
         """For a draft that is taken up again, and has not been put forward for review."""

@@ -19,6 +19,7 @@ from campaigns.base import money
 from campaigns.base.requests import posted, user_of
 from campaigns.billing import spending
 from campaigns.lifecycle import control, gateway_scheduling, retrying
+from campaigns.lifecycle.kinds import require_kind
 from campaigns.models import Campaign
 from campaigns.reporting import figures
 
@@ -56,11 +57,13 @@ class ControlPages(Admin):
 
     @page("<int:pk>/resume/", SEND, POST)
     def resume(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        require_kind(campaign, Campaign.Kind.LISTS, Campaign.Kind.SHEET)
         control.resume(campaign, user_of(request))
         return redirect(url_of(campaign))
 
     @page("<int:pk>/cap/", SEND, FORM)
     def cap(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        require_kind(campaign, Campaign.Kind.LISTS, Campaign.Kind.SHEET)
         form = CapForm(posted(request), initial={"cap": campaign.cost_cap})
         if form.is_valid():
             try:

@@ -40,6 +40,10 @@ class DraftPages(PreviewPages):
 
     @page("<int:pk>/edit/", CHANGE, FORM)
     def edit(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
+        if campaign.kind == Campaign.Kind.SHEET:
+            return redirect(url_of(campaign, "write_sheet"))
+        if campaign.kind == Campaign.Kind.AUTOMATION:
+            return redirect(url_of(campaign.automation))
         if request.method == "POST" and campaign.status != Campaign.Status.DRAFT:
             stamp = replace(stamp_in(request.POST), campaign=campaign.pk)
             autosaving.save(stamp, typed_in(request.POST), user_of(request))

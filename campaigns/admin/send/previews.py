@@ -62,7 +62,7 @@ class PreviewPages(Admin):
         if not (form.chosen_kind or form["text"].value()):
             context["problems"] = []
         elif not problems:
-            context |= _planned(Preview(form.instance, form.accounts(), contact))
+            context |= planned(Preview(form.instance, form.accounts(), contact))
         return TemplateResponse(request, "smsdesk/campaigns/preview.html", context)
 
     @page("test/", SEND, POST)
@@ -121,7 +121,7 @@ def _contact(request: HttpRequest, form: CampaignForm) -> Contact | None:
     return step(form.audience().contacts(), current, STEPS.get(request.POST.get("step", ""), 0))
 
 
-def _planned(preview: Preview) -> dict[str, Any]:
+def planned(preview: Preview) -> dict[str, Any]:
     try:
         return {"plan": preview.plan()}
     except ValidationError as error:

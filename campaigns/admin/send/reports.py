@@ -22,6 +22,7 @@ from campaigns.models import Campaign
 from campaigns.planning.hours import Hours
 from campaigns.reporting import exports, figures
 from campaigns.reporting.summary import seconds_between_looks, summary
+from campaigns.reporting.upcoming import upcoming
 from campaigns.sending import backlog
 
 TIME = "j M Y, H:i"
@@ -42,7 +43,8 @@ class ReportPages(Admin):
 
     @admin.display(description=_("progress"))
     def how_far(self, campaign: Any) -> str:
-        return render_to_string("smsdesk/campaigns/how_far.html", {"progress": campaign.progress})
+        context = {"campaign": campaign, "progress": campaign.progress}
+        return render_to_string("smsdesk/campaigns/how_far.html", context)
 
     @admin.display(description=_("delivered"))
     def delivered(self, campaign: Any) -> str:
@@ -87,12 +89,18 @@ class ReportPages(Admin):
 def campaign_badge(campaign: Campaign) -> str:
     if gateway_scheduling.is_handed_over(campaign):
         return badge(Campaign.Status.SCHEDULED, _("At the gateway"))
+    if campaign.kind != Campaign.Kind.LISTS and campaign.status == Campaign.Status.RUNNING:
+        return badge(campaign.status, _("Active"))
     return badge(campaign.status, campaign.get_status_display())
 
 
 def _is_waiting(campaign: Campaign) -> bool:
     is_scheduled = campaign.status == Campaign.Status.SCHEDULED
     return is_scheduled or gateway_scheduling.is_handed_over(campaign)
+
+
+def _sends_rows(campaign: Campaign) -> bool:
+    return campaign.kind == Campaign.Kind.SHEET and campaign.status != Campaign.Status.CANCELLED
 
 
 def report(campaign: Campaign) -> dict[str, Any]:
@@ -103,6 +111,7 @@ def report(campaign: Campaign) -> dict[str, Any]:
         "hold_up": hold_up(campaign),
         "next_due": backlog.next_due(campaign),
         "starts_in": _is_waiting(campaign) and campaign.start_at and timeuntil(campaign.start_at),
+        "upcoming": upcoming(campaign) if _sends_rows(campaign) else [],
         "every": seconds_between_looks(campaign, found.progress),
         **vars(found),
     }

@@ -26,7 +26,7 @@ from providers.codes import Reason
 class ReviewPages(Admin):
     @page("<int:pk>/review/", VIEW)
     def review(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
-        if campaign.status != Campaign.Status.DRAFT:
+        if campaign.status != Campaign.Status.DRAFT or campaign.kind != Campaign.Kind.LISTS:
             return redirect(url_of(campaign))
         try:
             context = _reviewed(request, campaign, reviewing.prepare(campaign))
@@ -47,7 +47,7 @@ class ReviewPages(Admin):
     @page("<int:pk>/review/people/", VIEW)
     def people(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
         require(request, "campaigns.view_contact")
-        if campaign.status != Campaign.Status.DRAFT:
+        if campaign.status != Campaign.Status.DRAFT or campaign.kind != Campaign.Kind.LISTS:
             return redirect(url_of(campaign))
         run = reviewing.prepare(campaign)
         if not run.result:
@@ -77,7 +77,7 @@ class ReviewPages(Admin):
 
     @page("<int:pk>/recheck/", VIEW, POST)
     def recheck(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
-        if campaign.status == Campaign.Status.DRAFT:
+        if campaign.status == Campaign.Status.DRAFT and campaign.kind == Campaign.Kind.LISTS:
             reviewing.prepare(campaign, afresh=True)
         return redirect(url_of(campaign))
 
@@ -124,7 +124,7 @@ def _reviewed(request: HttpRequest, campaign: Campaign, run: PreflightRun) -> di
         "forecast": forecast,
         "people_url": url_of(campaign, "people"),
         "warnings": [
-            (each, result.count(each.groups), [_link(lead) for lead in each.leads])
+            (each, result.count(each.groups), [link(lead) for lead in each.leads])
             for each in forecast.warnings
         ],
         "sample": dry_run.sample(campaign),
@@ -141,5 +141,5 @@ def _reviewed(request: HttpRequest, campaign: Campaign, run: PreflightRun) -> di
     }
 
 
-def _link(lead: Lead) -> tuple[str, str]:
+def link(lead: Lead) -> tuple[str, str]:
     return lead.label, url_of(lead.to, "edit" if isinstance(lead.to, Campaign) else "change")

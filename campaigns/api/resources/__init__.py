@@ -12,5 +12,6 @@ from campaigns.api.resources import (
     messages,
     segments,
     sending,
+    sheets,
     suppressions,
 )

@@ -39,6 +39,7 @@ AUDIENCE: dict[str, Any] = {
 }
 
 Status = Annotated[str, one_of(models.Campaign.Status.values)]
+Kind = Annotated[str, one_of(models.Campaign.Kind.values)]
 Clock = Annotated[str, Field(pattern="^([01][0-9]|2[0-3]):[0-5][0-9]$", examples=["09:00"])]
 Sender = Annotated[str, Field(min_length=1, max_length=20, examples=["Acme"])]
 Weekday = Annotated[int, Field(ge=1, le=7)]
@@ -92,6 +93,10 @@ class NewCampaign(CampaignChanges):
 
 class Campaign(Answer):
     id: int
+    kind: Kind = Field(
+        description="A `sheet` is written under /sheets, and an `automation` under /automations, "
+        "by the same id."
+    )
     name: str
     status: Status
     pause_reason: str
@@ -142,6 +147,7 @@ class Campaign(Answer):
 
 class CampaignQuery(Paging):
     status: Status = optional()
+    kind: Kind = optional()
     name: str = ""
 
 
@@ -152,7 +158,7 @@ def shown(campaign_id: int) -> Campaign:
 
 @operation("GET /campaigns", "campaigns.view_campaign", {200: Page[Campaign]})
 def list_campaigns(request: HttpRequest, query: Query[CampaignQuery]) -> Any:
-    filters = {"status": query.status, "name__iexact": query.name}
+    filters = {"status": query.status, "kind": query.kind, "name__iexact": query.name}
     rows = _campaigns().filter(**{name: value for name, value in filters.items() if value})
     page = page_of(rows, query, lambda row: row)
     progress = figures.progress_of([row.pk for row in page["items"]])

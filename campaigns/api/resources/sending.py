@@ -17,6 +17,7 @@ from campaigns.api.resources.campaigns import ONE, Campaign, shown
 from campaigns.api.schemas import Amount, Answer, Body
 from campaigns.base.requests import user_of
 from campaigns.lifecycle import control, retrying
+from campaigns.lifecycle.kinds import require_kind
 from campaigns.preflight import approval, dry_run, reviewing
 from campaigns.preflight.forecast import Forecast
 
@@ -119,6 +120,7 @@ class Retried(RetryOffer):
 def get_preflight(request: HttpRequest, campaign_id: int) -> Any:
     """Who would get a draft, and at what cost. For a large one, ask again while it is 202."""
     campaign = models.Campaign.objects.get(pk=campaign_id)
+    require_kind(campaign, models.Campaign.Kind.LISTS)
     control.require_status(campaign, models.Campaign.Status.DRAFT)
     run = reviewing.prepare(campaign)
     if reviewing.has_failed(run):
@@ -170,6 +172,8 @@ def pause_campaign(request: HttpRequest, campaign_id: int) -> Any:
 
 @operation(f"POST {ONE}/resume", control.SEND, {200: Campaign})
 def resume_campaign(request: HttpRequest, campaign_id: int) -> Any:
+    kind = models.Campaign.Kind
+    require_kind(models.Campaign.objects.get(pk=campaign_id), kind.LISTS, kind.SHEET)
     return _done(control.resume, request, campaign_id)
 
 

@@ -1,0 +1,120 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from campaigns.admin.common.base import list_url, url_of
+from campaigns.models import Campaign, Contact, Preferences
+from tests.support.desk import ANNE, KARI, OLA, Desk, statuses
+from tests.support.users import client_of, user_with
+
+ROWS = [f"{KARI},Emma,2090-03-14 09:30", f"{KARI},Noah,2090-03-21 13:00"]
+
+
+def csv(*rows):
+    return SimpleUploadedFile("dentist.csv", "\n".join(["Mobile,Child,When", *rows]).encode())
+
+
+@pytest.fixture
+def account(db):
+    with Desk() as desk:
+        yield desk.account()
+
+
+@pytest.fixture
+def operator(db):
+    return client_of(user_with("operator"))
+
+
+def upload(client, *rows):
+    client.post(list_url(Campaign, "add_sheet"), {"file": csv(*rows)})
+    return Campaign.objects.latest("pk")
+
+
+def write(client, campaign, account, view="write_sheet", **changes):
+    typed = {
+        "name": "Dentist", "account": account.pk, "sender": "Acme", "time_zone": "Europe/Oslo",
+        "text": "See you, {{child}}", "time_column": "When", "stale_hours": 6,
+        "offset": "the day before, at 10:00",
+    }
+    return client.post(url_of(campaign, view), typed | changes, follow=True)
+
+
+def press(client, campaign, view, review):
+    return client.post(
+        url_of(campaign, view), {"shown": review.context["review"].shown}, follow=True
+    )
+
+
+def test_a_file_is_reviewed_confirmed_once_and_replaced_by_a_newer(operator, account):
+    campaign = upload(operator, *ROWS, f"{OLA},Old,2020-01-05 10:00", "12,<b>Bad,2090-03-14 09:30")
+    assert "See you, Emma" in write(operator, campaign, account, "preview_sheet").text
+
+    review = write(operator, campaign, account)
+    for words in ("See you, Noah", "20 Mar 2090, 10:00", "Its time has passed", "&lt;b&gt;Bad"):
+        assert words in review.text
+    press(operator, campaign, "confirm_sheet", review)
+    report = press(operator, campaign, "confirm_sheet", review)
+
+    assert "1 row could not be used" in report.text
+    assert (statuses(campaign)["queued"], Contact.objects.count()) == (2, 0)
+    for words in ("nothing more was done", "Still to come", "13 Mar 2090, 10:00", "a newer file"):
+        assert words in report.text
+
+    newer = csv(f"{KARI},Emma,2090-03-15 09:30", f"{ANNE},Ida,2090-04-01 08:00")
+    review = operator.post(url_of(campaign, "replace_sheet"), {"file": newer}, follow=True)
+    assert [(each.key, each.total) for each in review.context["groups"]] == [
+        ("added", 1),
+        ("moved", 1),
+        ("cancelled", 1),
+    ]
+    assert "uploaded but not confirmed" in operator.get(url_of(campaign)).text
+    assert "Noah" in operator.get(url_of(campaign, "sheet_rows"), {"show": "cancelled"}).text
+    assert "14 Mar 2090, 10:00" in press(operator, campaign, "confirm_sheet", review).text
+
+
+@pytest.mark.parametrize(
+    ("mistake", "form", "field"),
+    [
+        ({"text": "Kept {{chidl}}"}, "form", "text"),
+        ({"offset": "soonish"}, "columns", "offset"),
+        ({"name": ""}, "form", "name"),
+        ({}, "columns", "date_order"),
+    ],
+)
+def test_a_mistake_is_shown_at_its_field_and_loses_nothing(operator, account, mistake, form, field):
+    campaign = upload(operator, f"{KARI},Emma,03/04/2090 09:30")
+    order = {"date_order": "month-first"} if mistake else {}
+
+    refused = write(operator, campaign, account, **{"text": "Kept"} | order | mistake)
+
+    assert list(refused.context[form].errors) == [field]
+    assert "Kept" in refused.text
+    assert "3 Mar 2090, 10:00" in write(operator, campaign, account, date_order="month-first").text
+
+
+def test_a_file_that_cannot_be_read_leaves_no_draft(operator):
+    picture = SimpleUploadedFile("list.pdf", b"%PDF-1.7 and so on")
+    refused = operator.post(list_url(Campaign, "add_sheet"), {"file": picture})
+    assert (list(refused.context["form"].errors), Campaign.objects.count()) == (["file"], 0)
+
+
+def test_a_large_send_waits_for_a_second_person(operator, account):
+    Preferences.objects.update_or_create(pk=Preferences.load().pk, defaults={"approval_size": 1})
+    campaign = upload(operator, *ROWS)
+    review = write(operator, campaign, account)
+
+    assert "Nothing was sent" in press(operator, campaign, "confirm_sheet", review).text
+    press(operator, campaign, "ask_sheet_approval", review)
+    press(client_of(user_with("operator", "second")), campaign, "approve_sheet", review)
+    press(operator, campaign, "confirm_sheet", review)
+
+    assert statuses(campaign) == {"queued": 2}
+
+
+def test_the_pages_of_ordinary_campaigns_neither_edit_copy_nor_start_it(operator, account):
+    campaign = upload(operator, *ROWS)
+    write(operator, campaign, account)
+
+    assert operator.post(url_of(campaign, "edit")).url == url_of(campaign, "write_sheet")
+    for view in ("duplicate", "send"):
+        assert "sends a spreadsheet" in operator.post(url_of(campaign, view), follow=True).text
+    assert [each.status for each in Campaign.objects.all()] == ["draft"]
