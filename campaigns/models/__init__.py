@@ -12,7 +12,7 @@ from campaigns.models.imports import ContactImport, RejectedRow
 from campaigns.models.inbound import AwaitedFile, Hold, InboundMessage
 from campaigns.models.keywords import DefaultReply, Keyword, Vote
 from campaigns.models.limits import ReachedLimit
-from campaigns.models.links import OptOutLink
+from campaigns.models.links import Click, LinkCode, OptOutLink, TrackedLink
 from campaigns.models.lookups import Lookup, LookupResult
 from campaigns.models.media import Media, UnsubscribeKey
 from campaigns.models.messages import Exchange, Lane, Message, Report, Submission

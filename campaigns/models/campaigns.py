@@ -136,6 +136,14 @@ class Campaign(models.Model):
             "honoured only where the gateway lets us withdraw them."
         ),
     )
+    track_links = models.BooleanField(
+        _("shorten and count links"),
+        default=False,
+        db_default=False,
+        help_text=_("Each recipient gets their own short link. The report shows clicks."),
+    )
+    # Added to the query of each tracked link, such as {"utm_source": "sms"}.
+    link_tags = models.JSONField(default=dict, db_default={}, blank=True)
     # In the currency that the campaign's accounts share.
     cost_cap = models.DecimalField(
         _("cost cap"),

@@ -47,15 +47,21 @@ def _rows(campaign: Campaign) -> object:
     return list(campaign.sheets.order_by("id").values_list("version", flat=True))
 
 
-# What an operator can edit outside the campaign's own row. Each gives JSON, or None.
-FURTHER = {"segments": _segments, "automation": _automation, "rows": _rows}
+def _links(campaign: Campaign) -> object:
+    return [campaign.link_tags] if campaign.track_links else None
+
+
+# What an operator can edit beyond the campaign's first fields. Each gives JSON, or None.
+FURTHER = {"segments": _segments, "automation": _automation, "rows": _rows, "links": _links}
+IN_FURTHER = ("track_links", "link_tags")
 
 
 def fingerprint(campaign: Campaign) -> str:
     """Changes with anything that an operator can edit."""
     meta = Campaign._meta
+    fields = [each for each in meta.concrete_fields if each.editable]
     chosen: list[object] = [
-        [field.value_from_object(campaign) for field in meta.concrete_fields if field.editable],
+        [field.value_from_object(campaign) for field in fields if field.name not in IN_FURTHER],
         [
             sorted(row.pk for row in field.value_from_object(campaign))
             for field in (meta.get_field("lists"), meta.get_field("excluded_lists"))

@@ -145,6 +145,11 @@ def everything(desk, text="Hello"):
     message = make(
         models.Message, **sent, address=KARI, contact=contact, status="failed", finished_at=now
     )
+    url = f"https://example.com/{text}"
+    link = make(models.TrackedLink, campaign=campaign, url=url, target=url)
+    clicked = {"link": link, "message": message}
+    make(models.LinkCode, **clicked, code="Abcdefgh23", values={"name": text}, clicked_at=now)
+    make(models.Click, **clicked)
     arrival = now + timedelta(seconds=5)
     make(models.Message, **sent, address=OLA, status="delivered", finished_at=arrival)
     spent = {"messages": 2, "parts": 2, "cost": 2, "currency": "NOK", "country": "NO"}
