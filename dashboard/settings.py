@@ -37,6 +37,8 @@ SECRET_KEY_FALLBACKS = [
 ]
 
 PUBLIC_URL = config.public_url(_served)
+LINK_URL = config.link_url(_served)
+LINK_HOST = config.link_host(_served)
 # Where the sandbox's simulators call, whatever stands in front.
 SERVED_URL = _served.url
 ALLOWED_HOSTS = config.allowed_hosts(_served)

@@ -11,6 +11,7 @@ os.environ.update(
     SECRET_KEY="a key for tests only",
     SECRET_KEY_FALLBACKS="",
     PUBLIC_URL="",
+    LINK_URL="",
     METRICS_TOKEN="",
     EMAIL_URL="",
     STORAGE_BACKEND="",

@@ -14,6 +14,7 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 import environ
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
+from django.http.request import split_domain_port
 
 from dashboard.runtime import StartupError, connecting
 from dashboard.runtime.folder import DataFolder, default_path
@@ -122,13 +123,27 @@ def email() -> dict[str, Any]:
 
 
 def public_url(served: Address) -> str:
-    url = value("PUBLIC_URL").rstrip("/") or served.url
-    if _is_well_formed(url):
-        parts = urlsplit(url)
-        rest = parts.path or parts.query or parts.fragment or parts.username
-        if parts.scheme in ("http", "https") and parts.hostname and not rest:
-            return f"{parts.scheme}://{parts.netloc.lower()}"
+    if url := _origin(value("PUBLIC_URL").rstrip("/") or served.url):
+        return url
     raise StartupError("PUBLIC_URL must be a scheme and a host, like https://sms.example.com.")
+
+
+def link_url(served: Address) -> str:
+    if not value("LINK_URL"):
+        return public_url(served)
+    url = _origin(value("LINK_URL").rstrip("/"))
+    if url and _host(url):
+        return url
+    raise StartupError(
+        "LINK_URL must be a scheme and a host, like https://go.example.com. Write a name with "
+        "letters beyond a-z in its xn-- form."
+    )
+
+
+def link_host(served: Address) -> str:
+    """The host that serves only links. Not one by which people or `serve` itself reach the rest."""
+    host = _host(link_url(served))
+    return "" if host in (_host(public_url(served)), _host(served.url)) else host
 
 
 def allowed_hosts(served: Address) -> list[str]:
@@ -136,7 +151,8 @@ def allowed_hosts(served: Address) -> list[str]:
         # Nothing says by which of the machine's names people will come.
         return ["*"]
     names = [urlsplit(url).hostname or "" for url in (public_url(served), served.url)]
-    return list(dict.fromkeys([*map(_bracketed, names), *LOOPBACK_NAMES]))
+    hosts = [*map(_bracketed, names), link_host(served), *LOOPBACK_NAMES]
+    return list(dict.fromkeys(filter(None, hosts)))
 
 
 def time_zone() -> str:
@@ -180,6 +196,21 @@ def _is_zone(name: str) -> bool:
         return False
     # Where the system has a list of zones, Django accepts only those.
     return not SYSTEM_ZONES.exists() or (SYSTEM_ZONES / name).exists()
+
+
+def _origin(url: str) -> str:
+    """Empty unless it is a scheme and a host, and no more."""
+    if _is_well_formed(url):
+        parts = urlsplit(url)
+        rest = parts.path or parts.query or parts.fragment or parts.username
+        if parts.scheme in ("http", "https") and parts.hostname and not rest:
+            return f"{parts.scheme}://{parts.netloc.lower()}"
+    return ""
+
+
+def _host(url: str) -> str:
+    """As Django reads it from a request. Empty if no request could name it."""
+    return split_domain_port(urlsplit(url).netloc)[0]
 
 
 def _is_well_formed(url: str) -> bool:
