@@ -66,7 +66,7 @@ class FieldsField(forms.Field):
         return {key: text for key, text in fields.items() if text}
 
 
-class ContactForm(RefusesStale, forms.ModelForm[Contact]):
+class ContactForm(forms.ModelForm[Contact], RefusesStale):
     phone = forms.CharField(
         label=_("Phone"),
         widget=UnfoldAdminTextInputWidget,

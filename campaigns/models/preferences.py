@@ -161,10 +161,9 @@ class Preferences(models.Model):
         self.forget_recent()
 
     def clean(self) -> None:
-        if not self.frequency_days:
-            if self.frequency_cap:
-                raise ValidationError({"frequency_days": _("Say within how many days.")})
-            self.frequency_days = FREQUENCY_DAYS
+        if self.frequency_cap and not self.frequency_days:
+            raise ValidationError({"frequency_days": _("Say within how many days.")})
+        self.frequency_days = self.frequency_days or FREQUENCY_DAYS
         if self.frequency_cap and self.message_days and self.message_days < self.frequency_days:
             raise ValidationError(
                 _("The cap cannot count further back than sent messages are kept: %d days.")

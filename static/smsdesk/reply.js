@@ -33,12 +33,7 @@ document.addEventListener("DOMContentLoaded", () => {
 
   const notice = document.getElementById("out-of-touch");
   if (!notice) return;
-  const isAnswered = ({ xhr }) => xhr.status >= 200 && xhr.status < 300 && new URL(xhr.responseURL).pathname.startsWith(form.dataset.inbox);
-  // After a session has ended, the answer is the login page.
-  document.addEventListener("htmx:beforeSwap", ({ detail }) => {
-    if (!isAnswered(detail)) detail.shouldSwap = false;
-  });
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
-    if (detail.elt.id === "thread") notice.hidden = isAnswered(detail);
+    if (detail.elt.id === "thread") notice.hidden = Boolean(detail.successful);
   });
 });

@@ -27,7 +27,7 @@ def test_the_browser_suggests_and_the_answers_hold_without_a_restart(browser):
             page.goto(installation.url)
             page.get_by_label("Organisation's name").fill(" ")
             press(page, "Save")
-            expect(page.get_by_text("This field is required")).to_be_visible()
+            expect(page.get_by_text("This field is required.", exact=True)).to_be_visible()
             page.get_by_label("Organisation's name").fill("Acme Choir")
             press(page, "Save")
             expect(page.locator("#organisation")).to_have_count(0)

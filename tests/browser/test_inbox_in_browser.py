@@ -35,7 +35,7 @@ def test_a_half_written_reply_outlives_polling_and_a_lost_session(page, installa
     assert_accessible(page)
 
     page.context.clear_cookies(name="sessionid")
-    expect(page.locator("#out-of-touch")).to_be_visible()
+    expect(page.locator("#logged-out")).to_be_visible()
     expect(page.locator("#thread")).to_contain_text("And close?")
     press(page, "Send reply")
     log_in(page, installation)
