@@ -97,4 +97,5 @@ def _key(campaign: Campaign) -> str:
 
 def _read(stored: dict[str, Any]) -> Item:
     costs = {currency: Decimal(cost) for currency, cost in stored["costs"].items()}
-    return Item(**stored | {"at": datetime.fromisoformat(stored["at"]), "costs": costs})
+    stored.update(at=datetime.fromisoformat(stored["at"]), costs=costs)
+    return Item(**stored)
