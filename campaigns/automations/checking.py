@@ -1,7 +1,6 @@
 """Whether an automation's choices fit together, and fit the people that it is for."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -11,21 +10,11 @@ from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import OnDate, read_trigger
 from campaigns.base.validation import about
 from campaigns.billing import spending
-from campaigns.contacts import dates
+from campaigns.contacts import date_orders
 from campaigns.content.placeholders import Template
 from campaigns.models import Automation, Campaign, DateOrder
 from campaigns.planning import audience
 from campaigns.preflight import dry_run
-
-MOST_LISTED = 100
-
-
-@dataclass(frozen=True)
-class DatesFound:
-    field: str
-    is_ambiguous: bool
-    unreadable: int  # contacts
-    unreadable_values: list[str]
 
 
 def check(automation: Automation) -> None:
@@ -74,13 +63,9 @@ def date_field(automation: Automation) -> str:
     return trigger.field if isinstance(trigger, OnDate) else ""
 
 
-def dates_found(automation: Automation) -> DatesFound | None:
-    if not (key := date_field(automation)):
-        return None
-    people = audience.contacts_of(automation.campaign)
-    survey = dates.survey_field(people, key)
-    unreadable = dates.having(people, key, survey.unreadable).count()
-    return DatesFound(key, survey.is_ambiguous, unreadable, survey.unreadable[:MOST_LISTED])
+def dates_found(automation: Automation) -> date_orders.Findings | None:
+    key = date_field(automation)
+    return date_orders.findings(audience.contacts_of(automation.campaign), key) if key else None
 
 
 def day_first(automation: Automation) -> bool | None:

@@ -18,9 +18,10 @@ from campaigns.automations.review import Review, described, next_time
 from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import read_trigger
 from campaigns.base.validation import about
+from campaigns.contacts import date_orders
 from campaigns.lifecycle import control as campaigns
 from campaigns.lifecycle.running import forgive_failures
-from campaigns.models import Automation, Campaign, DateOrder
+from campaigns.models import Automation, Campaign
 from campaigns.monitoring import audit
 from campaigns.preflight import approval, reviewing
 
@@ -185,11 +186,8 @@ def _write(automation: Automation, user: User | None, choices: dict[str, Any]) -
 
 def _set_date_order(automation: Automation, user: User | None, day_first: bool) -> None:
     key = checking.date_field(automation)
-    if not key or checking.day_first(automation) == day_first:
-        return
-    DateOrder.objects.update_or_create(key=key, defaults={"is_day_first": day_first})
-    said = _("Day first in “%s”") if day_first else _("Month first in “%s”")
-    audit.record(audit.Action.SETTINGS, user, automation.campaign, said % key)
+    if key and checking.day_first(automation) != day_first:
+        date_orders.answer(key, user, is_day_first=day_first)
 
 
 def _checked(automation: Automation) -> Review:
@@ -199,12 +197,12 @@ def _checked(automation: Automation) -> Review:
 
 
 def _require_date_order(automation: Automation) -> None:
-    if (found := checking.dates_found(automation)) and found.is_ambiguous:
+    if (found := checking.dates_found(automation)) and found.survey.is_ambiguous:
         problem = _(
             "The dates in “%s” could have the day or the month first: 03/04 could be in April or "
             "in March. Say which comes first."
         )
-        raise ValidationError(problem % found.field, "ambiguous_dates")
+        raise ValidationError(problem % found.key, "ambiguous_dates")
 
 
 def _require_unchanged(campaign: Campaign, shown: str | None) -> None:

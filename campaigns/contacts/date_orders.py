@@ -45,7 +45,7 @@ def findings_for(conditions: Iterable[Condition]) -> list[Findings]:
 
 
 @transaction.atomic
-def answer(key: str, user: User, *, is_day_first: bool) -> None:
+def answer(key: str, user: User | None, *, is_day_first: bool) -> None:
     DateOrder.objects.update_or_create(key=key, defaults={"is_day_first": is_day_first})
     order = _("Day first.") if is_day_first else _("Month first.")
     audit.record(audit.Action.SETTINGS, user, _("Dates in the field “%s”") % key, order)

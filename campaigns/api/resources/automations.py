@@ -26,6 +26,7 @@ from campaigns.automations import checking, control
 from campaigns.automations.review import Review, next_time
 from campaigns.automations.triggers import KINDS, Every
 from campaigns.base.requests import user_of
+from campaigns.contacts.date_orders import Findings
 from campaigns.preflight import approval, reviewing
 from campaigns.reporting import figures
 
@@ -133,12 +134,12 @@ class Automation(Answer):
     @classmethod
     def of(cls, row: models.Automation, progress: figures.Progress) -> "Automation":
         campaign = row.campaign
-        spelt = {
+        spelt: dict[str, Any] = {
             "opens": campaign.opens and f"{campaign.opens:%H:%M}",
             "closes": campaign.closes and f"{campaign.closes:%H:%M}",
             "cost_cap": campaign.cost_cap and str(campaign.cost_cap),
         }
-        groups = {
+        groups: dict[str, Any] = {
             f"{name}_ids": sorted(each.pk for each in getattr(campaign, f"{name}s").all())
             for name in GROUPS
         }
@@ -164,6 +165,15 @@ class Dates(Answer):
     is_ambiguous: bool = Field(description="If so, set `day_first` before starting.")
     unreadable: int = Field(description="How many contacts have a date that cannot be read.")
     unreadable_values: list[str] = Field(description="The first 100 of those dates.")
+
+    @classmethod
+    def of(cls, found: Findings) -> "Dates":
+        return cls(
+            field=found.key,
+            is_ambiguous=found.survey.is_ambiguous,
+            unreadable=found.unreadable.count(),
+            unreadable_values=found.survey.unreadable[:100],
+        )
 
 
 class AutomationPreflight(Answer):
@@ -223,11 +233,11 @@ def get_automation_preflight(request: HttpRequest, automation_id: int) -> Any:
     """Its warnings, the dates that cannot be read, and whether it needs approval."""
     automation = _find(automation_id)
     checking.check_again(automation)
-    review = Review(automation)
+    review, dates = Review(automation), checking.dates_found(automation)
     return {
         "fingerprint": reviewing.fingerprint(automation.campaign),
         "warnings": [each._asdict() for each in review.warnings],
-        "dates": checking.dates_found(automation),
+        "dates": dates and Dates.of(dates),
         "needs_approval": bool(review.why_approval),
         "approval": review.asked and ("given" if review.asked.approved_at else "asked"),
     }

@@ -1,0 +1,36 @@
+from playwright.sync_api import expect
+
+from tests.browser.steps import log_in, press
+from tests.support.browser import assert_accessible
+
+
+def test_an_operator_sets_up_birthday_greetings(page, installation, tmp_path):
+    contacts = tmp_path / "singers.csv"
+    contacts.write_text(
+        "Name,Mobile,Born\nIda,+4740688001,03/01/1990\nPer,+4740688002,01/03/1985\n"
+        "Liv,+4740688003,in spring\n"
+    )
+    installation.run("import_contacts", contacts, "--list", "Singers")
+    log_in(page, installation)
+    page.goto(f"{installation.url}/admin/campaigns/automation/")
+    page.get_by_role("link", name="Birthday greeting").click()
+    page.locator("#id_lists").get_by_label("Singers").check()
+    expect(page.get_by_label("First time")).to_be_hidden()
+    page.get_by_label("Field with the date").fill("born")
+    press(page, "Add a step")
+    second = page.get_by_role("group", name="Step 2")
+    second.get_by_label("Then send").fill("{{nmae}}, " + "cake " * 40)
+    expect(second.get_by_role("status")).to_contain_text("2 parts")
+    page.locator("#id_name").press("Enter")
+    expect(page.locator("#steps")).to_contain_text("Did you mean {{name}}?")
+    assert_accessible(page)
+
+    press(page, "Remove step 2")
+    press(page, "Save")
+    expect(page.get_by_text("cannot be read as a date")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_role("button", name="Day first").click()
+    press(page, "Start")
+    expect(page.get_by_text("Next time")).to_be_visible()
+    press(page, "Pause")
+    expect(page.get_by_role("button", name="Start again")).to_be_visible()
