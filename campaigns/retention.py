@@ -20,6 +20,7 @@ from campaigns.models import (
     Exchange,
     IdempotencyKey,
     InboundMessage,
+    LinkCode,
     Message,
     Occasion,
     Preferences,
@@ -90,6 +91,7 @@ def _expire_texts(cutoff: datetime) -> None:
     for step in _steps(done.filter(extras__isnull=False)):
         step.update(extras=None)
     _expire_rows(cutoff, done)
+    _expire_link_values(done)
     received = InboundMessage.objects.filter(received_at__lt=cutoff)
     # First, so that no text is fetched into a message that has been emptied.
     _delete(AwaitedFile.objects.filter(inbound__in=received))
@@ -112,6 +114,13 @@ def _expire_rows(cutoff: datetime, done: QuerySet[Message]) -> None:
     for step in _steps(filled.filter(Exists(done.filter(occasion=OuterRef("pk"))))):
         step.update(values=None)
     _delete(SheetRow.objects.filter(sheet__applied_at__lt=cutoff))
+
+
+def _expire_link_values(done: QuerySet[Message]) -> None:
+    """The link keeps its message, so that segments still know who clicked."""
+    filled = LinkCode.objects.filter(values__isnull=False)
+    for step in _steps(done.filter(Exists(filled.filter(message=OuterRef("pk"))))):
+        filled.filter(message__in=step).update(values=None)
 
 
 def _ago(days: int) -> datetime:

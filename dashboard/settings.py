@@ -51,7 +51,7 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT
 SECURE_SSL_HOST = PUBLIC_URL.partition("://")[2]
 # Gateways follow no redirects, `serve` asks for its own health over loopback, and Prometheus may
 # be inside the proxy. A redirect would turn the POST that opts out into a GET.
-SECURE_REDIRECT_EXEMPT = ["^callbacks/", "^healthz$", "^metrics$", "^u/"]
+SECURE_REDIRECT_EXEMPT = ["^callbacks/", "^healthz$", "^metrics$", "^l/", "^u/"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
 # HSTS for subdomains, and preloading, bind hosts that are not ours to decide for.
 SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
@@ -116,6 +116,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "campaigns.public.link_host.only_links",
     "dashboard.access.transport.trust_proxies",
     "django.middleware.security.SecurityMiddleware",
     "campaigns.public.callbacks.callbacks_first",

@@ -9,7 +9,16 @@ from django.utils import timezone
 
 from campaigns.base import sql
 from campaigns.base.queues import wake
-from campaigns.models import Campaign, Enrolment, InboundMessage, Message, Occasion, Preferences
+from campaigns.clicks import forgetting
+from campaigns.models import (
+    Campaign,
+    Enrolment,
+    InboundMessage,
+    LinkCode,
+    Message,
+    Occasion,
+    Preferences,
+)
 from campaigns.models.withdrawals import Withdrawal
 from campaigns.reporting import revenue
 
@@ -77,6 +86,7 @@ def _remove_some(cutoff: datetime) -> bool:
     for group in groups:
         if ids := list(group.values_list("pk", flat=True)[:STEP]):
             revenue.keep(ids)
+            forgetting.forget(LinkCode.objects.filter(message__in=ids))
             InboundMessage.objects.filter(answers__in=ids).update(answers=None)
             Message.objects.filter(pk__in=ids).only("pk").delete()
             sql.query(KEEP_TOTALS)

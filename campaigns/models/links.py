@@ -76,19 +76,27 @@ class LinkCode(models.Model):
 
 
 class Click(models.Model):
-    """One opening of a short link."""
+    """The first opening of a message's link by a person, or the first by a machine."""
 
     link = models.ForeignKey(
         TrackedLink, models.DO_NOTHING, related_name="clicks", db_constraint=False
     )
     message = models.ForeignKey(
-        Message, models.DO_NOTHING, null=True, related_name="clicks", db_constraint=False
+        Message,
+        models.DO_NOTHING,
+        null=True,
+        related_name="clicks",
+        db_index=False,
+        db_constraint=False,
     )
     at = models.DateTimeField(db_default=Now())
     is_machine = models.BooleanField(db_default=False)  # a phone's preview, or a scanner
 
     class Meta:
         default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["message", "link", "is_machine"], name="click_once")
+        ]
 
     def __str__(self) -> str:
         return "click"

@@ -24,6 +24,7 @@ class Event(models.TextChoices):
     SUPPRESSED = "suppression.added", _("Opt-outs and other numbers not to text")
     LIFTED = "suppression.lifted", _("Numbers that may be texted again")
     CAMPAIGN = "campaign.finished", _("Finished or cancelled campaigns")
+    CLICKED = "link.clicked", _("First clicks on tracked links")
     FORWARDED = "inbound.forwarded", _("Forwarded message")
     TEST = "webhook.test", _("Test")
 

@@ -15,6 +15,7 @@ from django.db.models import F, Func, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.db.models.lookups import Regex
 
+from campaigns.clicks import forgetting
 from campaigns.contacts import consent
 from campaigns.content import media, opt_out_links
 from campaigns.delivery import events
@@ -22,6 +23,7 @@ from campaigns.models import (
     AuditEvent,
     Callback,
     Campaign,
+    Click,
     ConsentEvent,
     ContactImport,
     Conversation,
@@ -31,6 +33,7 @@ from campaigns.models import (
     IdempotencyKey,
     InboundMessage,
     InboundPart,
+    LinkCode,
     LookupResult,
     Membership,
     Message,
@@ -45,6 +48,7 @@ from campaigns.models import (
     SheetRow,
     Submission,
     Suppression,
+    TrackedLink,
     Vote,
     WebhookAttempt,
     WorkingCopy,
@@ -62,10 +66,15 @@ Rows = QuerySet[Any]
 Records = Iterator[dict[str, Any]]
 
 WITHHELD = "Withheld, as it may concern other people too."
+LINK_PARTS = ("url", "target", "tags")
 
 
 def delete(rows: Rows, person: Person) -> None:
     rows.delete()
+
+
+def keep(rows: Rows, person: Person) -> None:
+    """For rows that name nobody once their message is erased."""
 
 
 @dataclass(frozen=True)
@@ -268,6 +277,26 @@ PLACES = [
             *("outcome", "code", "detail"),
         ),
         _erase_submissions,
+    ),
+    Place(
+        "clicks",
+        lambda person: Click.objects.filter(message__in=person.messages),
+        columns("at", "message", "link__url", "is_machine"),
+        keep,
+    ),
+    Place(
+        "tracked_links",
+        lambda person: LinkCode.objects.filter(message__in=person.messages),
+        columns("message", "link__url", "values", "clicked_at"),
+        lambda rows, person: forgetting.forget(rows),
+    ),
+    mentions("other_tracked_links", LinkCode, "link__url", "values"),
+    # A campaign's links are everyone's, and stay as its text does.
+    Place(
+        "links_in_single_messages",
+        lambda person: TrackedLink.objects.filter(naming(person, *LINK_PARTS), campaign=None),
+        columns("created_at"),
+        partial(mask, LINK_PARTS),
     ),
     Place(
         "messages",

@@ -5,6 +5,7 @@ a proxy that is not trusted, so refusing a right code would let a stranger stop 
 """
 
 from django.http import HttpRequest
+from django.utils.crypto import salted_hmac
 from redis import RedisError
 
 from campaigns.base.networks import subscriber
@@ -16,7 +17,9 @@ PERIOD_SECONDS = 600
 
 def count_wrong_code(request: HttpRequest) -> int:
     """Return how many seconds the client is to wait, which is 0 while it is within the limit."""
-    key = f"smsdesk:wrong-codes:{subscriber(request.META.get('REMOTE_ADDR', ''))}"
+    client = subscriber(request.META.get("REMOTE_ADDR", "")) or ""
+    # A keyed hash, so that no visitor's address is stored.
+    key = f"smsdesk:wrong-codes:{salted_hmac(__name__, client, algorithm='sha256').hexdigest()}"
     try:
         with redis().pipeline() as steps:
             steps.set(key, 0, ex=PERIOD_SECONDS, nx=True)

@@ -28,7 +28,7 @@ def opt_out(request: HttpRequest, code: str) -> HttpResponse:
     """Phones and scanners fetch every link, so only the button acts."""
     holder = opt_out_links.holder_of(code.rstrip(PUNCTUATION))
     if holder is None:
-        return _wrong_code(request)
+        return wrong_code(request)
     is_undoing = "undo" in request.POST
     if is_undoing:
         holder.undo()
@@ -46,7 +46,7 @@ def opt_out(request: HttpRequest, code: str) -> HttpResponse:
     )
 
 
-def _wrong_code(request: HttpRequest) -> HttpResponse:
+def wrong_code(request: HttpRequest) -> HttpResponse:
     if seconds := guessing.count_wrong_code(request):
         response = _page(request, "too_many", status=429)
         response["Retry-After"] = seconds

@@ -9,7 +9,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import QuerySet
 
 from campaigns.base import sql
-from campaigns.models import Campaign, ConsentEvent, InboundMessage, Message, WebhookDelivery
+from campaigns.models import Campaign, Click, ConsentEvent, InboundMessage, Message, WebhookDelivery
 from campaigns.models.webhooks import Event
 from campaigns.reporting import figures
 
@@ -40,14 +40,15 @@ def body(delivery: WebhookDelivery) -> str:
 
 
 def deliveries_about(addresses: Sequence[str]) -> QuerySet[WebhookDelivery]:
-    subjects: list[tuple[Any, list[str]]] = [
-        (Message, [Event.MESSAGE]),
-        (InboundMessage, [Event.INBOUND, Event.FORWARDED]),
-        (ConsentEvent, [Event.SUPPRESSED, Event.LIFTED]),
+    subjects: list[tuple[QuerySet[Any], list[str]]] = [
+        (Message.objects.filter(address__in=addresses), [Event.MESSAGE]),
+        (InboundMessage.objects.filter(address__in=addresses), [Event.INBOUND, Event.FORWARDED]),
+        (ConsentEvent.objects.filter(address__in=addresses), [Event.SUPPRESSED, Event.LIFTED]),
+        (Click.objects.filter(message__address__in=addresses), [Event.CLICKED]),
     ]
     found = []
-    for model, events in subjects:
-        if ids := list(model.objects.filter(address__in=addresses).values_list("pk", flat=True)):
+    for rows, events in subjects:
+        if ids := list(rows.values_list("pk", flat=True)):
             found += [pk for (pk,) in sql.query(HOLDING, [list(map(str, events)), ids])]
     return WebhookDelivery.objects.filter(pk__in=found)
 
@@ -103,6 +104,20 @@ def _campaigns(ids: list[int]) -> list[Item]:
     ]
 
 
+def _clicks(ids: list[int]) -> list[Item]:
+    rows = _read(
+        Click,
+        ids,
+        *("message_id", "link_id"),
+        campaign_id="message__campaign_id",
+        sandbox="message__account__is_sandbox",
+        to="message__address",
+        url="link__url",
+        clicked_at="at",
+    )
+    return [row for row in rows if row["to"]]
+
+
 READERS: dict[str, Callable[[list[int]], list[Item]]] = {
     Event.MESSAGE: _messages,
     Event.INBOUND: _inbound,
@@ -110,4 +125,5 @@ READERS: dict[str, Callable[[list[int]], list[Item]]] = {
     Event.SUPPRESSED: _consent,
     Event.LIFTED: _consent,
     Event.CAMPAIGN: _campaigns,
+    Event.CLICKED: _clicks,
 }

@@ -17,7 +17,7 @@ class SecondFactorMiddleware(MiddlewareMixin):
     def process_view(self, request: HttpRequest, *args: Any) -> HttpResponse | None:
         assert request.resolver_match
         route = request.resolver_match.view_name
-        if route in OPEN or request.path_info.startswith(("/callbacks/", "/u/")):
+        if route in OPEN or request.path_info.startswith(("/callbacks/", "/l/", "/u/")):
             return None
         user = request.user
         if not isinstance(user, User):

@@ -103,12 +103,12 @@ class Bridge:
         django: WSGIHandler,
         threads: int,
         largest_from_anyone: Callable[[str], int],
-        shortcut: Shortcut | None = None,
+        *shortcuts: Shortcut,
     ) -> None:
         self._django = django
         self._threads = ThreadPoolExecutor(threads, thread_name_prefix="web")
         self._largest_from_anyone = largest_from_anyone
-        self._shortcut = shortcut
+        self._shortcuts = shortcuts
 
     async def __call__(self, scope: Event, receive: Receive, send: Send) -> None:
         loop, environ = asyncio.get_running_loop(), _environ(scope)
@@ -121,8 +121,9 @@ class Bridge:
             await body.fill(largest + 1)
 
         events = None
-        if self._shortcut and (content := body.whole()) is not None and len(content) == length:
-            events = await self._shortcut(environ, content, self._threads)
+        if (content := body.whole()) is not None and len(content) == length:
+            for shortcut in self._shortcuts:
+                events = events or await shortcut(environ, content, self._threads)
         if events is None:
             download = Download(receive, send, loop)
             events = await loop.run_in_executor(self._threads, self._answer, environ, download)

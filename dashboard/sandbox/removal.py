@@ -9,6 +9,7 @@ from django.db.models import Exists, ForeignObjectRel, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
 from campaigns.accounts.editing import UNFINISHED
+from campaigns.clicks import forgetting
 from campaigns.contacts import lists, samples
 from campaigns.content import media
 from campaigns.models import (
@@ -18,6 +19,7 @@ from campaigns.models import (
     Exchange,
     InboundMessage,
     Keyword,
+    LinkCode,
     Media,
     Membership,
     Message,
@@ -122,6 +124,7 @@ def _remove_history(accounts: list[Account]) -> None:
     Exchange.objects.filter(pk__in=submissions.values("exchange")).delete()
     media.delete(Media.objects.filter(inbound__account__in=accounts))
     InboundMessage.objects.filter(answers__in=messages).update(answers=None)
+    forgetting.forget(LinkCode.objects.filter(message__in=messages))
     # First, as deleting them adds to the accounts' totals.
     _delete(messages)
     for each in Account._meta.get_fields(include_hidden=True):

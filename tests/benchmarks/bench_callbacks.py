@@ -56,7 +56,7 @@ def run(bench):
         credentials = ["--set", "username=bench", "--set", "password=bench"]
         account = installation.run_json("add_account", "A", "--provider", "sendega", *credentials)
         url = account["report_url"]
-        with _bare_site(installation) as bare_url:
+        with bare_site(installation) as bare_url:
             results = bench.alternate(
                 bare=partial(_post, installation, bare_url, "bare", reports),
                 product=partial(product, installation, url, reports),
@@ -108,7 +108,7 @@ def _post(installation, url, table, reports):
 
 
 @contextmanager
-def _bare_site(installation):
+def bare_site(installation):
     installation.query(BARE)
     port = free_port()
     url = f"http://127.0.0.1:{port}/report"

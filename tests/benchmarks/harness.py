@@ -29,7 +29,7 @@ function request()
 end
 function response(status)
     answered = answered + 1
-    if status >= 300 then os.exit(1) end
+    if status >= 400 then os.exit(1) end
     if answered == %(requests)d then os.exit(0) end
 end
 """

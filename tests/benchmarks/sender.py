@@ -18,6 +18,7 @@ CONTACTS = """
     INSERT INTO campaigns_membership (contact_list_id, contact_id)
     SELECT list.id, added.id FROM list, added
 """
+TEXT = "Hi {{name}}, order {{order}} is ready to collect in {{city}}."
 # Prints the time of the confirmation, which calls what the button calls.
 START = """
 import time
@@ -27,7 +28,7 @@ from providers.models import Account
 campaign = control.create(
     name="Bench", sender="Acme", lists=ContactList.objects.filter(name="{size}"),
     accounts=Account.objects.filter(name="{account}"),
-    text="Hi {{{{name}}}}, order {{{{order}}}} is ready to collect in {{{{city}}}}.",
+    **{fields!r},
 )
 print(time.monotonic())
 control.start(campaign)
@@ -47,8 +48,8 @@ class Sender:
         self.installation.run("add_account", name, "--provider", provider, *options)
         return name
 
-    def send(self, sink, account, messages, meanwhile=lambda: None):
-        """Give the sink's `Flow` of a whole campaign, with the time of its confirmation."""
+    def start(self, sink, account, messages, **fields):
+        """Give the process that confirms a campaign."""
         query = self.installation.query
         if messages not in self._sizes:
             query(CONTACTS, str(messages), sum(self._sizes), sum(self._sizes) + messages - 1)
@@ -56,8 +57,13 @@ class Sender:
             self._sizes.append(messages)
         query("CHECKPOINT")
         sink.reset()
-        script = START.format(size=messages, account=account)
-        with self.installation.spawn("shell", "-v0", "-c", script, stderr=None) as command:
+        script = START.format(size=messages, account=account, fields={"text": TEXT} | fields)
+        return self.installation.spawn("shell", "-v0", "-c", script, stderr=None)
+
+    def send(self, sink, account, messages, meanwhile=lambda: None, **fields):
+        """Give the sink's `Flow` of a whole campaign, with the time of its confirmation."""
+        query = self.installation.query
+        with self.start(sink, account, messages, **fields) as command:
             flow = sink.wait_for(messages, meanwhile)
             flow.confirmed = float(command.stdout.read())
         finished = "SELECT 1 FROM campaigns_campaign WHERE status = 'finished'"
@@ -68,6 +74,7 @@ class Sender:
         ]
         # At once, or autovacuum would work on these rows during the other side's turn.
         query("TRUNCATE campaigns_submission, campaigns_campaign, campaigns_exchange CASCADE")
+        query("TRUNCATE campaigns_linkcode")
         return flow
 
 

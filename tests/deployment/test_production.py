@@ -130,6 +130,7 @@ def test_nginx_shows_outsiders_only_what_is_public_and_logs_no_secret(site):
     assert "Acme" in outsider.get("/u/Abcdefgh23").text
     assert "Du er meldt av" in outsider.post("/u/Abcdefgh23").text
     assert outsider.get("/u/%2e%2e/admin/login/").status_code == 403
+    assert "noindex" in outsider.get("/l/Abcdefgh23").headers["X-Robots-Tag"]
     for path in ("/", "/admin/login/", "/api/v1/", "/metrics", "/callbacks/%2e%2e/admin/login/"):
         assert outsider.get(path).status_code == 403
 
@@ -144,6 +145,7 @@ def test_nginx_shows_outsiders_only_what_is_public_and_logs_no_secret(site):
 
     logged = "".join(path.read_text() for path in site.logs.glob("*.log"))
     assert '"/callbacks/[hidden]" 413' in logged
+    assert {line.split()[0] for line in logged.splitlines() if '"/l/' in line} == {"-"}
     for secret in (inbound.split("/")[3], "token", "Abcdefgh23", "Confidential", "4791234567"):
         assert secret not in logged
 

@@ -23,6 +23,7 @@ from campaigns.models import (
     RejectedRow,
     SandboxSuppression,
     Segment,
+    TrackedLink,
     Webhook,
     WorkingCopy,
 )
@@ -92,6 +93,12 @@ def history(desk, account, admin_user):
     mms.awaited_files.create(name="Zebrafish.jpg", url="", due_at=None)
     SandboxSuppression.objects.create(address=KARI, kind="opted_out")
     OptOutLink.objects.create(code="Abcdefgh23", address=KARI, sender="Acme")
+    url = f"https://example.com/?phone={KARI[1:]}"
+    link = TrackedLink.objects.create(key="single", url=url, target=url)
+    hers = campaign.messages.get(address=KARI)
+    link.codes.create(code="Abcdefgh23", message=hers, values={"name": "Nordmann"})
+    link.codes.create(code="Bcdefghi34", values={"parent": "406 12 345"})
+    link.clicks.create(message=hers)
     mms.files.create(
         file=ContentFile(b"Zebrafish", "a"), name="a.txt", content_type="text/plain", size=9
     )

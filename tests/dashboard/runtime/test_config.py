@@ -127,3 +127,26 @@ def test_the_default_data_folder_is_the_users_own_or_for_root_the_systems(monkey
     assert default_path().is_relative_to(tmp_path)
     monkeypatch.setattr("os.geteuid", lambda: 0)
     assert str(default_path()) == "/var/lib/smsdesk"
+
+
+@pytest.mark.parametrize(
+    ("given", "url", "host"),
+    [
+        ("", "https://sms.example.com", ""),
+        ("https://Go.example.com/", "https://go.example.com", "go.example.com"),
+        ("http://sms.example.com:8080", "http://sms.example.com:8080", ""),
+    ],
+)
+def test_a_link_url_has_a_host_of_its_own_unless_it_is_the_public_one(load, given, url, host):
+    found = load(PUBLIC_URL="https://sms.example.com", LINK_URL=given)
+
+    assert (found["LINK_URL"], found["LINK_HOST"]) == (url, host)
+    assert {host or "sms.example.com", "sms.example.com"} <= set(found["ALLOWED_HOSTS"])
+
+
+@pytest.mark.parametrize(
+    "url", ["go.example.com", "https://example.com/go", "https://blå.no", "https://:key@x.no"]
+)
+def test_a_link_url_that_could_not_work_stops_the_start(load, url):
+    with pytest.raises(StartupError, match="LINK_URL must be"):
+        load(LINK_URL=url)
