@@ -34,7 +34,7 @@ def has_dead_links(account: Account) -> bool:
     """Whether its texts leave this machine, while links to smsdesk work nowhere else."""
     gateway = account.settings.get("endpoint") or f"//{account.settings.get('host', '')}"
     is_simulated = account.is_sandbox or _is_this_machine(gateway)
-    return _is_this_machine(settings.PUBLIC_URL) and not is_simulated
+    return _is_this_machine(settings.LINK_URL) and not is_simulated
 
 
 def advice(account: Account) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from campaigns.content.placeholders import Template
 from campaigns.content.stored import Maker, maker
+from campaigns.content.tracked_links import Tracking
 from campaigns.models import Campaign
 from providers.content import Capability, Price
 
@@ -20,6 +21,7 @@ class Features:
     price: Price | None = None
     send_at: datetime | None = None
     is_marketing: bool = False
+    tracking: Tracking | None = None
 
     @classmethod
     def of(cls, campaign: Campaign) -> "Features":
@@ -29,6 +31,7 @@ class Features:
             Price(campaign.price, campaign.currency) if campaign.price else None,
             campaign.start_at if campaign.waits_at_gateway else None,
             not campaign.is_service,
+            Tracking(campaign.pk, campaign.link_tags) if campaign.track_links else None,
         )
 
     @classmethod
@@ -40,7 +43,10 @@ class Features:
         return cls(values["content"], values["options"], price)
 
     def stored(self) -> dict[str, Any] | None:
-        """For a message outside any campaign, which goes at once and is not marketing."""
+        """For a message outside any campaign, which goes at once and is not marketing.
+
+        Its text has its short links already.
+        """
         if not (self.content or self.options or self.price):
             return None
         return {

@@ -1,49 +1,42 @@
 """The link behind `{{opt_out_link}}`: making it, reading it, and what it does."""
 
 import hashlib
-import hmac
-import string
 from dataclasses import dataclass
-from functools import cached_property
 
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
-from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 
 from campaigns.contacts import consent
-from campaigns.content import unsubscribing
-from campaigns.content.personal_links import PersonalLink
+from campaigns.content.personal_links import ALPHABET, LENGTH, SAMPLE, Coder, Kind, PersonalLink
 from campaigns.content.placeholders import OPT_OUT_KEY, Url
 from campaigns.models import OptOutLink, Suppression
 from campaigns.models.consent import Source
 from providers.models import Account
 
 PATH = "/u/"
-# Without those that look alike, for someone who types the link. That leaves 58 bits.
-ALPHABET = "".join(each for each in string.ascii_letters + string.digits if each not in "0O1lI")
-LENGTH = 10
 OPTED_OUT = Suppression.Kind.OPTED_OUT
 
+STORE = """
+    INSERT INTO campaigns_optoutlink (code, address, sender, is_sandbox)
+    SELECT * FROM json_to_recordset(%(opt_outs)s::json) AS given (
+        code text, address text, sender text, is_sandbox boolean
+    )
+    ON CONFLICT DO NOTHING
+"""
+KIND = Kind(PATH, (STORE,), "opt_outs")
 
-class Maker:
-    """Gives the same link for the same address and sender, so a preview needs no row."""
 
-    def __init__(self, is_sandbox: bool) -> None:
-        self._is_sandbox = is_sandbox
+def link(coder: Coder, address: str, sender: str, *, is_sandbox: bool) -> PersonalLink:
+    """Always the same for the same address and sender."""
+    code = coder.code("opt-out link", is_sandbox, address, sender)
+    row = {"code": code, "address": address, "sender": sender, "is_sandbox": is_sandbox}
+    return PersonalLink(KIND, OPT_OUT_KEY, Url(KIND.url(code)), row)
 
-    def link(self, address: str, sender: str) -> PersonalLink:
-        about = f"opt-out link\0{self._is_sandbox}\0{address}\0{sender}"
-        number, code = int.from_bytes(hmac.digest(self._key, about.encode(), "sha256")), ""
-        for _ in range(LENGTH):
-            number, place = divmod(number, len(ALPHABET))
-            code += ALPHABET[place]
-        row = OptOutLink(code=code, address=address, sender=sender, is_sandbox=self._is_sandbox)
-        return PersonalLink(OPT_OUT_KEY, Url(settings.PUBLIC_URL + PATH + code), row)
 
-    @cached_property
-    def _key(self) -> bytes:
-        return unsubscribing.stored_key()
+def sample() -> PersonalLink:
+    """For previews, where an operator could open it."""
+    return PersonalLink(KIND, OPT_OUT_KEY, Url(KIND.url(SAMPLE)), {})
 
 
 @dataclass(frozen=True)

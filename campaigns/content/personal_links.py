@@ -1,29 +1,75 @@
 """Short links that are made for one recipient, and need a row before they can be opened."""
 
+import hmac
+import string
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from django.db.models import Model
+from django.conf import settings
 
-from campaigns.content.placeholders import Url
+from campaigns.base import sql
+from campaigns.content import unsubscribing
+
+# Without those that look alike, for someone who types the link. That leaves 58 bits.
+ALPHABET = "".join(each for each in string.ascii_letters + string.digits if each not in "0O1lI")
+LENGTH = 10
+# The code in every preview. No real code has an "l".
+SAMPLE = "SampleLink"
+
+
+class Kind(NamedTuple):
+    path: str
+    # The statements that store such links, and their one parameter, which is the rows as JSON.
+    statements: tuple[str, ...]
+    parameter: str
+
+    def url(self, code: str) -> str:
+        return f"{settings.LINK_URL}{self.path}{code}"
 
 
 class PersonalLink(NamedTuple):
+    kind: Kind
     key: str  # of the placeholder that it fills
-    url: Url
-    row: Model  # unsaved, with the code as its primary key
+    url: str
+    row: Mapping[str, Any]  # with its `code`
+
+
+class Coder:
+    """Gives the same code for the same facts, so a retry needs no look-up."""
+
+    def code(self, *facts: object) -> str:
+        about = "\0".join(map(str, facts)).encode()
+        number, code = int.from_bytes(hmac.digest(self._key, about, "sha256")), ""
+        for _ in range(LENGTH):
+            number, place = divmod(number, len(ALPHABET))
+            code += ALPHABET[place]
+        return code
+
+    @cached_property
+    def _key(self) -> bytes:
+        return unsubscribing.stored_key()
 
 
 def as_values(links: Iterable[PersonalLink]) -> dict[str, str]:
     return {link.key: link.url for link in links}
 
 
-def store(links: Iterable[PersonalLink]) -> None:
-    """One statement for each kind of link. A link that is stored already stays as it is."""
-    rows: dict[type[Model], list[Model]] = defaultdict(list)
+def storing(
+    links: Iterable[tuple[int | None, PersonalLink]],
+) -> tuple[list[str], dict[str, str]]:
+    """The statements that store these links, each given with its message, and their parameters."""
+    rows: dict[Kind, list[dict[str, Any]]] = defaultdict(list)
     # In one agreed order, so that two groups that overlap cannot deadlock.
-    for link in sorted(links, key=lambda link: link.url):
-        rows[type(link.row)].append(link.row)
-    for model, unsaved in rows.items():
-        model._default_manager.bulk_create(unsaved, ignore_conflicts=True)
+    for message_id, link in sorted(links, key=lambda each: each[1].url):
+        rows[link.kind].append({**link.row, "message": message_id})
+    statements = [statement for kind in rows for statement in kind.statements]
+    return statements, {kind.parameter: sql.records(each) for kind, each in rows.items()}
+
+
+def store(links: Iterable[PersonalLink], message_id: int | None) -> None:
+    """Without a message, their clicks do not count."""
+    statements, params = storing((message_id, link) for link in links)
+    if statements:
+        sql.query(";".join(statements), params)

@@ -28,6 +28,10 @@ OPT_OUT_KEY = "opt_out_link"
 # What may stand right before and right after a link, for a phone to see where it starts and ends.
 CLEAR_BEFORE = re.compile(r"""(?:^|\s)(?:[^\s./@]*:|[(\["'“«]?)\Z""")
 CLEAR_AFTER = re.compile(r"""[.,;:!?)\]"'”»]*(?:\s|\Z)""")
+# Punctuation that a phone would take into the path of a link, because of what follows it.
+RUNS_ON = re.compile(r"[!-/:-@\[-`{-~]*+(?=\w|\0)", re.ASCII)
+# Starts the key of a short link's placeholder. No field's key has a space.
+SHORT_LINK_KEY = "short link "
 
 
 class MissingField(Exception):
@@ -45,10 +49,14 @@ class Placeholder:
     key: str
     fallback: str | None
 
+    def __str__(self) -> str:
+        return "{{" + self.key + ("" if self.fallback is None else f"|{self.fallback}") + "}}"
+
 
 class Template:
     def __init__(self, text: str, *, is_html: bool = False) -> None:
         self._is_html = is_html
+        self._fixed: Mapping[str, str] = {}
         pieces = PLACEHOLDER.split(with_plain_line_ends(text))
         self._literals: list[str] = pieces[0::3]
         self.placeholders = [
@@ -68,9 +76,12 @@ class Template:
 
     def filled(self, values: Mapping[str, str]) -> "Template":
         """With one person's values, and the opt-out link left open for whoever gets the text."""
-        gap = "\0"  # No stored text can have one.
-        link = values.get(OPT_OUT_KEY) or Url(gap)
-        return self._around_opt_out_links(self.render({**values, OPT_OUT_KEY: link}).split(gap))
+        template = Template("", is_html=self._is_html)
+        template._literals, template.placeholders = self._literals, self.placeholders
+        own_link = values.get(OPT_OUT_KEY)
+        fixed = self.values_from({**values, OPT_OUT_KEY: own_link or "open"})
+        template._fixed = {key: fixed[key] for key in fixed if own_link or key != OPT_OUT_KEY}
+        return template
 
     @classmethod
     def _around_opt_out_links(cls, pieces: Sequence[str]) -> "Template":
@@ -81,7 +92,7 @@ class Template:
 
     @cached_property
     def has_opt_out_link(self) -> bool:
-        return OPT_OUT_KEY in self.keys
+        return OPT_OUT_KEY in self.keys and OPT_OUT_KEY not in self._fixed
 
     @property
     def keys(self) -> list[str]:
@@ -95,9 +106,60 @@ class Template:
             position
             for link in LINK.finditer(outline)
             for position in range(*(outline.count("\0", 0, end) for end in link.span()))
+            if not self.placeholders[position].key.startswith(SHORT_LINK_KEY)
         }
 
+    @cached_property
+    def written(self) -> str:
+        """Of a URL, a text that reads as this template."""
+        pieces = [each.replace("{", "%7B").replace("}", "%7D") for each in self._literals]
+        return pieces[0] + "".join(map("{}{}".format, self.placeholders, pieces[1:]))
+
+    def outline(self, mark: str, but: Mapping[str, str]) -> str:
+        """With one character for each placeholder: `mark`, unless `but` has one for its key."""
+        marks = (but.get(each.key, mark) for each in self.placeholders)
+        return self._literals[0] + "".join(map("{}{}".format, marks, self._literals[1:]))
+
+    def with_links_at(
+        self, spans: Sequence[tuple[int, int]]
+    ) -> tuple["Template", dict[str, "Template"]]:
+        """With a placeholder for each of these stretches of its outline, and what each replaced."""
+        items: list[str | Placeholder] = list(self._literals[0])
+        for placeholder, literal in zip(self.placeholders, self._literals[1:], strict=True):
+            items += [placeholder, *literal]
+        outline, cut = self.outline("\0", but={}), {}
+        for start, end in reversed(spans):
+            link = self._of(items[start:end])
+            key = SHORT_LINK_KEY + link.written
+            cut[key] = link
+            if runs_on := RUNS_ON.match(outline, end):
+                items.insert(runs_on.end(), " ")
+            items[start:end] = [Placeholder(key, None)]
+        return self._of(items), dict(reversed(cut.items()))
+
+    def _of(self, items: Sequence[str | Placeholder]) -> "Template":
+        template = Template("")
+        template._fixed = self._fixed
+        for item in items:
+            if isinstance(item, str):
+                template._literals[-1] += item
+            else:
+                template.placeholders.append(item)
+                template._literals.append("")
+        return template
+
+    def values_from(self, values: Mapping[str, str]) -> dict[str, str]:
+        """Those that it needs. Raises `MissingField` as `render` would."""
+        needed = {}
+        for each in self.placeholders:
+            needed[each.key] = self._fixed.get(each.key, values.get(each.key) or "")
+            if each.fallback is None and not as_seen(needed[each.key]):
+                raise MissingField(each.key)
+        return needed
+
     def render(self, values: Mapping[str, str]) -> str:
+        if self._fixed:
+            values = {**values, **self._fixed}
         text, urls = self._literals[0], []
         for position, placeholder in enumerate(self.placeholders):
             given = values.get(placeholder.key) or ""

@@ -1,27 +1,44 @@
-"""The web addresses that an operator writes in a text."""
+"""From a web address as an operator wrote it to where a browser is sent."""
 
 import re
 from collections.abc import Mapping
 from urllib.parse import parse_qsl, quote, urlencode
 
+import idna
 from django.utils.encoding import iri_to_uri
 
 from campaigns.base.text import as_seen
 from campaigns.contacts.fields import field_key
 from campaigns.content.placeholders import PLACEHOLDER
 
+PARTS = re.compile(r"(https?://)?([^/?#]*@)?([^/?#:]*)(.*)", re.IGNORECASE | re.DOTALL)
 
-def complete(written: str, values: Mapping[str, str], tags: Mapping[str, str]) -> str:
-    """The address to send a browser to. A value that has been erased leaves its place empty."""
+
+def filled(written: str, values: Mapping[str, str]) -> str:
+    """A value that has been erased leaves its place empty."""
 
     def fill(found: re.Match[str]) -> str:
         value = as_seen(values.get(field_key(found[1])) or "") or (found[2] or "").strip()
         return quote(value, safe="@")
 
-    url = PLACEHOLDER.sub(fill, written)
-    if not re.match("https?://", url, re.IGNORECASE):
-        url = f"https://{url}"
+    return PLACEHOLDER.sub(fill, written)
+
+
+def complete(written: str, values: Mapping[str, str], tags: Mapping[str, str]) -> str:
+    """With its values, scheme and tags, in ASCII."""
+    parts = PARTS.fullmatch(filled(written, values))
+    assert parts
+    scheme, user, host, rest = parts.groups("")
+    url = f"{scheme.lower() or 'https://'}{user}{ascii_host(host)}{rest}"
     return iri_to_uri(_tagged(url, tags))
+
+
+def ascii_host(host: str) -> str:
+    """One that IDNA refuses is left for the browser to judge."""
+    try:
+        return host if host.isascii() else idna.encode(host, uts46=True).decode()
+    except idna.IDNAError:
+        return host
 
 
 def _tagged(url: str, tags: Mapping[str, str]) -> str:

@@ -95,7 +95,7 @@ def _likely_reply(keyword: Keyword) -> Outgoing:
     assert example
     to = phonenumbers.format_number(example, phonenumbers.PhoneNumberFormat.E164)
     latest = InboundMessage.objects.filter(account=keyword.account).order_by("id").last()
-    link = opt_out_links.Maker(keyword.account.is_sandbox).link(to, keyword.short_code)
+    link = opt_out_links.sample()
     return Outgoing(
         to,
         keyword.short_code,

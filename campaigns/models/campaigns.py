@@ -20,6 +20,7 @@ from providers.models import Account
 
 # The kinds of content that go in place of a text.
 WITHOUT_TEXT = (Capability.BINARY, Capability.VCARD)
+LONGEST_TAG = 100
 
 
 def installation_zone() -> str:
@@ -201,6 +202,7 @@ class Campaign(models.Model):
             raise ValidationError({"time_zone": _("Give a time zone like Europe/Oslo.")})
         self.check_times()
         self.check_choices()
+        self._check_link_tags()
 
     def check_choices(self) -> None:
         """Raise for choices that do not go together."""
@@ -224,6 +226,19 @@ class Campaign(models.Model):
             )
         if problems:
             raise ValidationError(problems)
+
+    def _check_link_tags(self) -> None:
+        for name, value in self.link_tags.items():
+            if not re.fullmatch("utm_[a-z_]{1,30}", name):
+                problem = _("“%s” is not a tag. Write it like utm_source.") % name
+            elif not (value.strip() and value.isprintable() and len(value) <= LONGEST_TAG):
+                problem = _("Give %(tag)s one line of up to %(most)d characters.") % {
+                    "tag": name,
+                    "most": LONGEST_TAG,
+                }
+            else:
+                continue
+            raise ValidationError(problem)
 
     def _has_media(self) -> bool:
         return self.content_kind == Capability.MMS and bool(self.content.get("attachments"))

@@ -31,7 +31,10 @@ class TrackedLink(models.Model):
 
     # A hash of the campaign, URL and tags, by which sending finds it even if the campaign is None.
     key = models.CharField(max_length=32, db_collation="C", unique=True)
-    campaign = models.ForeignKey(Campaign, models.SET_NULL, null=True, related_name="links")
+    # A constraint would have the claim, which holds messages, wait for the campaign's lock.
+    campaign = models.ForeignKey(
+        Campaign, models.SET_NULL, null=True, related_name="links", db_constraint=False
+    )
     # As the operator wrote it. It may have placeholders, and may lack its scheme.
     url = models.TextField()
     # Where it leads, in the same form: `url`, until an operator corrects it.

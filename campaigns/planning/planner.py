@@ -1,7 +1,7 @@
 """What one recipient gets, and by which account. The pre-flight and the sender both ask here."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 from campaigns.accounts import health, reachability
 from campaigns.base.text import as_seen
 from campaigns.contacts import restrictions
-from campaigns.content import opt_out_links, personal_links
+from campaigns.content import opt_out_links, personal_links, tracked_links
 from campaigns.content.features import PLAIN, Features
-from campaigns.content.personal_links import PersonalLink
+from campaigns.content.personal_links import Coder, PersonalLink
 from campaigns.content.placeholders import OPT_OUT_KEY, MissingField, Template
 from campaigns.models import Message
 from campaigns.planning.contexts import LatestContexts
@@ -54,14 +54,23 @@ class LoadedAccount:
     config: Config
     interface: Interface
     healthy: bool
-    # None if its recipients could not open a link to smsdesk.
-    link_maker: opt_out_links.Maker | None = field(compare=False)
+    has_dead_links: bool  # its recipients could not open a link to smsdesk
+    coder: Coder = field(default_factory=Coder, compare=False)
 
     @classmethod
     def of(cls, account: Account) -> "LoadedAccount":
         is_dead = reachability.has_dead_links(account)
-        maker = None if is_dead else opt_out_links.Maker(account.is_sandbox)
-        return cls(account, account.config(), account.interface, health.is_healthy(account), maker)
+        return cls(
+            account, account.config(), account.interface, health.is_healthy(account), is_dead
+        )
+
+
+class Saving(NamedTuple):
+    """What short links take off a message. Below zero where they are the longer."""
+
+    characters: int
+    parts: int
+    long_text: str
 
 
 class Plan(NamedTuple):
@@ -70,6 +79,7 @@ class Plan(NamedTuple):
     layout: Layout
     cost: Decimal | None  # in the account's currency. None if it has no price for this
     links: Sequence[PersonalLink] = ()  # to be stored before the message leaves
+    saving: Saving | None = None  # only in a preview of a message that has short links
 
     @property
     def parts(self) -> int:
@@ -99,10 +109,12 @@ def plan(
     features: Features = PLAIN,
     in_reply_to: Mapping[str, str] = NOTHING,
     is_texted_enough: bool = False,
+    seed: str = "",
 ) -> Plan:
     """Choose the first healthy account that can carry the message, or else one to wait for.
 
-    `is_texted_enough` is what the campaign's `FrequencyCap` says of the recipient.
+    `is_texted_enough` is what the campaign's `FrequencyCap` says of the recipient. `seed` tells
+    the message from all others, and is the same on a retry. Without one, its links are samples.
     """
     if recipient.restrictions and kind != Message.Kind.CONFIRMATION:
         _check_consent(recipient, candidates, kind, features)
@@ -111,9 +123,16 @@ def plan(
     to = recipient.email if features.is_email else recipient.address
     if not to:
         raise LeftOut(Reason.MISSING_FIELD, _("The contact has no e-mail address."))
-    links: Sequence[PersonalLink] = ()
+    links: list[PersonalLink] = []
     if features.has_opt_out_link or (isinstance(text, Template) and text.has_opt_out_link):
-        links = _opt_out_links(recipient, to, sender, candidates, features)
+        links = _opt_out_links(recipient, to, sender, candidates, features, seed)
+    long_text = None
+    if isinstance(text, Template) and (
+        short := _short_links(text, recipient, candidates, features, seed)
+    ):
+        if not seed:
+            long_text = _personalise(text, features, recipient, candidates, links)[0]
+        text, links = tracked_links.shortened(text).template, links + short
     text, content = _personalise(text, features, recipient, candidates, links)
 
     waiting: Plan | None = None
@@ -148,7 +167,8 @@ def plan(
             refusal = refusal or LeftOut(Reason.ACCOUNT_LIMIT, problem % account)
             continue
         cost = None if price is None else price * layout.parts
-        option = Plan(via, message, layout, cost, links)
+        saving = None if long_text is None else _saving(via, message, layout, long_text)
+        option = Plan(via, message, layout, cost, links, saving)
         if via.healthy:
             return option
         waiting = waiting or option
@@ -179,22 +199,49 @@ def _opt_out_links(
     sender: str,
     candidates: Sequence[LoadedAccount],
     features: Features,
+    seed: str,
 ) -> list[PersonalLink]:
     """The recipient's link, or none if the contact has a field of that name."""
     if as_seen(recipient.fields.get(OPT_OUT_KEY) or ""):
         return []
     if not candidates:
         raise LeftOut(Reason.NO_ROUTE)
-    makers = [via.link_maker for via in candidates if via.link_maker]
-    if len(makers) < len(candidates):
+    if any(via.has_dead_links for via in candidates):
         problem = _(
             "{{opt_out_link}} would lead to %s, which no phone can open. Have PUBLIC_URL set to "
             "smsdesk's public address, or take the link out."
         )
-        raise LeftOut(Reason.INVALID_CONTENT, problem % settings.PUBLIC_URL)
+        raise LeftOut(Reason.INVALID_CONTENT, problem % settings.LINK_URL)
+    if not seed:
+        return [opt_out_links.sample()]
     if features.is_email:
         to, sender = to.lower(), features.content["from_address"]
-    return [makers[0].link(to, sender)]
+    first = candidates[0]
+    return [opt_out_links.link(first.coder, to, sender, is_sandbox=first.account.is_sandbox)]
+
+
+def _short_links(
+    text: Template,
+    recipient: Recipient,
+    candidates: Sequence[LoadedAccount],
+    features: Features,
+    seed: str,
+) -> list[PersonalLink]:
+    if not (features.tracking and candidates):
+        return []
+    try:
+        return features.tracking.links(text, recipient.values(), candidates[0].coder, seed)
+    except MissingField as missing:
+        raise _lacking(missing) from None
+
+
+def _saving(via: LoadedAccount, message: Outgoing, layout: Layout, long_text: str) -> Saving:
+    try:
+        parts = via.interface.carry(via.config, replace(message, text=long_text)).parts
+    except CannotCarry:
+        # It would not have gone at all, so there is no bill to compare with.
+        parts = layout.parts
+    return Saving(len(long_text) - len(message.text), parts - layout.parts, long_text)
 
 
 def _personalise(
@@ -214,8 +261,12 @@ def _personalise(
             return make(text, values)
         return text if isinstance(text, str) else text.render(values), None
     except MissingField as missing:
-        detail = _("The contact has no value for {{%(key)s}}.") % {"key": missing.args[0]}
-        raise LeftOut(Reason.MISSING_FIELD, detail) from None
+        raise _lacking(missing) from None
+
+
+def _lacking(missing: MissingField) -> LeftOut:
+    detail = _("The contact has no value for {{%(key)s}}.") % {"key": missing.args[0]}
+    return LeftOut(Reason.MISSING_FIELD, detail)
 
 
 def _latest_context(recipient: Recipient, to: str, account: Account) -> Mapping[str, str]:

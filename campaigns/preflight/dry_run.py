@@ -36,6 +36,9 @@ class Share:
     recipients: int = 0
     parts: int = 0
     requests: float = 0
+    # By short links.
+    saved_characters: int = 0
+    saved_parts: int = 0
 
 
 @dataclass(slots=True)
@@ -190,6 +193,9 @@ def tally(
             share = shares[key] = Share(*key, group.zone)
         share.recipients += 1
         share.parts += planned.parts
+        if planned.saving:
+            share.saved_characters += planned.saving.characters
+            share.saved_parts += planned.saving.parts
         share.requests += _requests(planned, batches)
     result.shares = list(shares.values())
     result.recipients = sum(share.recipients for share in result.shares)

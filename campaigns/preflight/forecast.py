@@ -46,6 +46,14 @@ class Bill(NamedTuple):
         return sum(costs, Decimal()) if costs else None
 
 
+class LinkSavings(NamedTuple):
+    """What short links save in all. Below zero where they cost."""
+
+    characters: int
+    parts: int
+    costs: dict[str, Decimal]  # by currency, where there is a price
+
+
 @dataclass(frozen=True)
 class Forecast:
     campaign: Campaign
@@ -77,6 +85,18 @@ class Forecast:
         lines = (line for bill in self.bills for line in bill.lines)
         priced = sum(line.recipients for line in lines if line.cost is not None)
         return max(self.preflight.recipients - priced, 0)
+
+    @cached_property
+    def link_savings(self) -> LinkSavings | None:
+        if not self.campaign.track_links:
+            return None
+        shares, costs = self.preflight.shares, dict.fromkeys(self.costs, Decimal())
+        for share in shares:
+            account = self.accounts[share.account_id]
+            if price := account.price_in(share.country, self.campaign.content_kind):
+                costs[account.currency] += price * share.saved_parts
+        characters = sum(share.saved_characters for share in shares)
+        return LinkSavings(characters, sum(share.saved_parts for share in shares), costs)
 
     @property
     def exceeds_cap(self) -> bool:
@@ -123,7 +143,7 @@ class Forecast:
 
     def as_json(self) -> dict[str, Any]:
         """Scripts rely on these names."""
-        campaign, result = self.campaign, self.preflight
+        campaign, result, saved = self.campaign, self.preflight, self.link_savings
         premium = {
             "price": money.exact(campaign.price),
             "currency": campaign.currency,
@@ -148,6 +168,12 @@ class Forecast:
             "cost_cap": money.exact(campaign.cost_cap),
             "exceeds_cost_cap": self.exceeds_cap,
             "premium": premium if campaign.price else None,
+            "link_savings": saved
+            and {
+                "characters": saved.characters,
+                "parts": saved.parts,
+                "cost": {currency: money.exact(cost) for currency, cost in saved.costs.items()},
+            },
             "estimated_seconds": self.seconds,
             "warnings": [
                 {

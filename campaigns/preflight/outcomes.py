@@ -99,7 +99,8 @@ class Outcomes:
             )
         except LeftOut as why:
             return Outcome(pk, recipient, Group(country, why.reason.value), detail=why.detail)
-        has_got_it = not is_later and self._recent.include(planned.message.to, planned.message.text)
+        text = planned.saving.long_text if planned.saving else planned.message.text
+        has_got_it = not is_later and self._recent.include(planned.message.to, text)
         group = Group(country, "", planned.via.account.pk, self._zone(recipient), has_got_it)
         return Outcome(pk, recipient, group, planned)
 

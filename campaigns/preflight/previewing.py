@@ -64,6 +64,9 @@ class Preview:
             borrowed.pop(OPT_OUT_KEY, None)
         content = {**features.content, BORROWED: borrowed} if borrowed else features.content
         features = replace(features, content=content, price=None, send_at=None, is_marketing=False)
+        if features.tracking:
+            # Its links are its own, and stay out of the campaign's report.
+            features = replace(features, tracking=replace(features.tracking, campaign_id=None))
         return single.send_as(
             user, self.accounts[0], address, self.campaign.sender, text, Message.Kind.TEST, features
         )

@@ -8,12 +8,13 @@ from django.db.models import Q
 from django.utils import timezone
 
 from campaigns.base import sql
+from campaigns.content import tracked_links
 from campaigns.delivery.explanations import listed_code, may_have_arrived
 from campaigns.models import Campaign, Message
 from providers.models import Account
 
 PERIOD = timedelta(days=1)
-PERSONAL_LINK = re.compile(r"/(?:u|unsubscribe)/[\w:=-]+")
+PERSONAL_LINK = re.compile(r"(?:https?://[^\s/]+)?/(?:u|unsubscribe)/[\w:=-]+")
 
 # The index on (address, campaign) passes over a person's older campaigns. OFFSET keeps the planner
 # from reading whole campaigns instead. Single messages are looked up once for all the addresses, as
@@ -61,7 +62,10 @@ class RecentTexts:
         """Fetch these people's texts, in place of those fetched before."""
         self._texts = {}
         rows = sql.query(TEXTS, self._params | {"addresses": list(addresses)})
-        for address, text, status, reason, account_id, table, code in rows:
+        texts = tracked_links.spelt_out(row[1] for row in rows)
+        for text, (address, _, status, reason, account_id, table, code) in zip(
+            texts, rows, strict=True
+        ):
             if status == Message.Status.FAILED:
                 listed = listed_code(self._providers[account_id], table, code)
                 if not may_have_arrived(reason, listed):
@@ -74,4 +78,5 @@ class RecentTexts:
 
 
 def _comparable(text: str) -> str:
-    return " ".join(PERSONAL_LINK.sub("", text).split())
+    """Without spaces, as a personal link may have had one put after it."""
+    return "".join(PERSONAL_LINK.sub("", text).split())

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_http_methods
 from campaigns.contacts import organisation
 from campaigns.contacts.numbers import country_of
 from campaigns.content import opt_out_links
+from campaigns.content.personal_links import SAMPLE
 from campaigns.public import guessing, languages
 
 POLICY = (
@@ -26,7 +27,10 @@ PUNCTUATION = ".,;:!?)]'\"’”»…/ "
 @require_http_methods(["GET", "HEAD", "POST"])
 def opt_out(request: HttpRequest, code: str) -> HttpResponse:
     """Phones and scanners fetch every link, so only the button acts."""
-    holder = opt_out_links.holder_of(code.rstrip(PUNCTUATION))
+    code = code.rstrip(PUNCTUATION)
+    if code == SAMPLE:
+        return _page(request, "sample")
+    holder = opt_out_links.holder_of(code)
     if holder is None:
         return wrong_code(request)
     is_undoing = "undo" in request.POST

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from django.db import transaction
@@ -17,6 +17,7 @@ from campaigns.base import sql
 from campaigns.billing import charging, limits, spending
 from campaigns.content import personal_links
 from campaigns.content.features import PLAIN, Features
+from campaigns.content.personal_links import PersonalLink
 from campaigns.content.placeholders import Template
 from campaigns.delivery import attempts
 from campaigns.models import Campaign, Message
@@ -40,6 +41,9 @@ UNREAD_WAIT = timedelta(seconds=0.5)
 
 # The position before the first message of a queue.
 START = ("-infinity", 0)
+
+# An automation's step is read, and searched for URLs, once for all its messages.
+_template = lru_cache(maxsize=64)(Template)
 
 
 @dataclass
@@ -231,6 +235,8 @@ def _plan(
     is_texted_enough: bool,
     candidates: Sequence[LoadedAccount],
 ) -> Plan:
+    # After a restore, an id can come again for someone else.
+    seed = f"{row.id} {row.phone}"
     if not (queue.campaign and queue.template):
         return plan(
             row.recipient(),
@@ -240,11 +246,12 @@ def _plan(
             row.kind,
             features=Features.read(json.loads(row.extras or "null")),
             in_reply_to=json.loads(row.context or "{}"),
+            seed=seed,
         )
     if row.gone:
         raise LeftOut(Reason(row.gone))
     recipient = row.recipient(contexts)
-    text = Template(row.own_text) if row.own_text else queue.template
+    text = _template(row.own_text) if row.own_text else queue.template
     return plan(
         recipient,
         queue.campaign.sender,
@@ -252,6 +259,7 @@ def _plan(
         candidates,
         features=queue.features,
         is_texted_enough=is_texted_enough,
+        seed=seed,
     )
 
 
@@ -289,7 +297,8 @@ def _next_look(via: LoadedAccount) -> datetime:
 
 def _store(queue: MessageQueue, claims: list[Claim], plans: list[Plan]) -> None:
     messages, prices = [], {}
-    for each, (_, message, layout, cost, _links) in zip(claims, plans, strict=True):
+    links: list[tuple[int, PersonalLink]] = []
+    for each, (_, message, layout, cost, own_links, _saving) in zip(claims, plans, strict=True):
         parts = layout.parts
         messages.append(
             {
@@ -301,12 +310,15 @@ def _store(queue: MessageQueue, claims: list[Claim], plans: list[Plan]) -> None:
                 "refs": " ".join([submission.reference for submission in each.submissions]),
             }
         )
+        links += [(each.message_id, link) for link in own_links]
         if message.price:
             prices[each.message_id] = message.price
     account, campaign = queue.via.account, queue.campaign
+    store_links, link_rows = personal_links.storing(links)
     sql.query_by_index(
-        [attempts.CLAIM],
+        [attempts.CLAIM, *store_links],
         {
+            **link_rows,
             "account": account.pk,
             "currency": account.currency,
             # A single message has had these since it was queued.
@@ -315,6 +327,5 @@ def _store(queue: MessageQueue, claims: list[Claim], plans: list[Plan]) -> None:
             "messages": sql.records(messages),
         },
     )
-    personal_links.store(link for planned in plans for link in planned.links)
     if prices:
         charging.open_charges(prices)

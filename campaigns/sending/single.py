@@ -1,5 +1,8 @@
 """Messages outside any campaign: tests, replies and answers to keywords."""
 
+from collections.abc import Sequence
+from uuid import uuid4
+
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -8,8 +11,9 @@ from campaigns.base.queues import wake
 from campaigns.billing import limits
 from campaigns.contacts import restrictions
 from campaigns.contacts.numbers import country_of
-from campaigns.content import personal_links
+from campaigns.content import personal_links, tracked_links
 from campaigns.content.features import PLAIN, Features
+from campaigns.content.personal_links import PersonalLink
 from campaigns.content.placeholders import Template
 from campaigns.delivery.explanations import of_message
 from campaigns.models import Contact, InboundMessage, Message
@@ -46,19 +50,23 @@ def send(
         extras=features.stored(),
         content_kind=features.content_kind,
     )
+    links: Sequence[PersonalLink] = ()
     try:
-        planned = _plan(account, recipient, sender, text, kind, in_reply_to, features)
+        planned = _plan(account, recipient, sender, text, kind, in_reply_to, features, uuid4().hex)
         if account.has_limits:
             _check_room(planned, kind, in_reply_to)
             message.parts = planned.parts  # by which it counts while it is queued
         links = planned.links
-        # The text is final from here on, so the claim will not know that it has links.
-        personal_links.store(links)
+        if features.tracking:
+            text = tracked_links.shortened(text).template
         message.text = text.render(recipient.values() | personal_links.as_values(links))
     except LeftOut as left_out:
         message.status, message.due_at = Message.Status.SKIPPED, None
         message.reason, message.detail = left_out.reason, left_out.detail
-    message.save()
+    with transaction.atomic(savepoint=False):
+        message.save()
+        # The text is final from here on, so the claim will not know that it has links.
+        personal_links.store(links, None if kind == Message.Kind.TEST else message.pk)
     wake("sending", send_by_account, account.pk, at_front=True)
     return message
 
@@ -157,8 +165,11 @@ def _plan(
     kind: Message.Kind,
     inbound: InboundMessage | None,
     features: Features,
+    seed: str = "",
 ) -> Plan:
     # What one account's gateway wants back means nothing to another.
     context = inbound.context if inbound and inbound.account_id == account.pk else {}
     candidates = [LoadedAccount.of(account)]
-    return plan(recipient, sender, text, candidates, kind, features=features, in_reply_to=context)
+    return plan(
+        recipient, sender, text, candidates, kind, features=features, in_reply_to=context, seed=seed
+    )

@@ -35,7 +35,7 @@ CHANGE = "campaigns.change_campaign"
 # What `create` and `edit` take, beside accounts. Rows have their own times, and are plain texts.
 FIELDS = frozenset(
     {"name", "sender", "text", "time_zone", "is_service", "cost_cap", "options", "resends"}
-    | {"opens", "closes", "weekdays", "pace"}
+    | {"opens", "closes", "weekdays", "pace", "track_links", "link_tags"}
 )
 REVIEW_LIFE = timedelta(minutes=10)
 

@@ -2,10 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from django import template
+from django.contrib.humanize.templatetags.humanize import intcomma
 from django.core.exceptions import ValidationError
+from django.utils.translation import ngettext
 
 from campaigns.base import money
 from campaigns.content import media
@@ -33,6 +37,24 @@ def counter(plan: Plan) -> dict[str, Any]:
         "is_counted": is_counted(plan),
         "costly": [_named(each) for each in costly(plan)[:10]],
         "cost": plan.cost is not None and money.written(plan.cost, currency),
+        "saved_costs": {currency: plan.cost / plan.parts * plan.saving.parts}
+        if plan.saving and plan.cost
+        else {},
+    }
+
+
+@register.inclusion_tag("smsdesk/campaigns/link_saving.html")
+def link_saving(characters: int, parts: int, costs: Mapping[str, Decimal]) -> dict[str, Any]:
+    """Each is below zero if the short links cost more than the URLs."""
+    letters = ngettext("%s character", "%s characters", abs(characters))
+    amounts: list[tuple[int | Decimal, str]] = [
+        (characters, letters % intcomma(abs(characters))),
+        (parts, ngettext("%s part", "%s parts", abs(parts)) % intcomma(abs(parts))),
+        *((cost, money.written(abs(cost), currency)) for currency, cost in costs.items()),
+    ]
+    return {
+        "saves": [words for amount, words in amounts if amount > 0],
+        "adds": [words for amount, words in amounts if amount < 0],
     }
 
 

@@ -35,6 +35,7 @@ OF_CAMPAIGN = (
     "closes",
     "weekdays",
     "is_service",
+    "track_links",
     "cost_cap",
 )
 OF_AUTOMATION = ("ends_on_reply", "daily_limit")
@@ -111,6 +112,7 @@ class AutomationForm(parts.TriggerForm):
     closes = _like(Campaign, "closes", widget=forms.TextInput(parts.CLOCK))
     weekdays = parts.weekdays_field(label=_("Only on these days"))
     is_service = _like(Campaign, "is_service")
+    track_links = _like(Campaign, "track_links")
     ends_on_reply = _like(Automation, "ends_on_reply")
     cost_cap = _like(
         Campaign, "cost_cap", help_text=_("It pauses rather than cost more than this in all.")

@@ -77,7 +77,10 @@ class AutomationAdmin(Admin):
         if account and sender and text:
             try:
                 Template(text).check_braces()
-                preview = Preview(Campaign(sender=sender, text=text), [account], None)
+                step = Campaign(
+                    sender=sender, text=text, track_links=form.cleaned_data["track_links"]
+                )
+                preview = Preview(step, [account], None)
                 context = {"plan": preview.plan_for_anyone()}
             except ValidationError as error:
                 context = {"problem": " ".join(error.messages)}

@@ -16,6 +16,7 @@ from campaigns.admin.common.sender_field import SenderField
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send.audience import NARROWING, AudienceForm
 from campaigns.admin.send.content import KindForm
+from campaigns.admin.send.link_tags import TAGS, LinkTagsForm
 from campaigns.admin.send.timing import TimingForm
 from campaigns.content.placeholders import Template
 from campaigns.models import Campaign
@@ -36,6 +37,7 @@ SECTIONS = [
     (_("Fallback accounts and resending"), ("fallback", "second_fallback", "resends"), ""),
     (_("Limit the cost"), ("cost_cap",), PRICED),
     (_("Charge the recipients"), PREMIUM, Capability.PREMIUM),
+    (_("Tag short links for web statistics"), TAGS, ""),
     (_("Not marketing"), ("is_service",), ""),
 ]
 UNUSED: tuple[object, ...] = (None, "", [], 0, "0", False)
@@ -65,7 +67,7 @@ def usual_account(usable: QuerySet[Account]) -> list[Account]:
     return list(real.filter(paused_at=None)[:1] or real[:1] or usable.order_by("pk")[:1])
 
 
-class CampaignForm(KindForm, TimingForm, AudienceForm):
+class CampaignForm(KindForm, LinkTagsForm, TimingForm, AudienceForm):
     account = AccountField(Account.objects.all(), label=_("Account"), empty_label=None)
     fallback = AccountField(
         Account.objects.all(),
@@ -81,7 +83,7 @@ class CampaignForm(KindForm, TimingForm, AudienceForm):
         fields = [
             *("name", "lists", "segments", *NARROWING, "sender", "text", "resends"),
             *TimingForm.Meta.fields,
-            *("waits_at_gateway", "cost_cap", *PREMIUM, "is_service"),
+            *("waits_at_gateway", "cost_cap", *PREMIUM, "is_service", "track_links"),
         ]
         field_classes = {"text": TextField, "sender": SenderField, **TimingForm.Meta.field_classes}
         error_messages = {"text": {"required": _("Write a text.")}}

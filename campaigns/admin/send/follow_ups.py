@@ -51,6 +51,7 @@ def initial(earlier: Campaign, group: str) -> dict[str, Any]:
         values |= {"account": account, "sender": earlier.sender}
     if group == "did_not_get" and not earlier.content:
         values |= {"text": earlier.text, "is_service": earlier.is_service}
+        values |= {"track_links": earlier.track_links, **earlier.link_tags}
     return values
 
 

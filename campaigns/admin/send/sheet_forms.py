@@ -179,7 +179,7 @@ class MessageForm(forms.ModelForm[Campaign]):
         model = Campaign
         fields = [
             *("name", "sender", "text", "time_zone"),
-            *("is_service", "cost_cap", "opens", "closes"),
+            *("is_service", "track_links", "cost_cap", "opens", "closes"),
         ]
         field_classes = {"text": TextField, "sender": SenderField}
         widgets: dict[str, Any] = {"text": TextField.widget, **TimingForm.Meta.widgets}

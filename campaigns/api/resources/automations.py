@@ -16,9 +16,11 @@ from campaigns.api.resources.campaigns import (
     AccountIds,
     CampaignQuery,
     Clock,
+    LinkTags,
     Sender,
     Status,
     Text,
+    TrackLinks,
     Weekday,
 )
 from campaigns.api.schemas import Amount, Answer, Body, Id, Name, chosen, one_of, optional
@@ -83,6 +85,8 @@ class AutomationChanges(Body):
         list[Weekday], Field(max_length=7, description="Send only on these. Monday is 1.")
     ] = optional()
     is_service: Annotated[bool, Field(description="Not marketing.")] = optional()
+    track_links: TrackLinks = optional()
+    link_tags: LinkTags = optional()
     cost_cap: Amount | None = Field(None, description="For all that it ever sends.")
     ends_on_reply: Annotated[
         bool, Field(description="Someone who answers gets none of the later steps.")
@@ -121,6 +125,8 @@ class Automation(Answer):
     closes: str | None
     weekdays: list[int]
     is_service: bool
+    track_links: bool
+    link_tags: dict[str, str]
     cost_cap: str | None
     ends_on_reply: bool
     daily_limit: int

@@ -28,6 +28,7 @@ from campaigns.api.schemas import (
 from campaigns.base.requests import user_of
 from campaigns.contacts.conditions import Test
 from campaigns.lifecycle import drafting
+from campaigns.models.campaigns import LONGEST_TAG
 from campaigns.reporting import figures
 
 ONE = "/campaigns/{int:campaign_id}"
@@ -49,6 +50,16 @@ SegmentIds = Annotated[list[Id], Field(max_length=20, description="Their people 
 ExcludedSegmentIds = Annotated[list[Id], Field(max_length=20, description="Their people do not.")]
 AccountIds = Annotated[
     list[Id], Field(min_length=1, max_length=3, description="After the first, fallbacks.")
+]
+TrackLinks = Annotated[
+    bool, Field(description="Replace each URL in the text with a personal short link.")
+]
+LinkTags = Annotated[
+    dict[
+        Annotated[str, Field(pattern="^utm_[a-z_]{1,30}$")],
+        Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$", max_length=LONGEST_TAG)],
+    ],
+    Field(max_length=10, description="Added to tracked URLs.", examples=[{"utm_medium": "sms"}]),
 ]
 
 
@@ -79,6 +90,8 @@ class CampaignChanges(Body):
     resends: Annotated[int, Field(ge=0, le=3)] = optional()
     waits_at_gateway: bool = optional()
     is_service: bool = optional()
+    track_links: TrackLinks = optional()
+    link_tags: LinkTags = optional()
     cost_cap: Amount | None = None
     price: Amount | None = Field(None, description="What each recipient is charged.")
     currency: str = optional()
@@ -120,6 +133,8 @@ class Campaign(Answer):
     resends: int
     waits_at_gateway: bool
     is_service: bool
+    track_links: bool
+    link_tags: dict[str, str]
     cost_cap: str | None
     price: str | None
     currency: str

@@ -1,4 +1,5 @@
 from datetime import datetime
+from operator import not_
 from typing import Annotated, Any
 
 from django.core.exceptions import ValidationError
@@ -11,11 +12,14 @@ from campaigns.api import idempotency
 from campaigns.api.operations import operation
 from campaigns.api.paging import Page, Paging
 from campaigns.api.resources.accounts import chosen_accounts
+from campaigns.api.resources.campaigns import LinkTags, TrackLinks
 from campaigns.api.resources.contacts import address_of
 from campaigns.api.schemas import Answer, Body, Id, chosen, one_of, optional
 from campaigns.base.requests import user_of
 from campaigns.base.validation import about
 from campaigns.contacts.number_field import PhoneField
+from campaigns.content.features import Features
+from campaigns.content.tracked_links import Tracking
 from campaigns.delivery.explanations import of_message
 from campaigns.lifecycle import cancelling, control
 from campaigns.reporting import log
@@ -68,6 +72,9 @@ class NewMessage(Body):
         max_length=5000,
         description="Sent exactly as it is, except that {{opt_out_link}} is filled in.",
     )
+    # Left out unless used, so that an idempotency key from before they existed still matches.
+    track_links: TrackLinks = Field(False, exclude_if=not_)
+    link_tags: LinkTags = Field({}, exclude_if=not_)
 
 
 class MessageQuery(Paging):
@@ -95,8 +102,11 @@ def send_message(request: HttpRequest, body: NewMessage, key: idempotency.Key) -
         with about("to"):
             to = PhoneField().clean(body.to)
         sender = body.sender or account.sender
+        features = Features(tracking=Tracking(None, body.link_tags) if body.track_links else None)
         try:
-            message = single.send_as(user_of(request), account, to, sender, body.text)
+            message = single.send_as(
+                user_of(request), account, to, sender, body.text, features=features
+            )
         except ValidationError as error:
             raise ValidationError({AT_FAULT.get(error.code, "to"): error}) from None
         return Message.of(message)

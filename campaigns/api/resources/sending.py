@@ -40,6 +40,12 @@ class Premium(Answer):
     total: str
 
 
+class LinkSavings(Answer):
+    characters: int
+    parts: int
+    cost: dict[str, str] = Field(description="By currency.")
+
+
 class Sample(Answer):
     to: str
     text: str
@@ -48,7 +54,8 @@ class Sample(Answer):
 class Caution(Answer):
     code: str = Field(
         description="`no_way_out`, `quiet_hours`, `sender_rules`, `account_trouble`, "
-        "`sent_recently` or `low_balance`. A code can come more than once, and more may be added."
+        "`sent_recently`, `low_balance` or `link_unreachable`. A code can come more than once, "
+        "and more may be added."
     )
     message: str
     recipients: int = Field(description="How many it affects.")
@@ -66,6 +73,9 @@ class Preflight(Answer):
     cost_cap: str | None
     exceeds_cost_cap: bool
     premium: Premium | None
+    link_savings: LinkSavings | None = Field(
+        description="With `track_links`, what short links save in all. Below zero if they cost."
+    )
     estimated_seconds: int
     warnings: list[Caution]
     needs_approval: bool

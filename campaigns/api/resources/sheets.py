@@ -67,6 +67,7 @@ class Writing(Parameters):
     text: Text = described("`{{key}}` inserts the row's value in that column.")
     time_zone: str = described("Of the file's times. The organisation's unless given.")
     is_service: bool = described("Not marketing, such as a reminder.")
+    track_links: bool = described("Replace each URL in the text with a personal short link.")
     cost_cap: Amount | None = described("It pauses rather than cost more.")
     opens: Clock | None = described("No message goes earlier in the day.")
     closes: Clock | None = described("No message goes later in the day.")

@@ -7,6 +7,7 @@ from django.forms import BooleanField
 
 from campaigns.lifecycle import control
 from campaigns.management import base, waiting
+from campaigns.management.link_options import add_link_arguments, link_tags
 from campaigns.models import Campaign, ContactList, Segment
 from campaigns.preflight import approval, dry_run, reviewing
 from campaigns.preflight.forecast import Forecast
@@ -48,6 +49,7 @@ class Command(base.Command):
         parser.add_argument("--currency", default="", help="Of the price, like NOK.")
         parser.add_argument("--cost-cap", metavar="AMOUNT", help="Pause rather than cost more.")
         parser.add_argument("--service", action="store_true", help="It is not marketing.")
+        add_link_arguments(parser)
         parser.add_argument(
             "--option", action="append", default=[], metavar="KEY=VALUE", help="For the gateway."
         )
@@ -106,6 +108,8 @@ def _draft(given: dict[str, Any]) -> Campaign:
         currency=given["currency"].upper(),
         cost_cap=given["cost_cap"] or None,
         is_service=given["service"],
+        track_links=bool(given["track_links"]),
+        link_tags=link_tags(given) or {},
         options=_gateway_options(given["option"], accounts),
     )
 

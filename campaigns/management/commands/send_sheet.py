@@ -11,6 +11,7 @@ from campaigns.contacts import organisation
 from campaigns.management import base, waiting
 from campaigns.management.commands.import_contacts import HINTS as IMPORT_HINTS
 from campaigns.management.commands.import_contacts import column_meaning, opened
+from campaigns.management.link_options import add_link_arguments, link_tags
 from campaigns.models import Campaign
 from campaigns.sheets import control
 from campaigns.sheets.choices import DATE_ORDERS, Choices
@@ -31,6 +32,8 @@ FIELDS = {
     "time_zone": "--time-zone",
     "is_service": "--service",
     "cost_cap": "--cost-cap",
+    "track_links": "--track-links",
+    "link_tags": "--link-tag",
 }
 
 
@@ -71,6 +74,7 @@ class Command(base.Command):
         add("--encoding", default="", help="Such as cp1250. Otherwise detected.")
         add("--service", action="store_const", const=True, dest="is_service", help="Not marketing.")
         add("--cost-cap", metavar="AMOUNT", help="Pause rather than cost more.")
+        add_link_arguments(parser)
         add("--send-doubtful", action="store_true", help="Also rows that may have gone already.")
         add("--dry-run", action="store_true", help="Store and send nothing.")
         add("--wait", action="store_true", help="Return when all that is due now has gone.")
@@ -122,6 +126,7 @@ def _review(options: dict[str, Any]) -> Review:
 def _send_named(options: dict[str, Any]) -> Campaign:
     name = options["name"].strip()
     accounts = list(dict.fromkeys(base.named(Account, each) for each in options["account"]))
+    options = options | {"link_tags": link_tags(options)}
     given = _stated({field: options[field] for field in FIELDS})
     # Of two runs at once, the second finds the send that the first has made.
     sql.query("SELECT pg_advisory_xact_lock(hashtextextended(lower(%s), 0))", [name])

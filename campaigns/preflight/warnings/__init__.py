@@ -10,6 +10,7 @@ from campaigns.preflight.warnings.accounts import account_trouble, low_balance
 from campaigns.preflight.warnings.caution import Caution
 from campaigns.preflight.warnings.hours import quiet_hours
 from campaigns.preflight.warnings.limits import over_limit
+from campaigns.preflight.warnings.links import link_unreachable
 from campaigns.preflight.warnings.repeats import sent_recently
 from campaigns.preflight.warnings.senders import sender_rules
 from campaigns.preflight.warnings.way_out import no_way_out
@@ -23,6 +24,7 @@ CHECKS = (
     over_limit,
     sent_recently,
     no_way_out,
+    link_unreachable,
     quiet_hours,
     sender_rules,
 )

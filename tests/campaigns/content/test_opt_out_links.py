@@ -43,7 +43,7 @@ def test_the_link_is_neither_encoded_nor_run_into_its_neighbours(text, sent):
     assert template.render({"opt_out_link": url, "name": "Kari"}) == sent.replace("@", url)
 
 
-def test_each_person_gets_the_link_that_was_previewed_and_keeps_it(desk, account):
+def test_each_person_gets_a_link_like_the_previewed_sample_and_keeps_it(desk, account):
     people = desk.people({KARI: {}, OLA: {"opt_out_link": ""}, ANNE: {"opt_out_link": "a.no/x"}})
     draft = desk.draft(account, people, TEXT)
     preview = Preview(draft, [account], Contact.objects.get(phone=KARI))
@@ -55,7 +55,7 @@ def test_each_person_gets_the_link_that_was_previewed_and_keeps_it(desk, account
         desk.send(account, people, TEXT)
 
     texts = {each.to: each.text for each in account.gateway.received}
-    assert texts[KARI] == previewed
+    assert previewed.endswith("/u/SampleLink")
     assert len(texts[OLA]) == len(previewed) == len(for_anyone)
     assert re.fullmatch(r"Sale! Opt out: http://127.0.0.1:8000/u/[A-Za-z0-9]{10}", previewed)
     assert [opts_out(texts[each]) for each in (KARI, OLA)] == [KARI, OLA]
@@ -64,12 +64,16 @@ def test_each_person_gets_the_link_that_was_previewed_and_keeps_it(desk, account
 
 
 @pytest.mark.parametrize(("text", "statements"), [("Hello", 0), (TEXT, 1)])
-def test_a_claim_stores_its_links_in_one_statement_or_none(desk, account, text, statements):
+def test_a_claim_stores_its_links_in_the_round_trip_that_stores_its_messages(
+    desk, account, text, statements
+):
     campaign = desk.start(account, [KARI, OLA, ANNE], text)
     desk.run_jobs(["tasks"])
     with CaptureQueriesContext(connection) as queries:
         assert len(claim(MessageQueue.of(LoadedAccount.of(account), campaign), 10).claims) == 3
-    assert sum("optoutlink" in each["sql"] for each in queries) == statements
+    carrying = [each["sql"] for each in queries if '"is_sandbox":' in each["sql"]]
+    assert len(carrying) == statements
+    assert all('"refs":' in each for each in carrying)
     assert OptOutLink.objects.count() == 3 * statements
 
 
@@ -105,5 +109,5 @@ def test_a_real_gateway_is_not_given_a_link_that_no_phone_can_open(db, settings)
         Preview(draft, [account], None).plan()
     assert dry_run.run(draft).recipients == 0
 
-    settings.PUBLIC_URL = "https://sms.example.com"
+    settings.LINK_URL = "https://sms.example.com"
     assert "https://sms.example.com/u/" in Preview(draft, [account], None).plan().message.text

@@ -31,7 +31,7 @@ def desk(db):
 
 @pytest.fixture
 def account(db, settings):
-    settings.PUBLIC_URL = "https://sms.example.com"
+    settings.PUBLIC_URL = settings.LINK_URL = "https://sms.example.com"
     return add_account("Main", "sendega", LOGIN, sender="2440")
 
 

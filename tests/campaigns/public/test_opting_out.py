@@ -35,8 +35,8 @@ def phone(db):
 
 
 def link_for(address=KARI, sender="Acme", is_sandbox=False):
-    link = opt_out_links.Maker(is_sandbox).link(address, sender)
-    personal_links.store([link])
+    link = opt_out_links.link(personal_links.Coder(), address, sender, is_sandbox=is_sandbox)
+    personal_links.store([link], None)
     return link.url[link.url.index("/u/") :]
 
 

@@ -1,0 +1,83 @@
+import pytest
+
+from campaigns.content import tracked_links, urls
+from campaigns.content.placeholders import Template
+
+
+def found(text):
+    return [each.written for each in tracked_links.shortened(Template(text)).addresses]
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "https://example.com",
+        "HTTP://Example.com:8080/A?b=1&c=%20#d",
+        "www.example.com",
+        "example.com/sale/",
+        "example.co.uk",
+        "1881.no/x",
+        "acme.shop/a?to=kari@example.com",
+        "https://en.wikipedia.org/wiki/Oslo_(city)",
+        "bøker.no/blåbær",
+        "пример.рф/скидки",
+        "https://example.in/हिन्दी",
+        "example.fr/l’été",
+        "https://example.com/?next=https://other.com/x",
+        "https://example.com/{{id}}?n={{name|a b.}}",
+        "example.com?id={{id}}",
+    ],
+)
+def test_a_url_is_found_without_the_punctuation_around_it(url):
+    around = ["@", "See @.", "@, and", "@!", "@?!", "(@).", "[@]", "“@”", "„@“", "«@»", "'@'"]
+    around += ['"@"', "「@」", "‘@’", "@…", "@。好", "Here:@\nBye", "🎉@🎉", "❤️@", "<@>", "So...@"]
+    for text in around:
+        assert found(text.replace("@", url)) == [url], text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "kari@example.com or www.post.no@mail.example.com or {{name}}@example.com",
+        "Only 9.99/month, 99.kr/stk, kr.49,90 inkl.mva/uke, e.g. 10 a.m/p.m",
+        "Big sale.Now on. Closed.No entry. See report.pdf",
+        "ftp://example.com/a",
+        "https://{{host}}/a?next=example.com/b",
+        "https://{{shop}}.example.com/a {{shop}}.example.com/a www.{{shop}}.com",
+        "https://example.com{{path}} https://example.com.{{x}}/a example.com{{x}}",
+        "https://example.com:{{port}}/a https://example.com@{{x}}/ https://{{x}}@example.com/",
+        "{{link|https://example.com}}",
+        "{{opt_out_link}} http://127.0.0.1:8000/u/Abcdefgh23",
+    ],
+)
+def test_what_is_no_url_or_has_no_fixed_host_is_left_alone(text):
+    assert found(text) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "sent"),
+    [
+        ("a.no/x and a.no/x, «b.no/y».", "L and L, «L»."),
+        ("https://a.no,https://b.no", "L, L"),
+        ("Read more.https://a.no/x", "Read more.L"),
+        ("(a.no/x)now", "(L) now"),
+        ("www.a.no's {{name}}", "L' s K&M"),
+    ],
+)
+def test_a_short_link_does_not_run_into_the_next_word(text, sent):
+    template, addresses = tracked_links.shortened(Template(text))
+    values = {each.placeholder: "L" for each in addresses}
+    assert template.render(values | {"name": "K&M"}) == sent
+
+
+@pytest.mark.parametrize(
+    ("written", "target"),
+    [
+        ("Bøker.no/blå", "https://xn--bker-gra.no/bl%C3%A5?utm_medium=sms+%26+co"),
+        ("HTTP://a.no/?b=%2f&c#d?e", "http://a.no/?b=%2f&c&utm_medium=sms+%26+co#d?e"),
+        ("a.no/?UTM_medium=own", "https://a.no/?UTM_medium=own"),
+        ("a.no/{{id}}/{{x|y}}?utm_medium", "https://a.no/%2F%2Fb.no%3F%0A/y?utm_medium"),
+    ],
+)
+def test_the_target_is_filled_encoded_and_tagged(written, target):
+    assert urls.complete(written, {"id": "//b.no?\n"}, {"utm_medium": "sms & co"}) == target
