@@ -50,6 +50,8 @@ def run(bench):
         slow, many = account("sendega"), max(3 * messages, 5_000)
         with sender.start(sink, slow, many, text=TEXT, track_links=True):
             sink.wait_for(1)
+        [(codes,)] = sender.installation.query("SELECT count(*) FROM campaigns_linkcode")
+        assert codes > clicks, "The campaign's link was not tracked."
         load = partial(_load, sender.installation, clicks)
         opening = bench.alternate(
             bare=partial(load, bare_url, "/report?", "bare"),

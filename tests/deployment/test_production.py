@@ -124,7 +124,7 @@ def test_nginx_shows_outsiders_only_what_is_public_and_logs_no_secret(site):
     assert outsider.post(inbound, content=bytes(2 * 1024 * 1024 + 1)).status_code == 413
     # Only smsdesk sends this header, so these two got through.
     for path in ("/callbacks/media/1/2/token/a.png", "/callbacks/unsubscribe/token"):
-        assert "Content-Security-Policy" in outsider.get(path).headers
+        assert "Cross-Origin-Opener-Policy" in outsider.get(path).headers
     link = "INSERT INTO campaigns_optoutlink (code, address, sender, is_sandbox) VALUES "
     query(site.web, link + "('Abcdefgh23', '+4747123456', 'Acme', false) RETURNING 1")
     assert "Acme" in outsider.get("/u/Abcdefgh23").text
