@@ -27,6 +27,7 @@ from campaigns.preflight.reviewing import wake_preflights
 from campaigns.receiving import callbacks, parts, polling
 from campaigns.reporting.folding import fold_tallies
 from campaigns.sending import account_leases, at_limit
+from campaigns.signup.expiring import expire_sign_ups
 from campaigns.webhooks.delivering import wake_deliveries
 
 logger = logging.getLogger(__name__)
@@ -97,6 +98,7 @@ DUTIES: list[tuple[Duty, int]] = [
     (wake_withdrawals, 7),
     (wake_stalled_imports, 5),
     (balances.wake_due, 60),
+    (expire_sign_ups, 60),
     (discard_old_drafts, 3600),
     (match_older_reports, 300),
     (wake_retention, 3600),

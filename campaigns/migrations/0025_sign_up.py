@@ -14,6 +14,11 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AddField(
+            model_name="consentevent",
+            name="wording",
+            field=models.TextField(blank=True, db_default="", default="", verbose_name="agreed to"),
+        ),
         migrations.AlterField(
             model_name="message",
             name="kind",

@@ -70,6 +70,8 @@ class ConsentEvent(models.Model):
     kind = models.CharField(_("kind"), max_length=20, choices=Suppression.Kind, blank=True)
     source = models.CharField(_("source"), max_length=20, choices=Source)
     note = models.TextField(_("note"), blank=True)
+    # What a sign-up page showed the person.
+    wording = models.TextField(_("agreed to"), blank=True, db_default="", default="")
     user = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
     )

@@ -400,7 +400,7 @@ PLACES = [
     Place(
         "consent_history",
         by_address(ConsentEvent),
-        columns("at", "action", "kind", "source", "note"),
+        columns("at", "action", "kind", "source", "note", "wording"),
     ),
     Place(
         "suppressions",

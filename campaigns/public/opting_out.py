@@ -2,7 +2,6 @@
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
@@ -11,12 +10,8 @@ from campaigns.contacts import organisation
 from campaigns.contacts.numbers import country_of
 from campaigns.content import opt_out_links
 from campaigns.content.personal_links import SAMPLE
-from campaigns.public import guessing, languages
+from campaigns.public import guessing, languages, pages
 
-POLICY = (
-    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; "
-    "form-action 'self'; frame-ancestors 'none'"
-)
 # A phone may take the sentence's punctuation for a part of the link.
 PUNCTUATION = ".,;:!?)]'\"’”»…/ "
 
@@ -61,11 +56,6 @@ def wrong_code(request: HttpRequest) -> HttpResponse:
 def _page(
     request: HttpRequest, state: str, *, status: int = 200, country: str = "", **context: object
 ) -> HttpResponse:
-    language, words = languages.wording("opt_out", request, country or organisation.country())
-    context |= {"language": language, "words": words}
-    context |= {"title": words[f"{state}_title"], "text": words[f"{state}_text"]}
-    # Without the request, so that nothing reads a session or sets a cookie.
-    response = render(None, "smsdesk/public/opt_out.html", context, status=status)
-    response["Content-Language"] = language
-    response["Content-Security-Policy"] = POLICY
-    return response
+    wording = languages.wording("opt_out", request, country or organisation.country())
+    context |= {"title": wording.words[f"{state}_title"], "text": wording.words[f"{state}_text"]}
+    return pages.page("opt_out", wording, context, status)

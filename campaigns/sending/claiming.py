@@ -4,7 +4,7 @@ import json
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
@@ -26,7 +26,7 @@ from campaigns.planning.frequency import FrequencyCap
 from campaigns.planning.hours import Hours, zones_of
 from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, load_accounts, plan
 from campaigns.planning.segments import list_rules
-from campaigns.sending import queued, sequences
+from campaigns.sending import queued, sequences, sign_up_codes
 from campaigns.sending.queued import Row
 from campaigns.sending.room import Room
 from providers.codes import Reason
@@ -152,7 +152,7 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
                 break
         room.take(decision)
         cap.count(address, row.id)
-        plans.append(decision)
+        plans.append(_as_logged(row, decision))
         submissions = _submissions(row, decision, references)
         claims.append(Claim(row.id, row.attempt + 1, row.retries, submissions, began))
     if set_aside:
@@ -238,10 +238,11 @@ def _plan(
     # After a restore, an id can come again for someone else.
     seed = f"{row.id} {row.phone}"
     if not (queue.campaign and queue.template):
+        has_code = row.kind == Message.Kind.SIGN_UP
         return plan(
             row.recipient(),
             row.sender,
-            row.text,
+            sign_up_codes.filled_in(row.text, row.id, row.phone) if has_code else row.text,
             candidates,
             row.kind,
             features=Features.read(json.loads(row.extras or "null")),
@@ -261,6 +262,12 @@ def _plan(
         is_texted_enough=is_texted_enough,
         seed=seed,
     )
+
+
+def _as_logged(row: Row, planned: Plan) -> Plan:
+    if row.kind != Message.Kind.SIGN_UP:
+        return planned
+    return planned._replace(message=replace(planned.message, text=row.text))
 
 
 def _in_order(queue: MessageQueue, row: Row) -> Sequence[LoadedAccount]:

@@ -2,11 +2,13 @@
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from campaigns.contacts import organisation
 from campaigns.models import SignUpForm
+from campaigns.signup import limits
 
 PATH = "/join/"
 State = SignUpForm.State
@@ -26,7 +28,7 @@ def obstacle(form: SignUpForm) -> str:
         return _("Choose the countries whose numbers may sign up.")
     if not organisation.name():
         return _("Give your organisation's name in Settings, so that people see who is asking.")
-    if form.account is None:
+    if form.account is None or not form.account.is_usable:
         return _("Choose the account that sends the codes.")
     return ""
 
@@ -35,12 +37,15 @@ def takes_visitors(form: SignUpForm) -> bool:
     return form.is_open and not obstacle(form)
 
 
+@transaction.atomic
 def open_form(form: SignUpForm) -> None:
-    """After the daily limit, this allows as many again."""
+    """If the day's limit is used up, this allows as many again."""
     if problem := obstacle(form):
         raise ValidationError(problem)
-    at_limit = SignUpForm.objects.filter(pk=form.pk, state=State.AT_LIMIT)
-    at_limit.update(counts_from=timezone.now())
+    limits.lock()
+    form.refresh_from_db(fields=["state", "counts_from"])
+    if not form.is_open and limits.is_day_at_limit(form):
+        SignUpForm.objects.filter(pk=form.pk).update(counts_from=timezone.now())
     set_state(form, State.OPEN)
 
 

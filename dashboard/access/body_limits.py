@@ -16,6 +16,7 @@ from dashboard.access.middleware import step_owed
 from dashboard.access.transport import Handler
 
 LARGEST_PUBLIC_FORM = 64_000
+LARGEST_SIGN_UP = 16_000
 # The pages that take files, and the permission for each. Their forms explain any lower limit.
 UPLOADS = {
     "admin:campaigns_contactimport_add": "campaigns.add_contactimport",
@@ -34,7 +35,7 @@ def largest_from_anyone(path: str) -> int:
         return callbacks.LARGEST_BODY
     if path.startswith("/admin/") and not path.startswith("/admin/login/"):
         return int(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
-    return LARGEST_PUBLIC_FORM
+    return LARGEST_SIGN_UP if path.startswith("/join/") else LARGEST_PUBLIC_FORM
 
 
 def limit_bodies(get_response: Handler) -> Handler:

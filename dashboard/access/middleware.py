@@ -10,7 +10,7 @@ from django.utils.deprecation import MiddlewareMixin
 from campaigns.models import Preferences
 from dashboard.access import second_factor
 
-OPEN = {"api", "healthz", "metrics", "admin:login", "admin:logout", "second_step"}
+OPEN = {"api", "sign_up", "healthz", "metrics", "admin:login", "admin:logout", "second_step"}
 
 
 class SecondFactorMiddleware(MiddlewareMixin):

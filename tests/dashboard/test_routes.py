@@ -48,7 +48,7 @@ MODELS = {
 }
 PAGES = {
     # The API and the metrics ask for a token, and have tests of their own.
-    ANYONE: "/ api callback healthz login media metrics opt_out tracked_link unsubscribe",
+    ANYONE: "/ api callback healthz login media metrics opt_out sign_up tracked_link unsubscribe",
     VIEWER: """
         /admin/%(url)s app_list index jsi18n logout password_change password_change_done search
         manual manual_page settings

@@ -41,6 +41,7 @@ class Route:
             "account_id": rows.account.pk,
             "secret": rows.account.callback_secret,
             "kind": "report",
+            "slug": "news",
             "code": "Abcdefgh23",
             "file_id": (rows.received if "inbound" in self.name else rows.picture).pk,
             "name": rows.picture.name,

@@ -1,0 +1,131 @@
+"""A visitor asks for a code. Nothing that they get back depends on what is known of the number."""
+
+import logging
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from campaigns.billing.limits import allowance
+from campaigns.contacts.numbers import country_of
+from campaigns.models import Message, PendingSignUp, SignUpForm
+from campaigns.monitoring.alerts import alert
+from campaigns.planning.planner import LeftOut, LoadedAccount, Recipient, plan
+from campaigns.sending import sign_up_codes, single
+from campaigns.signup import limits, opening
+from campaigns.signup.hashes import keyed
+from providers.models import Account
+
+logger = logging.getLogger(__name__)
+
+LIFE = timedelta(minutes=10)
+TRIES = 5
+SIGN_UP = Message.Kind.SIGN_UP
+
+
+class Refused(Exception):
+    """`why` is "closed", "too_many" or "unavailable"."""
+
+    def __init__(self, why: str) -> None:
+        super().__init__(why)
+        self.why = why
+
+
+@dataclass(frozen=True)
+class Application:
+    visit: str  # random, and the same each time that one showing of the page is submitted
+    client: str  # its IP address
+    address: str
+    values: dict[str, str]
+    wording: str
+    text: str  # what follows the code
+
+    def ticket(self, form: SignUpForm) -> str:
+        """What the visitor's browser must bring together with the code."""
+        return keyed("visit", form.pk, self.visit, self.address)
+
+
+def ask(form: SignUpForm, application: Application) -> None:
+    """Raises `Refused`."""
+    with transaction.atomic():
+        limits.lock()
+        form.refresh_from_db()
+        why = "" if _is_repeat(form, application) else _admit(form, application)
+        if form.is_open and limits.is_day_at_limit(form):
+            _close_at_limit(form)
+    # Outside the transaction, so that closing the form is not undone.
+    if why:
+        raise Refused(why)
+
+
+def _is_repeat(form: SignUpForm, application: Application) -> bool:
+    """A double click or a reload, for which the first code holds."""
+    waiting = form.pending.filter(
+        ticket_hash=keyed("ticket", application.ticket(form)),
+        is_confirmed=False,
+        tries__lt=TRIES,
+        expires_at__gt=timezone.now(),
+    )
+    return bool(waiting.update(values=application.values))
+
+
+def _admit(form: SignUpForm, application: Application) -> str:
+    """Return why not, if the request is refused."""
+    account, address = form.account, application.address
+    if not (account and opening.takes_visitors(form)) or limits.is_day_at_limit(form):
+        return "closed"
+    if limits.is_client_at_limit(form, application.client):
+        return "too_many"
+    sender, text = form.sender or account.sender, f"{sign_up_codes.MASK} {application.text}"
+    if problem := _account_problem(account, address, sender, text):
+        logger.warning("The sign-up page %s cannot send a code: %s", form, problem)
+        return "unavailable"
+    ticket, code_hash = application.ticket(form), ""
+    if limits.count(form, address, application.client, is_sandbox=account.is_sandbox):
+        message = single.send(account, address, sender, text, SIGN_UP)
+        if message.status == Message.Status.QUEUED:
+            code_hash = keyed("code", ticket, sign_up_codes.code_of(message.pk, address))
+    # Also where no text goes, so that the next page behaves alike. No code fits an empty hash.
+    PendingSignUp.objects.update_or_create(
+        ticket_hash=keyed("ticket", ticket),
+        defaults={
+            "form": form,
+            "code_hash": code_hash,
+            "tries": 0,
+            "address": address,
+            "values": application.values,
+            "wording": application.wording,
+            "is_sandbox": account.is_sandbox,
+            "is_confirmed": False,
+            "expires_at": timezone.now() + LIFE,
+        },
+    )
+    return ""
+
+
+def _account_problem(account: Account, address: str, sender: str, text: str) -> str:
+    """Why the text could not go now even to a stranger, if there is a reason."""
+    if account.paused_at:
+        return _("%s is paused.") % account
+    stranger = Recipient(address, country_of(address))
+    try:
+        planned = plan(stranger, sender, text, [LoadedAccount.of(account)], SIGN_UP)
+    except LeftOut as left_out:
+        return str(left_out)
+    gauge = allowance(account, after_queued=True).obstacle(planned.cost)
+    return gauge.refusal if gauge else ""
+
+
+def _close_at_limit(form: SignUpForm) -> None:
+    opening.set_state(form, SignUpForm.State.AT_LIMIT)
+    logger.warning("The sign-up page %s has closed at its daily limit.", form)
+    text = _(
+        "%(url)s has reached its limit of %(limit)d sign-ups in a day, and stays closed until you "
+        "open it again from the list's page. If few of them have joined, someone may be abusing it."
+    )
+    alert(
+        _("The sign-up page of “%s” has closed") % form.contact_list,
+        text % {"url": opening.url_of(form), "limit": form.daily_limit},
+    )
