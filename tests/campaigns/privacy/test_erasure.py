@@ -23,6 +23,7 @@ from campaigns.models import (
     RejectedRow,
     SandboxSuppression,
     Segment,
+    SignUpForm,
     TrackedLink,
     Webhook,
     WorkingCopy,
@@ -92,6 +93,8 @@ def history(desk, account, admin_user):
     mms = InboundMessage.objects.filter(address=KARI).first()
     mms.awaited_files.create(name="Zebrafish.jpg", url="", due_at=None)
     SandboxSuppression.objects.create(address=KARI, kind="opted_out")
+    page = SignUpForm.objects.create(contact_list=desk.people([]), slug="news")
+    page.pending.create(address=KARI, values={"name": "Zebrafish"}, expires_at=timezone.now())
     OptOutLink.objects.create(code="Abcdefgh23", address=KARI, sender="Acme")
     url = f"https://example.com/?phone={KARI[1:]}"
     link = TrackedLink.objects.create(key="single", url=url, target=url)
