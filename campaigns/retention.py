@@ -58,10 +58,12 @@ def expire() -> None:
     _delete(Occasion.objects.filter(campaign__messages_removed_at__isnull=False))
     if preferences.text_days:
         _expire_texts(_ago(preferences.text_days))
+        _expire_test_links(_ago(preferences.text_days))
         # The wire log has the same texts.
         _expire_logs(_ago(preferences.text_days))
     if preferences.message_days:
         _expire_logs(_ago(preferences.message_days))
+        _expire_test_links(_ago(preferences.message_days))
         wake("tasks", remove_old_messages)
 
 
@@ -121,6 +123,12 @@ def _expire_link_values(done: QuerySet[Message]) -> None:
     filled = LinkCode.objects.filter(values__isnull=False)
     for step in _steps(done.filter(Exists(filled.filter(message=OuterRef("pk"))))):
         filled.filter(message__in=step).update(values=None)
+
+
+def _expire_test_links(cutoff: datetime) -> None:
+    """They have a real contact's values, and no message to go with."""
+    old = LinkCode.objects.filter(message=None, link__created_at__lt=cutoff)
+    old.filter(values__isnull=False).update(values=None)
 
 
 def _ago(days: int) -> datetime:

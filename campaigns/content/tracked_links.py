@@ -109,7 +109,10 @@ def _is_own(url: str) -> bool:
 
 def target_of(link_code: LinkCode) -> str:
     """Where to redirect to, in ASCII. It reads only `values`, and the link's target and tags."""
-    return urls.complete(link_code.link.target, link_code.values or {}, link_code.link.tags)
+    link, values = link_code.link, link_code.values or {}
+    return urls.complete(
+        link.target if values else urls.without_person(link.target), values, link.tags
+    )
 
 
 def spelt_out(texts: Iterable[str]) -> list[str]:

@@ -12,6 +12,7 @@ from campaigns.contacts.fields import field_key
 from campaigns.content.placeholders import PLACEHOLDER
 
 PARTS = re.compile(r"(https?://)?([^/?#]*@)?([^/?#:]*)(.*)", re.IGNORECASE | re.DOTALL)
+SITE_AND_PATH = re.compile(r"((?:https?://)?[^/?#]*)([^?#]*)", re.IGNORECASE)
 
 
 def filled(written: str, values: Mapping[str, str]) -> str:
@@ -31,6 +32,13 @@ def complete(written: str, values: Mapping[str, str], tags: Mapping[str, str]) -
     scheme, user, host, rest = parts.groups("")
     url = f"{scheme.lower() or 'https://'}{user}{ascii_host(host)}{rest}"
     return iri_to_uri(_tagged(url, tags))
+
+
+def without_person(written: str) -> str:
+    """For when its values are gone. A path with a hole in it leads nowhere, but the site does."""
+    outline = PLACEHOLDER.sub(lambda found: "\0" if found[2] is None else "_", written)
+    site, path = SITE_AND_PATH.findall(outline)[0]
+    return f"{site}/" if "\0" in path else written
 
 
 def ascii_host(host: str) -> str:

@@ -13,6 +13,7 @@ from django.utils import timezone
 from campaigns import retention
 from campaigns.base import sql
 from campaigns.clicks.recording import record
+from campaigns.content.tracked_links import target_of
 from campaigns.lifecycle.removing import remove_old_messages
 from campaigns.models import Click, LinkCode, Message, Preferences, TrackedLink, Webhook
 from campaigns.privacy.erasing import erase
@@ -140,6 +141,7 @@ def test_an_erased_persons_link_works_without_counting(campaign, phone):
 @pytest.mark.parametrize("kept", ["text_days", "message_days"])
 def test_an_expired_link_works_without_counting(campaign, phone, monkeypatch, kept):
     phone.get(f"/l/{OLAS}")
+    campaign.links.get().codes.create(code="InATest234", values={"name": "Zebrafish"})
     Message.objects.update(due_at=None)
     Preferences(pk=1, **{kept: 30}).save()
     then = timezone.now() + timedelta(days=31)
@@ -151,6 +153,19 @@ def test_an_expired_link_works_without_counting(campaign, phone, monkeypatch, ke
     assert not LinkCode.objects.filter(values__isnull=False).exists()
     assert phone.get(LINK)["Location"] == WITHOUT_VALUES
     assert Click.objects.count() == LinkCode.objects.exclude(clicked_at=None).count() == 1
+
+
+@pytest.mark.parametrize(
+    ("written", "target"),
+    [
+        ("shop.no/orders/{{id}}/track?x=1", "https://shop.no/"),
+        ("http://shop.no:81/{{ id }}", "http://shop.no:81/"),
+        ("shop.no/{{city|oslo}}/sale", "https://shop.no/oslo/sale"),
+        ("shop.no/sale?id={{id}}#top", "https://shop.no/sale?id=#top"),
+    ],
+)
+def test_without_its_values_a_link_still_leads_to_a_page(written, target):
+    assert target_of(LinkCode(link=TrackedLink(target=written), values=None)) == target
 
 
 def test_the_link_host_serves_only_links(campaign, account, phone, settings):
