@@ -262,6 +262,10 @@ class Campaign(models.Model):
     def weekday_names(self) -> list[str]:
         return [str(WEEKDAYS_ABBR[day - 1]) for day in sorted(self.weekdays)]
 
+    def counts_clicks(self) -> bool:
+        """An automation may have sent tracked links before it was edited."""
+        return self.track_links or (self.kind != self.Kind.LISTS and self.links.exists())
+
     def accounts(self) -> list[Account]:
         """The account to send by, then its fallbacks."""
         return [route.account for route in self.routes.select_related("account__lane")]

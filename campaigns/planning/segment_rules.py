@@ -41,6 +41,7 @@ class Deed(NamedTuple):
     # In place of `who` where the segment is left out, if a doubt should then count too.
     who_may: Callable[[Campaign], Q] | None = None
     needs_messages: bool = True
+    needs_links: bool = False
 
 
 DEEDS = {
@@ -48,6 +49,8 @@ DEEDS = {
     "did_not_get": Deed(_("did not get"), took_part.did_not_get),
     "answered": Deed(_("answered"), took_part.answered, needs_messages=False),
     "did_not_answer": Deed(_("got but did not answer"), took_part.did_not_answer),
+    "clicked": Deed(_("clicked"), took_part.clicked, needs_links=True),
+    "did_not_click": Deed(_("got but did not click"), took_part.did_not_click, needs_links=True),
 }
 LIST_TESTS = {"on": _("is on"), "not_on": _("is not on")}
 COUNTRY_TESTS = {"in": _("is in"), "not_in": _("is not in")}
@@ -178,6 +181,8 @@ class CampaignRule(Rule):
         if self._campaign.messages_removed_at and DEEDS[self.test].needs_messages:
             problem = _("The messages of “%s” were removed for their age, so who got it is lost.")
             return problem % self._campaign
+        if DEEDS[self.test].needs_links and not self._campaign.counts_clicks():
+            return _("“%s” does not count links, so who clicked is not known.") % self._campaign
         return ""
 
     @cached_property

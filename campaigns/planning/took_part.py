@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, TextField, Value
 from django.db.models.functions import Coalesce, Lower, NullIf
 
 from campaigns.contacts.finding import NOBODY
-from campaigns.models import Campaign, InboundMessage, Message, Report, Submission
+from campaigns.models import Campaign, Click, InboundMessage, Message, Report, Submission
 from providers.codes import Billing, Delivery, Outcome
 from providers.content import Capability
 from providers.internal.explain import tables
@@ -46,6 +46,15 @@ def answered(campaign: Campaign) -> Q:
 
 def did_not_answer(campaign: Campaign) -> Q:
     return got(campaign) & ~answered(campaign)
+
+
+def clicked(campaign: Campaign) -> Q:
+    clicks = Click.objects.filter(message=OuterRef("pk"), is_machine=False)
+    return _has(campaign, campaign.messages.filter(Exists(clicks)))
+
+
+def did_not_click(campaign: Campaign) -> Q:
+    return got(campaign) & ~clicked(campaign)
 
 
 def _has(campaign: Campaign, messages: QuerySet[Message]) -> Q:

@@ -1,21 +1,19 @@
 """When a campaign's messages arrived, and how long they took."""
 
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
 from django.db.models import Sum
 from django.utils import timezone
-from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from campaigns.models import Campaign, DeliveryTally
 from campaigns.reporting.charts import Chart, Series
+from campaigns.reporting.time_axis import TimeAxis
 
-MOST_BARS = 60
 FEWEST_BARS = 10
-MONDAY = datetime.fromisocalendar(2001, 1, 1)
 STEPS = {
     timedelta(minutes=1): _("Delivered each minute"),
     timedelta(minutes=5): _("Delivered each five minutes"),
@@ -53,18 +51,15 @@ def timeline(campaign: Campaign) -> Chart | None:
     if not minutes:
         return None
     times = [minute for minute, _count in minutes]
-    span = max(times) - min(times)
-    step = next((each for each in STEPS if span < each * MOST_BARS), max(STEPS))
+    axis = TimeAxis.over(max(times) - min(times), STEPS)
     bars: Counter[int] = Counter()
     for minute, count in minutes:
-        bars[(minute - MONDAY) // step] += count
+        bars[axis.number(minute)] += count
     numbers = range(min(bars), max(max(bars) + 1, min(bars) + FEWEST_BARS))
-    with_time = "j M, H:i" if span > timedelta(hours=12) else "H:i"
-    form = "j M" if step.days else with_time
     return Chart(
         "timeline",
-        STEPS[step],
-        [date_format(MONDAY + number * step, form) for number in numbers],
+        STEPS[axis.step],
+        [axis.label(axis.start(number)) for number in numbers],
         [Series(_("Delivered"), [bars[number] for number in numbers], "good")],
     )
 

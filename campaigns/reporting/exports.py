@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from itertools import islice
 
-from django.db.models import F, Func, QuerySet, Sum, TextField
+from django.db.models import Case, F, Func, OuterRef, Q, QuerySet, Subquery, Sum, TextField, When
 
 from campaigns.base.tables import Row
 from campaigns.contacts.fields import unused_key
@@ -13,6 +13,7 @@ from campaigns.delivery.explanations import explanation
 from campaigns.models import (
     Campaign,
     Charge,
+    Click,
     Contact,
     InboundMessage,
     Keyword,
@@ -22,13 +23,14 @@ from campaigns.models import (
     Message,
     Route,
     Tally,
+    TrackedLink,
 )
 from campaigns.reporting import figures, usage
 
 MESSAGE_HEADER = (
     *("phone", "status", "parts", "account", "code", "reason", "text"),
     *("created_at", "sent_at", "finished_at"),
-    *("campaign", "kind", "country", "content", "billing", "cost", "currency"),
+    *("campaign", "kind", "country", "content", "billing", "cost", "currency", "clicked_at"),
 )
 INBOUND_HEADER = ("phone", "text", "keyword", "account", "received_at")
 CAMPAIGN_HEADER = (
@@ -75,11 +77,12 @@ def message_rows(messages: QuerySet[Message], field_keys: Sequence[str] = ()) ->
         why = explanation(key, reason, table, code)
         return why.code, str(why.text) if reason else ""
 
-    rows = messages.order_by("id").values_list(
+    in_order = messages.annotate(clicked_at=_first_click()).order_by("id")
+    rows = in_order.values_list(
         *("address", "status", "parts", "reason", "code_table", "code", "detail"),
         *("account__name", "account__provider_key", "account__currency"),
         *("text", "created_at", "sent_at", "finished_at"),
-        *("campaign__name", "kind", "country", "content_kind", "billing", "cost"),
+        *("campaign__name", "kind", "country", "content_kind", "billing", "cost", "clicked_at"),
         *(["contact__fields"] if field_keys else []),
         named=True,
     )
@@ -92,8 +95,16 @@ def message_rows(messages: QuerySet[Message], field_keys: Sequence[str] = ()) ->
             *(row.created_at, row.sent_at, row.finished_at, row.campaign__name, row.kind),
             *(row.country, row.content_kind or (PLAIN if row.parts else ""), row.billing),
             *((row.cost, row.account__currency) if row.account__currency else (None, None)),
+            row.clicked_at,
             *((row.contact__fields or {}).get(key) for key in field_keys),
         )
+
+
+def _first_click() -> Case:
+    """Looked up only for messages that can have a tracked link."""
+    clicks = Click.objects.filter(message=OuterRef("pk"), is_machine=False).order_by("at")
+    may_have = Q(campaign=None) | Q(campaign__in=TrackedLink.objects.values("campaign"))
+    return Case(When(may_have, then=Subquery(clicks.values("at")[:1])))
 
 
 def inbound_rows(messages: QuerySet[InboundMessage]) -> Iterator[Row]:

@@ -37,6 +37,9 @@ def history(message: Message, *, with_answers: bool = True) -> list[Step]:
             steps.append(Step(charge.refund_asked_at, _("A refund was asked for")))
     if message.finished_at and message.status in (Message.Status.SKIPPED, Message.Status.CANCELLED):
         steps.append(Step(message.finished_at, message.get_status_display()))
+    for click in message.clicks.select_related("link"):
+        title = _("A preview or a scanner fetched a link") if click.is_machine else _("Clicked")
+        steps.append(Step(click.at, title, detail=click.link.url))
     if with_answers:
         answers = message.answers.order_by("id")
         steps += [Step(each.received_at, _("Answered"), answer=each) for each in answers]

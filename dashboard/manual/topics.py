@@ -15,6 +15,7 @@ TOPICS = {
     "campaigns_campaign_people": "using/check-before-sending.md",
     "campaigns_campaign_calendar": "using/see-what-will-be-sent.md",
     "campaigns_campaign_cap": "campaigns.md#cost-cap",
+    "campaigns_campaign_correct_link": "using/count-clicks.md#correct-a-link-after-sending",
     "campaigns_campaign_change": "reports.md#a-campaigns-page",
     "campaigns_campaign_*": "campaigns.md",
     "campaigns_automation_*": "using/look-after-an-automation.md",

@@ -14,6 +14,7 @@ from campaigns.contacts import lists, samples
 from campaigns.content import media
 from campaigns.models import (
     Campaign,
+    Click,
     ContactList,
     DeliveryTally,
     Exchange,
@@ -27,6 +28,7 @@ from campaigns.models import (
     Route,
     SandboxSuppression,
     Submission,
+    TrackedLink,
 )
 from campaigns.monitoring import audit
 from dashboard.models import SampleRemoval
@@ -55,6 +57,7 @@ def remove(user: User | None = None) -> dict[str, int]:
     accounts = list(Account.objects.filter(is_sandbox=True).order_by("pk").select_for_update())
     _check(accounts)
     removed, campaigns = counts(), list(_campaigns().values_list("pk", flat=True))
+    _remove_links(accounts, campaigns)
     _remove_history(accounts)
     Campaign.objects.filter(pk__in=campaigns).delete()
     DeliveryTally.objects.filter(campaign__in=campaigns).delete()
@@ -116,6 +119,19 @@ def _sample_lists() -> QuerySet[ContactList]:
         contact__phone__startswith=samples.PREFIX
     )
     return found.filter(~Exists(real), ~Exists(people))
+
+
+def _remove_links(accounts: list[Account], campaigns: list[int]) -> None:
+    """A link stays while a real message has it too."""
+    messages = Message.objects.filter(account__in=accounts)
+    codes = LinkCode.objects.filter(message__in=messages)
+    in_singles = set(codes.filter(link__campaign=None).values_list("link", flat=True))
+    Click.objects.filter(message__in=messages).delete()
+    codes.delete()
+    Click.objects.filter(link__campaign__in=campaigns).delete()
+    LinkCode.objects.filter(link__campaign__in=campaigns).delete()
+    TrackedLink.objects.filter(campaign__in=campaigns).delete()
+    TrackedLink.objects.filter(pk__in=in_singles, codes=None).delete()
 
 
 def _remove_history(accounts: list[Account]) -> None:

@@ -65,7 +65,7 @@ PAGES = {
         campaigns_automation_count
         campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
         campaigns_campaign_people campaigns_campaign_calendar campaigns_campaign_forecast
-        campaigns_campaign_groups
+        campaigns_campaign_groups campaigns_campaign_clicks
         campaigns_segment_count campaigns_segment_export campaigns_contact_export
         campaigns_campaign_review_sheet campaigns_campaign_recheck_sheet
         campaigns_campaign_sheet_rows
@@ -95,6 +95,7 @@ PAGES = {
         campaigns_campaign_preview_sheet campaigns_campaign_test_sheet
         campaigns_campaign_discard_sheet campaigns_campaign_confirm_sheet
         campaigns_campaign_ask_sheet_approval campaigns_campaign_approve_sheet
+        campaigns_campaign_correct_link
         campaigns_campaign_remedy campaigns_campaign_follow_up campaigns_message_cancel
         campaigns_message_make_list campaigns_suppression_lift providers_account_send_test
     """,

@@ -11,7 +11,7 @@ from django.utils.http import urlencode
 from django.utils.regex_helper import normalize
 
 from campaigns.content import attachments, unsubscribing
-from campaigns.models import Callback, Report
+from campaigns.models import Callback, Report, TrackedLink
 from tests.support.desk import KARI
 
 # Where a model's pages are for only some of its rows.
@@ -44,6 +44,7 @@ class Route:
             "slug": "news",
             "code": "Abcdefgh23",
             "file_id": (rows.received if "inbound" in self.name else rows.picture).pk,
+            "link_id": TrackedLink.objects.earliest("pk").pk,
             "name": rows.picture.name,
             "token": _token(self.name, rows),
             "file_format": "csv",

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.base import url_of
 from campaigns.admin.common.permissions import VIEW
+from campaigns.admin.send import clicks
 from campaigns.admin.send.calendar import CalendarPages
 from campaigns.admin.send.controls import ControlPages
 from campaigns.admin.send.drafts import DraftPages
@@ -29,6 +30,7 @@ class CampaignAdmin(
     ReviewPages,
     ControlPages,
     ReportPages,
+    clicks.ClickPages,
     FollowUpPages,
     SheetDraftPages,
     SheetReviewPages,
@@ -57,6 +59,7 @@ class CampaignAdmin(
             "smsdesk/campaigns/report.html",
             audience=Audience.of(campaign),
             options=gateway_options.described(campaign),
+            clicks=clicks.at_first(campaign),
             sheet=sheets.in_force(campaign),
             waiting_sheet=sheets.waiting(campaign),
             title=campaign.name,

@@ -1,4 +1,4 @@
-"""From a campaign's report to a draft for those who got it, missed it, answered or did not."""
+"""From a campaign's report to a draft for one group of its people, such as those who missed it."""
 
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -29,7 +29,9 @@ class Group(NamedTuple):
 class FollowUpPages(Admin):
     @page("<int:pk>/groups/", VIEW)
     def groups(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
-        groups = [_group(campaign, key) for key in DEEDS]
+        has_links = campaign.counts_clicks()
+        keys = [key for key, deed in DEEDS.items() if has_links or not deed.needs_links]
+        groups = [_group(campaign, key) for key in keys]
         is_counting = any(each.counted and not each.counted.is_done for each in groups)
         context = {"campaign": campaign, "groups": groups, "is_counting": is_counting}
         return TemplateResponse(request, "smsdesk/campaigns/groups.html", context)

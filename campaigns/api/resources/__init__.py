@@ -4,6 +4,7 @@ from campaigns.api.resources import (
     accounts,
     automations,
     campaigns,
+    clicks,
     contacts,
     forecasts,
     imports,

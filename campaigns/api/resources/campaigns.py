@@ -13,6 +13,7 @@ from campaigns import models
 from campaigns.api.operations import operation
 from campaigns.api.paging import Page, Paging, page_of
 from campaigns.api.resources.accounts import chosen_accounts
+from campaigns.api.resources.clicks import Clicks
 from campaigns.api.schemas import (
     Amount,
     Answer,
@@ -139,6 +140,7 @@ class Campaign(Answer):
     price: str | None
     currency: str
     counts: dict[str, int] = Field(description="Of its messages, by status.")
+    clicks: Clicks | None = Field(description="Null unless its links are tracked.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -156,6 +158,7 @@ class Campaign(Answer):
             excluded_segment_ids=sorted(each.pk for each in row.excluded_segments.all()),
             account_ids=[route.account_id for route in row.routes.all()],
             content_kind=row.content_kind,
+            clicks=Clicks.of(row),
             counts={status: progress.counts[status] for status in models.Message.Status.values},
         )
 

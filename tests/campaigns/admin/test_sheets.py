@@ -31,8 +31,13 @@ def upload(client, *rows):
 
 def write(client, campaign, account, view="write_sheet", **changes):
     typed = {
-        "name": "Dentist", "account": account.pk, "sender": "Acme", "time_zone": "Europe/Oslo",
-        "text": "See you, {{child}}", "time_column": "When", "stale_hours": 6,
+        "name": "Dentist",
+        "account": account.pk,
+        "sender": "Acme",
+        "time_zone": "Europe/Oslo",
+        "text": "See you, {{child}}",
+        "time_column": "When",
+        "stale_hours": 6,
         "offset": "the day before, at 10:00",
     }
     return client.post(url_of(campaign, view), typed | changes, follow=True)
