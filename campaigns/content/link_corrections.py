@@ -1,16 +1,14 @@
 """Changing where a link leads, in texts that may already be on people's phones."""
 
 import re
-from urllib.parse import urlsplit
 
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from campaigns.content import opt_out_links, tracked_links, urls
+from campaigns.content import tracked_links
 from campaigns.content.placeholders import Template
 from campaigns.models import TrackedLink
 from campaigns.monitoring import audit
@@ -52,13 +50,5 @@ def check(link: TrackedLink, target: str) -> None:
         problem = _("The link was sent without {{%s}}, so nobody's value for it was kept.")
         raise ValidationError(problem % unknown)
     URLValidator(["http", "https"], message=whole)(template.render(dict.fromkeys(kept, "x")))
-    if _is_personal(urls.complete(target, {}, {})):
+    if tracked_links.is_own(target):
         raise ValidationError(_("That is one person's own link. Write the address of the page."))
-
-
-def _is_personal(url: str) -> bool:
-    ours = {urlsplit(each).hostname for each in (settings.LINK_URL, settings.PUBLIC_URL)}
-    parts = urlsplit(url)
-    return parts.hostname in ours and parts.path.startswith(
-        (tracked_links.PATH, opt_out_links.PATH)
-    )

@@ -96,12 +96,12 @@ class Tracking:
 def shortened(text: Template) -> Shortened:
     """Only what the operator wrote is searched, so no contact's value can become a link."""
     outline = text.outline(url_finding.FIELD, but={OPT_OUT_KEY: " "})
-    spans = [span for span in url_finding.spans(outline) if not _is_own(outline[slice(*span)])]
+    spans = [span for span in url_finding.spans(outline) if not is_own(outline[slice(*span)])]
     template, cut = text.with_links_at(spans)
     return Shortened(template, [Address(key, each.written, each) for key, each in cut.items()])
 
 
-def _is_own(url: str) -> bool:
+def is_own(url: str) -> bool:
     hosts = {each.partition("://")[2].lower() for each in (settings.LINK_URL, settings.PUBLIC_URL)}
     starts = tuple(host + path for host in hosts for path in OWN_PATHS)
     return url.lower().split("://", 1)[-1].startswith(starts)

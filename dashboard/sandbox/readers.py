@@ -22,7 +22,7 @@ from providers.simulation.records import Received
 logger = logging.getLogger(__name__)
 
 CODE = re.compile(f"{tracked_links.PATH}([A-Za-z0-9]+)")
-CLICKING, PREVIEWING = 0.3, 0.08  # shares of the people
+CLICKING, PREVIEWING = 0.3, 0.15  # shares of the people
 USUAL_SECONDS, MOST_SECONDS = 5, 25
 STEP = 500
 

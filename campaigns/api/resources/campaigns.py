@@ -2,7 +2,7 @@
 
 from datetime import datetime, time
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -105,7 +105,7 @@ class NewCampaign(CampaignChanges):
     text: Text
 
 
-class Campaign(Answer):
+class ListedCampaign(Answer):
     id: int
     kind: Kind = Field(
         description="A `sheet` is written under /sheets, and an `automation` under /automations, "
@@ -140,7 +140,6 @@ class Campaign(Answer):
     price: str | None
     currency: str
     counts: dict[str, int] = Field(description="Of its messages, by status.")
-    clicks: Clicks | None = Field(description="Null unless its links are tracked.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -149,8 +148,9 @@ class Campaign(Answer):
     )
 
     @classmethod
-    def of(cls, row: models.Campaign, progress: figures.Progress) -> "Campaign":
+    def of(cls, row: models.Campaign, progress: figures.Progress, **more: Any) -> Self:
         return cls(
+            **more,
             **{name: _plain(value) for name, value in vars(row).items()},
             list_ids=sorted(each.pk for each in row.lists.all()),
             excluded_list_ids=sorted(each.pk for each in row.excluded_lists.all()),
@@ -158,9 +158,13 @@ class Campaign(Answer):
             excluded_segment_ids=sorted(each.pk for each in row.excluded_segments.all()),
             account_ids=[route.account_id for route in row.routes.all()],
             content_kind=row.content_kind,
-            clicks=Clicks.of(row),
             counts={status: progress.counts[status] for status in models.Message.Status.values},
         )
+
+
+class Campaign(ListedCampaign):
+    # Not in the list, which would have to count the clicks of each.
+    clicks: Clicks | None = Field(description="Null unless its links are tracked.")
 
 
 class CampaignQuery(Paging):
@@ -171,16 +175,16 @@ class CampaignQuery(Paging):
 
 def shown(campaign_id: int) -> Campaign:
     row = _campaigns().get(pk=campaign_id)
-    return Campaign.of(row, figures.progress(row))
+    return Campaign.of(row, figures.progress(row), clicks=Clicks.of(row))
 
 
-@operation("GET /campaigns", "campaigns.view_campaign", {200: Page[Campaign]})
+@operation("GET /campaigns", "campaigns.view_campaign", {200: Page[ListedCampaign]})
 def list_campaigns(request: HttpRequest, query: Query[CampaignQuery]) -> Any:
     filters = {"status": query.status, "kind": query.kind, "name__iexact": query.name}
     rows = _campaigns().filter(**{name: value for name, value in filters.items() if value})
     page = page_of(rows, query, lambda row: row)
     progress = figures.progress_of([row.pk for row in page["items"]])
-    return page | {"items": [Campaign.of(row, progress[row.pk]) for row in page["items"]]}
+    return page | {"items": [ListedCampaign.of(row, progress[row.pk]) for row in page["items"]]}
 
 
 @operation("POST /campaigns", "campaigns.add_campaign", {201: Campaign})
