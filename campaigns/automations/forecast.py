@@ -152,7 +152,9 @@ def _to_come(
     trigger, zone = read_trigger(campaign.automation.trigger), ZoneInfo(campaign.time_zone)
     contacts, key = audience.contacts_of(campaign), None
     # By occurrence, the field's values that it is for. A schedule has one, which is everyone's.
-    values = {at: [""] for at in trigger.times(zone, now, end)}
+    come = set(campaign.occurrences.filter(day__gte=today(campaign)).values_list("day", flat=True))
+    times = trigger.times(zone, now, end)
+    values = {at: [""] for at in times if at.astimezone(zone).date() not in come}
     if not values:
         return
     if isinstance(trigger, OnDate):

@@ -7,6 +7,8 @@ from typing import NotRequired, TypedDict
 
 from campaigns.automations.steps import Step
 
+COMPARED = 160  # characters
+
 
 class Known(TypedDict):
     id: int
@@ -33,7 +35,10 @@ def identify(known: Sequence[Known], steps: Sequence[Step]) -> list[Known]:
 
     def likeness(candidate: tuple[int, Known]) -> tuple[float, int]:
         position, old = candidate
-        alike = SequenceMatcher(None, steps[position].text.split(), old["text"].split()).ratio()
+        texts = steps[position].text.casefold(), old["text"].casefold()
+        by_words = SequenceMatcher(None, *(text.split() for text in texts)).ratio()
+        by_letters = SequenceMatcher(None, *(text[:COMPARED] for text in texts)).ratio()
+        alike = by_words + by_letters
         return alike, -abs(position - known.index(old))
 
     positions = range(len(steps))

@@ -6,12 +6,13 @@ from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from django.db.models import F
+from django.db.models import F, Q
 
 from campaigns.automations import identity, staleness
 from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import Schedule, read_trigger
 from campaigns.base import sql
+from campaigns.delivery import events
 from campaigns.models import Automation, Contact, Enrolment, Message, Occasion
 from campaigns.planning import audience
 from campaigns.planning.hours import Hours, zones_of
@@ -146,7 +147,7 @@ class Round:
         zones = zones_of(row.phone, row.time_zone, self.zone.key) if self.hours else ()
         stale_at = self._stale_at(at, self.hours, zones)
         reason = row.ended if is_in_audience else Reason.LEFT_LIST
-        if not reason and (stale_at < self.now or staleness.may_have_gone(self.automation, at)):
+        if not reason and stale_at < self.now and not staleness.may_have_gone(self.automation, at):
             reason = Reason.STALE
         return Due(row, position, at, stale_at, reason)
 
@@ -179,6 +180,9 @@ class Round:
             ]
         params = {"campaign": self.campaign.pk, "account": self.campaign.accounts()[0].pk}
         sql.query(WRITE, params | {"steps": sql.records(steps)})
+        if doubtful := [d.row.id for d in due if staleness.may_have_gone(self.automation, d.at)]:
+            written = Enrolment.objects.filter(pk__in=doubtful).values("message_id")
+            events.doubt_after_restore(Q(pk__in=written, status=Status.QUEUED))
 
     def _occasion(self, group: list[Due]) -> Occasion:
         """For one step of one day, and for people whose messages turn stale together."""

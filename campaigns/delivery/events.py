@@ -53,8 +53,12 @@ def restore() -> int:
     """
     has_come = Exists(Occasion.objects.filter(pk=OuterRef("occasion"), at__lte=Now()))
     doubtful = Q(status=Status.SENDING) | Q(Q(campaign=None) | has_come, status=Status.QUEUED)
+    return doubt_after_restore(doubtful)
+
+
+def doubt_after_restore(condition: Q) -> int:
     detail = _("A backup was restored. This may have gone out after it was made.")
-    return _interrupt(moves.RESTORE, doubtful, detail)
+    return _interrupt(moves.RESTORE, condition, detail)
 
 
 def _interrupt(move: moves.Move, condition: Q, detail: str = "") -> int:

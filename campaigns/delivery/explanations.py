@@ -66,7 +66,7 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
     ),
     Reason.DEADLINE: (_("The campaign's deadline passed before this message's turn."), ""),
     Reason.STALE: (
-        _("This could not go near its time, as during a pause. It was skipped, not sent late."),
+        _("Its time had passed before it could go, so it was skipped and not sent late."),
         _("Send a single message or a campaign if the person should still have it."),
     ),
     Reason.ANSWERED: (_("The person answered, which ends this automation for them."), ""),

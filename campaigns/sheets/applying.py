@@ -36,7 +36,7 @@ ADD = f"""
            CASE change WHEN 'past' THEN 'skipped' ELSE 'queued' END,
            CASE change WHEN 'past' THEN '{Reason.STALE}' ELSE '' END,
            CASE change WHEN 'added' THEN greatest(at, now()) END,
-           CASE change WHEN 'past' THEN now() END
+           CASE change WHEN 'past' THEN statement_timestamp() END
     FROM numbered
 """
 UPDATE = """

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from campaigns import models, retention, scheduler, stalls
-from campaigns.automations import enrolling, identity, running, stepping
+from campaigns.automations import enrolling, forecast, identity, running, stepping
 from campaigns.automations.steps import Step
 from campaigns.contacts import consent
 from campaigns.imports import undoing
@@ -232,6 +232,7 @@ def test_staleness_counts_from_the_first_sending_hour(desk):
     [
         (["Hello there", "Our offer", "Last call"], ["Our offer", "Last call"]),
         (["New", "Hello you", "Our offer", "Last call"], ["Our offer", "Last call"]),
+        (["New", "hello, you!", "Our offer", "Last call"], ["Our offer", "Last call"]),
         (["Our offer", "Last call"], ["Our offer", "Last call"]),
         (["Last call", "Hello you", "Our offer"], ["Last call", "Our offer"]),
         (["New", "Hello you all", "More", "Last call"], ["More", "Last call"]),
@@ -271,6 +272,27 @@ def test_nothing_that_fell_due_before_a_restore_goes(desk, trigger):
     assert it.sent() == []
     it.join(OLA)
     assert (OLA, "One") in it.sent(days=0 if trigger == "join" else 1)
+
+
+def test_a_step_that_a_restore_knows_nothing_of_is_unknown_and_the_next_goes(desk):
+    it = Running(desk, JOIN, texts=("One", "Two", "Three"))
+    it.join(KARI)
+    it.sent()
+    let_pass(1)
+    restored.hold_back()
+    it.do(running.resume)
+
+    assert it.texts() == ["One"]
+    assert statuses(it.campaign) == {"sent": 1, "unknown": 1}
+    assert it.texts(days=1) == ["One", "Three"]
+
+
+def test_the_forecast_leaves_out_a_day_that_has_had_its_text(desk):
+    it = Running(desk, daily(), people=[KARI])
+    it.sent(days=1)
+    it.edit(trigger=daily(2))
+
+    assert forecast.items(models.Campaign.objects.get(), forecast.today(it.campaign)) == []
 
 
 def test_an_import_starts_it_only_if_told_to_and_undoing_ends_it(desk, tmp_path):
