@@ -8,6 +8,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from campaigns.content import attachments, media, unsubscribing
+from campaigns.content.personal_links import SAMPLE
 from campaigns.content.placeholders import Template
 from providers.content import (
     Binary,
@@ -30,6 +31,8 @@ Maker = Callable[[Template | str, Values], tuple[str, Content]]
 
 # In the content of a test, the field values of the contact whose message it imitates.
 BORROWED = "borrowed_values"
+# Among a recipient's values, marks a preview. No field's key has a space.
+IS_PREVIEW = "is preview"
 
 
 def maker(stored: Stored, send_at: datetime | None = None, *, by_sandbox: bool = False) -> Maker:
@@ -77,10 +80,10 @@ def _email_maker(stored: Stored, send_at: datetime | None, by_sandbox: bool) -> 
     ids = stored.get("attachments", [])
     files = attachments.attached(media.in_order(ids), attachments.pass_for(ids, send_at))
     label = stored.get("unsubscribe_label") or _("Unsubscribe")
-    link_of = unsubscribing.link_maker(by_sandbox)
+    link_of, sample = unsubscribing.link_maker(by_sandbox), unsubscribing.url_of(SAMPLE)
 
     def make(text: Template | str, values: Values) -> tuple[str, Content]:
-        link = link_of(values["email"])
+        link = sample if IS_PREVIEW in values else link_of(values["email"])
         values = {**values, **stored.get(BORROWED, {})}
         page = html.render(values)
         email = Email(

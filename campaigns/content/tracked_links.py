@@ -18,7 +18,7 @@ from campaigns.models import LinkCode
 PATH = "/l/"
 SHORT_LINK = re.compile(rf"https?://[^\s/]+{PATH}([A-Za-z0-9]{{{LENGTH}}})")
 # Under our own addresses, what is personal already.
-OWN_PATHS = ("/u/", "/unsubscribe/", PATH)
+OWN_PATHS = ("/u/", "/callbacks/unsubscribe/", PATH)
 
 # NOT EXISTS spares the sequence, which a conflict would draw from.
 STORE_LINKS = """

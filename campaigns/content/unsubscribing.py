@@ -27,8 +27,12 @@ class Link(NamedTuple):
 def link_maker(is_sandbox: bool = False) -> Callable[[str], str]:
     """From an e-mail address to its link. That is always the same, and needs no row."""
     cipher, mark = _cipher(), SANDBOX_MARK if is_sandbox else None
-    start = settings.PUBLIC_URL + reverse("unsubscribe", args=["-"]).removesuffix("-")
+    start = url_of("-").removesuffix("-")
     return lambda to: start + urlsafe_base64_encode(cipher.encrypt(to.lower().encode(), mark))
+
+
+def url_of(token: str) -> str:
+    return settings.PUBLIC_URL + reverse("unsubscribe", args=[token])
 
 
 def read(token: str) -> Link | None:

@@ -16,6 +16,7 @@ from campaigns.content import opt_out_links, personal_links, tracked_links
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.personal_links import Coder, PersonalLink
 from campaigns.content.placeholders import OPT_OUT_KEY, MissingField, Template
+from campaigns.content.stored import IS_PREVIEW
 from campaigns.models import Message
 from campaigns.planning.contexts import LatestContexts
 from providers.codes import Reason
@@ -131,9 +132,9 @@ def plan(
         short := _short_links(text, recipient, candidates, features, seed)
     ):
         if not seed:
-            long_text = _personalise(text, features, recipient, candidates, links)[0]
+            long_text = _personalise(text, features, recipient, candidates, links, seed)[0]
         text, links = tracked_links.shortened(text).template, links + short
-    text, content = _personalise(text, features, recipient, candidates, links)
+    text, content = _personalise(text, features, recipient, candidates, links, seed)
 
     waiting: Plan | None = None
     refusal: LeftOut | None = None
@@ -250,10 +251,13 @@ def _personalise(
     recipient: Recipient,
     candidates: Sequence[LoadedAccount],
     links: Sequence[PersonalLink],
+    seed: str,
 ) -> tuple[str, Content | None]:
     values = recipient.values()
     if links:
         values |= personal_links.as_values(links)
+    if not seed:
+        values[IS_PREVIEW] = "yes"
     try:
         if features.content:
             by_sandbox = all(via.account.is_sandbox for via in candidates)

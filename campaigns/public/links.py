@@ -8,6 +8,8 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods, require_safe
 
 from campaigns.content import attachments, media, unsubscribing
+from campaigns.content.personal_links import SAMPLE
+from campaigns.public.opting_out import sample
 from providers.internal import smil
 
 
@@ -32,6 +34,8 @@ def fetch(request: HttpRequest, token: str, name: str) -> HttpResponseBase:
 @require_http_methods(["GET", "HEAD", "POST"])
 def unsubscribe(request: HttpRequest, token: str) -> HttpResponse:
     """Mail scanners follow every link, so only the button acts."""
+    if token == SAMPLE:
+        return sample(request)
     link, is_done = unsubscribing.read(token), request.method == "POST"
     if link and is_done:
         unsubscribing.unsubscribe(link)

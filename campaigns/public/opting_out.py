@@ -24,7 +24,7 @@ def opt_out(request: HttpRequest, code: str) -> HttpResponse:
     """Phones and scanners fetch every link, so only the button acts."""
     code = code.rstrip(PUNCTUATION)
     if code == SAMPLE:
-        return _page(request, "sample")
+        return sample(request)
     holder = opt_out_links.holder_of(code)
     if holder is None:
         return wrong_code(request)
@@ -43,6 +43,11 @@ def opt_out(request: HttpRequest, code: str) -> HttpResponse:
         can_undo=holder.can_undo(),
         is_sandbox=bool(holder.sandbox),
     )
+
+
+def sample(request: HttpRequest) -> HttpResponse:
+    """What a link in a preview opens."""
+    return _page(request, "sample")
 
 
 def wrong_code(request: HttpRequest) -> HttpResponse:

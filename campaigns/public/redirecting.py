@@ -8,7 +8,8 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from campaigns.clicks.opening import Visit, follow
-from campaigns.public.opting_out import wrong_code
+from campaigns.content.personal_links import SAMPLE
+from campaigns.public.opting_out import sample, wrong_code
 
 # A phone may take the sentence's punctuation, or an emoji, for a part of the link.
 CODE = re.compile(r"([A-Za-z0-9]{1,16})[\W_]*")
@@ -26,7 +27,7 @@ def tracked_link(request: HttpRequest, code: str) -> HttpResponse:
     found = CODE.fullmatch(code)
     if found and (target := follow([Visit(found[1], request.META)])[0]):
         return HttpResponse(status=302, headers={"Location": target, **HEADERS})
-    response = wrong_code(request)
+    response = sample(request) if found and found[1] == SAMPLE else wrong_code(request)
     for name, value in HEADERS.items():
         response[name] = value
     return response

@@ -18,6 +18,7 @@ from campaigns.preflight.forecast import Forecast
 from campaigns.preflight.previewing import Preview
 from campaigns.sending import single
 from campaigns.sending.claiming import MessageQueue, claim
+from tests.campaigns.api.caller import Caller
 from tests.support.desk import ANNE, KARI, OLA
 
 LONG = "https://example.com/" + "a" * 160
@@ -119,8 +120,24 @@ def test_the_composer_shows_the_saving_and_keeps_the_choice(desk, account, admin
     assert Campaign.objects.get().link_tags == {"utm_medium": "sms"}
 
 
-def test_a_sample_opt_out_link_says_that_it_is_one(db, client):
-    assert "This is a sample link" in client.post("/u/SampleLink", HTTP_ACCEPT_LANGUAGE="en").text
+@pytest.mark.parametrize("path", ["/u/", "/l/", "/callbacks/unsubscribe/"])
+def test_a_sample_link_says_that_it_is_one(db, client, path):
+    assert (
+        "This is a sample link" in client.get(f"{path}SampleLink", HTTP_ACCEPT_LANGUAGE="en").text
+    )
+
+
+def test_the_api_tracks_a_single_message_and_a_campaign(desk, account):
+    api = Caller("operator")
+    given = {"sender": "Acme", "text": "a.no/x", "track_links": True}
+    given |= {"link_tags": {"utm_medium": "sms"}}
+    sent = api.post("/messages", given | {"account_id": account.pk, "to": KARI}, key="a").json()
+    assert targets(sent["text"]) == ["https://a.no/x?utm_medium=sms"]
+
+    given |= {"name": "Sale", "list_ids": [desk.people([OLA]).pk], "account_ids": [account.pk]}
+    assert api.post("/campaigns", given | {"link_tags": {"x": "y"}}).status_code == 422
+    made = api.post("/campaigns", given).json()
+    assert api.get(f"/campaigns/{made['id']}/preflight").json()["link_savings"]["characters"] == -28
 
 
 @pytest.mark.parametrize(
