@@ -21,7 +21,8 @@ SAMPLE = "SampleLink"
 
 class Kind(NamedTuple):
     path: str
-    # The statements that store such links, and their one parameter, which is the rows as JSON.
+    # The statements that store such links, and the name of their parameter for the rows, as JSON.
+    # NAME_shared has what the rows share.
     statements: tuple[str, ...]
     parameter: str
 
@@ -34,6 +35,7 @@ class PersonalLink(NamedTuple):
     key: str  # of the placeholder that it fills
     url: str
     row: Mapping[str, Any]  # with its `code`
+    shared: str = ""  # a row that many links have in common, as JSON, which is sent only once
 
 
 class Coder:
@@ -61,11 +63,16 @@ def storing(
 ) -> tuple[list[str], dict[str, str]]:
     """The statements that store these links, each given with its message, and their parameters."""
     rows: dict[Kind, list[dict[str, Any]]] = defaultdict(list)
+    shared: dict[Kind, set[str]] = defaultdict(set)
     # In one agreed order, so that two groups that overlap cannot deadlock.
     for message_id, link in sorted(links, key=lambda each: each[1].url):
         rows[link.kind].append({**link.row, "message": message_id})
-    statements = [statement for kind in rows for statement in kind.statements]
-    return statements, {kind.parameter: sql.records(each) for kind, each in rows.items()}
+        shared[link.kind].add(link.shared)
+    params = {}
+    for kind, each in rows.items():
+        params[kind.parameter] = sql.records(each)
+        params[f"{kind.parameter}_shared"] = f"[{','.join(shared[kind])}]"
+    return [statement for kind in rows for statement in kind.statements], params
 
 
 def store(links: Iterable[PersonalLink], message_id: int | None) -> None:

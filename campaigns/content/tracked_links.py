@@ -23,8 +23,8 @@ OWN_PATHS = ("/u/", "/callbacks/unsubscribe/", PATH)
 # NOT EXISTS spares the sequence, which a conflict would draw from.
 STORE_LINKS = """
     INSERT INTO campaigns_trackedlink (key, campaign_id, url, target, tags)
-    SELECT DISTINCT ON (key) key, campaign, url, url, tags
-    FROM json_to_recordset(%(tracked)s::json) AS given (
+    SELECT key, campaign, url, url, tags
+    FROM json_to_recordset(%(tracked_shared)s::json) AS given (
         key text, campaign bigint, url text, tags jsonb
     )
     WHERE NOT EXISTS (SELECT FROM campaigns_trackedlink WHERE key = given.key OFFSET 0)
@@ -64,7 +64,9 @@ class Tracking:
 
     campaign_id: int | None = None
     tags: Mapping[str, str] = field(default_factory=dict)
-    _keys: dict[tuple[str, str], str] = field(default_factory=dict, init=False, compare=False)
+    _rows: dict[tuple[str, str], tuple[str, str]] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
     def links(
         self, text: Template, values: Mapping[str, str], coder: Coder, seed: str
@@ -72,24 +74,21 @@ class Tracking:
         """For the placeholders of `shortened(text)`. They are samples unless there is a `seed`."""
         links = []
         for placeholder, written, template in shortened(text).addresses:
-            key = self._key(written, "" if self.campaign_id else seed)
+            key, shared = self._link_row(written, "" if self.campaign_id else seed)
             code = coder.code("tracked link", key, seed) if seed else SAMPLE
-            row = {
-                "code": code,
-                "key": key,
-                "campaign": self.campaign_id,
-                "url": written,
-                "tags": self.tags,
-                "values": template.values_from(values) or None,
-            }
-            links.append(PersonalLink(KIND, placeholder, KIND.url(code), row))
+            row = {"code": code, "key": key, "values": template.values_from(values) or None}
+            links.append(PersonalLink(KIND, placeholder, KIND.url(code), row, shared))
         return links
 
-    def _key(self, written: str, single: str) -> str:
-        if (key := self._keys.get((written, single))) is None:
-            facts = json.dumps([self.campaign_id, single, written, self.tags], sort_keys=True)
-            key = self._keys[written, single] = hashlib.sha256(facts.encode()).hexdigest()[:32]
-        return key
+    def _link_row(self, written: str, single: str) -> tuple[str, str]:
+        """The key of the URL's `TrackedLink`, and that as JSON."""
+        if (written, single) not in self._rows:
+            row = {"campaign": self.campaign_id, "url": written, "tags": self.tags}
+            key = hashlib.sha256(json.dumps([row, single], sort_keys=True).encode()).hexdigest()[
+                :32
+            ]
+            self._rows[written, single] = key, json.dumps(row | {"key": key})
+        return self._rows[written, single]
 
 
 @lru_cache(maxsize=64)

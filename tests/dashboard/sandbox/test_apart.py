@@ -13,6 +13,7 @@ from campaigns.admin.common.base import url_of
 from campaigns.connections import process
 from campaigns.contacts import samples
 from campaigns.keywords.actions import left_undone
+from campaigns.lifecycle import control
 from campaigns.lookups import results
 from campaigns.models import (
     Campaign,
@@ -79,7 +80,10 @@ def test_a_sandbox_link_unsubscribes_only_from_the_sandbox(desk, client):
     simulated = desk.account("nimta", "soap", fields={"is_sandbox": True})
     draft = desk.draft(simulated, {KARI: {"name": "Kari"}}, content=EMAIL)
     Contact.objects.update(email="kari@example.com")
-    link = dry_run.sample(draft).message.text.split()[-1]
+    assert dry_run.sample(draft).message.text.endswith("/SampleLink")
+    control.start(draft)
+    desk.work()
+    link = draft.messages.get().text.split()[-1]
 
     assert "stops only the sandbox" in client.post(urlsplit(link).path).text
     assert not Suppression.objects.exists()
