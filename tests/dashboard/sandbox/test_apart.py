@@ -12,8 +12,8 @@ from campaigns.accounts import health
 from campaigns.admin.common.base import url_of
 from campaigns.connections import process
 from campaigns.contacts import samples
+from campaigns.content.features import Features
 from campaigns.keywords.actions import left_undone
-from campaigns.lifecycle import control
 from campaigns.lookups import results
 from campaigns.models import (
     Campaign,
@@ -27,6 +27,7 @@ from campaigns.models import (
     Suppression,
     Webhook,
 )
+from campaigns.planning.planner import Recipient, load_accounts, plan
 from campaigns.preflight import dry_run
 from campaigns.reporting import exports, revenue, traffic
 from providers.contract import LookedUp
@@ -81,9 +82,12 @@ def test_a_sandbox_link_unsubscribes_only_from_the_sandbox(desk, client):
     draft = desk.draft(simulated, {KARI: {"name": "Kari"}}, content=EMAIL)
     Contact.objects.update(email="kari@example.com")
     assert dry_run.sample(draft).message.text.endswith("/SampleLink")
-    control.start(draft)
-    desk.work()
-    link = draft.messages.get().text.split()[-1]
+    kari, via = (
+        Recipient(KARI, "NO", {"name": "Kari"}, "kari@example.com"),
+        load_accounts([simulated]),
+    )
+    sent = plan(kari, "Acme", "Hello", via, features=Features.of(draft), seed="1")
+    link = sent.message.text.split()[-1]
 
     assert "stops only the sandbox" in client.post(urlsplit(link).path).text
     assert not Suppression.objects.exists()
