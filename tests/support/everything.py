@@ -120,7 +120,8 @@ def everything(desk, text="Hello"):
     make(Approval, campaign=draft, asked_by=user)
     make(models.Segment, rules=[])
     asked = [{"key": "name", "label": text}]
-    page = make(models.SignUpForm, contact_list=people, account=account, slug="news", fields=asked)
+    opened = {"slug": "news", "fields": asked, "countries": ["NO"], "state": "open"}
+    page = make(models.SignUpForm, contact_list=people, account=account, **opened)
     make(models.PendingSignUp, form=page, address=KARI, values=fields, expires_at=now)
     make(models.SignUpAttempt, form=page)
     make(models.DateOrder, is_day_first=True)
