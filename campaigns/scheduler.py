@@ -55,7 +55,8 @@ ACTIVITY = f"""
                    c.kind = 'lists'
                    OR (SELECT min(due_at) FROM campaigns_message WHERE {QUEUED}) <= now()
                )
-           )
+           ),
+           EXISTS (SELECT FROM campaigns_reachedlimit WHERE wanted IS NOT NULL AND until > now())
 """
 
 Duty = Callable[[], None]
@@ -103,6 +104,8 @@ DUTIES: list[tuple[Duty, int]] = [
     (match_older_reports, 300),
     (wake_retention, 3600),
 ]
+# Left out of a quiet installation's rounds, as `Agenda` knows whenever they have work.
+ONLY_WHEN_DUE: set[Duty] = {at_limit.release_waiting}
 
 
 def _first(table: str, column: str, where: str = "true") -> str:
@@ -161,8 +164,9 @@ class Agenda:
         """Once a tick. While all is quiet, return the duties for which a stored time has come."""
         [(snapshot, now)] = sql.query(PULSE)
         is_busy = now < self._now  # the clock has stepped back
+        may_have_room = False  # which only a write can give an account that is at its limit
         if snapshot != self._snapshot:
-            [(rows_added, self._is_sending)] = sql.query(ACTIVITY)
+            [(rows_added, self._is_sending, may_have_room)] = sql.query(ACTIVITY)
             is_busy |= rows_added != self._rows_added
             self._rows_added, self._times = rows_added, None
         self._snapshot, self._now = snapshot, now
@@ -172,12 +176,13 @@ class Agenda:
         times = self._times or list(sql.query(NEXT_TIMES, {"since": now - RECENT})[0])
         due = {duty for (duty, _), at in zip(TIMES, times, strict=True) if at and at <= now}
         self._times = None if due else times
-        return due
+        return due | {at_limit.release_waiting} if may_have_room else due
 
 
 def tick(number: int = 0, shortest_interval: int = 1, due: Collection[Duty] = ()) -> None:
     for duty, interval in DUTIES:
-        if number % max(interval, shortest_interval) and duty not in due:
+        rests = shortest_interval > 1 and duty in ONLY_WHEN_DUE
+        if (rests or number % max(interval, shortest_interval)) and duty not in due:
             continue
         try:
             duty()

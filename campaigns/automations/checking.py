@@ -20,6 +20,8 @@ from campaigns.preflight import dry_run
 def check(automation: Automation) -> None:
     """Raise, by the name of the field, for a saved automation that is not fit to run."""
     campaign = automation.campaign
+    with about("segment_ids"):
+        _check_segments(automation)
     with about("list_ids"):
         _check_audience(automation)
     with about("trigger"):
@@ -72,6 +74,15 @@ def day_first(automation: Automation) -> bool | None:
     """What an operator has said of its date field, for this automation or anything else."""
     said = DateOrder.objects.filter(key=date_field(automation))
     return said.values_list("is_day_first", flat=True).first()
+
+
+def _check_segments(automation: Automation) -> None:
+    campaign = automation.campaign
+    if automation.trigger["kind"] == "join" and campaign.segments.exists():
+        raise ValidationError(
+            _("People join a list, not a segment. Choose the list. A segment can be left out.")
+        )
+    audience.Audience.of(campaign).check_segments()
 
 
 def _check_audience(automation: Automation) -> None:

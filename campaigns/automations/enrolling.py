@@ -83,10 +83,13 @@ def enrol_joiners(automation: Automation, joins: QuerySet[Membership], now: date
     new = joins.filter(
         ~Exists(left_lately),
         ~Exists(welcomed),
-        Exists(audience.contacts_of(campaign).filter(pk=OuterRef("contact"))),
         contact_list__in=lists,
         joined_at__gte=campaign.started_at,
     )
+    wanted = audience.Audience.of(campaign)
+    # While a segment cannot be used they all wait, and each step asks again who is to get it.
+    if not wanted.segments_problem():
+        new = new.filter(Exists(wanted.contacts().filter(pk=OuterRef("contact"))))
     _enrol(automation, OF_JOINS.format(memberships=sql.ids_of(new)))
 
 

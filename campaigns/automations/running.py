@@ -13,6 +13,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from campaigns.accounts import health
 from campaigns.automations import enrolling, identity, stepping
 from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import read_trigger
@@ -20,6 +21,7 @@ from campaigns.base.queues import wake
 from campaigns.base.side_jobs import side_job
 from campaigns.delivery import events
 from campaigns.models import Automation, Campaign, Enrolment, Membership, Message, Occurrence
+from campaigns.planning import audience
 from campaigns.preflight import reviewing
 from campaigns.sending.jobs import send_by_account
 
@@ -109,6 +111,9 @@ def advance(campaign_id: int) -> None:
     # Also while it is paused, so that an edit cannot bring back a day that has had its time.
     _note_occurrences(automation, now)
     if campaign.status == Status.PAUSED:
+        return
+    if problem := audience.Audience.of(campaign).segments_problem():
+        health.pause_campaign(campaign, problem)
         return
     # The newest first, as those before it are only to be counted.
     occurrence = campaign.occurrences.exclude(cursor=None).order_by("-at").first()

@@ -24,6 +24,8 @@ class Occasion(models.Model):
     appointment = models.DateTimeField(null=True)
     # A newer file no longer had the row.
     is_removed = models.BooleanField(db_default=False)
+    # In place of the number of someone who has been erased. See `privacy.erased_rows`.
+    address_hash = models.CharField(max_length=64, db_default="")
 
     # Of an automation's step: its position from 0, and its text in place of the campaign's.
     step = models.PositiveSmallIntegerField(null=True)

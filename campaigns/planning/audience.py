@@ -107,6 +107,14 @@ class Audience:
         for segment in (*self.segments, *self.excluded_segments):
             segments.require_usable(segment)
 
+    def segments_problem(self) -> str:
+        """What `check_segments` would raise, or empty."""
+        try:
+            self.check_segments()
+        except ValidationError as error:
+            return error.messages[0]
+        return ""
+
     def field_keys(self, wanted: Iterable[str] = ()) -> list[str]:
         return field_keys(self.lists, wanted, self.segments)
 

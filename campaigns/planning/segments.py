@@ -15,6 +15,7 @@ from campaigns.planning.segment_rules import (
     FieldRule,
     ListRule,
     Rule,
+    described,
     numbered,
     read_rules,
 )
@@ -70,6 +71,13 @@ def problem(segment: Segment) -> str:
     except ValidationError as error:
         return error.messages[0]
     return ""
+
+
+def in_words(segment: Segment) -> str:
+    try:
+        return _(", and ").join(described(read_rules(segment.rules)))
+    except ValidationError as error:
+        return error.messages[0]
 
 
 def require_usable(segment: Segment) -> None:

@@ -101,6 +101,9 @@ class Outcomes:
             return Outcome(pk, recipient, Group(country, why.reason.value), detail=why.detail)
         text = planned.saving.long_text if planned.saving else planned.message.text
         has_got_it = not is_later and self._recent.include(planned.message.to, text)
+        # Only a spreadsheet can have a number twice.
+        if self._campaign.kind == Campaign.Kind.SHEET and not is_later:
+            self._cap.count(to)
         group = Group(country, "", planned.via.account.pk, self._zone(recipient), has_got_it)
         return Outcome(pk, recipient, group, planned)
 

@@ -58,6 +58,7 @@ from campaigns.models.imports import ImportedNumber
 from campaigns.models.inbound import AwaitedFile
 from campaigns.models.media import Media
 from campaigns.models.reviews import PreflightRun
+from campaigns.privacy import erased_rows
 from campaigns.privacy.person import Person
 from campaigns.reporting.history import callback_text
 from campaigns.webhooks.payloads import deliveries_about
@@ -357,7 +358,12 @@ PLACES = [
         columns("created_at", "sender"),
         lambda rows, person: opt_out_links.erase(rows),
     ),
-    Place("spreadsheet_rows", by_address(Occasion), columns("campaign__name", "at", "values")),
+    Place(
+        "spreadsheet_rows",
+        by_address(Occasion),
+        columns("campaign__name", "at", "values"),
+        lambda rows, person: erased_rows.erase(rows),
+    ),
     Place("automations", by_address(Enrolment), columns("campaign__name", "began_at", "value")),
     Place(
         "uploaded_rows",

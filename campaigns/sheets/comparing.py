@@ -1,6 +1,7 @@
 """Marking each row of a file with what confirming would do, one number at a time."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from heapq import merge
@@ -8,16 +9,17 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from campaigns.base.batches import batched
 from campaigns.content.placeholders import Template
-from campaigns.models import Message, Sheet, SheetRow, Submission
+from campaigns.models import Message, Sheet, SheetRow
+from campaigns.privacy import erased_rows
 from campaigns.sheets import reading, rows
 from campaigns.sheets.choices import Choices
 from campaigns.sheets.matching import Match, Matcher, New, Old
-from providers.codes import Outcome, Reason
+from providers.codes import Reason
 
 Change, Status = SheetRow.Change, Message.Status
 
@@ -49,11 +51,14 @@ def _matches(sheet: Sheet, now: datetime) -> Iterator[tuple[str, Match]]:
         now=now,
         send_doubtful=Choices(**sheet.choices).send_doubtful,
     )
+    erased = _erased(sheet)
     both = merge(_new(sheet, now), _old(sheet), key=itemgetter(0))
     for address, group in groupby(both, itemgetter(0)):
         entries = [entry for _address, entry in group]
         news = [each for each in entries if isinstance(each, New)]
         olds = [each for each in entries if isinstance(each, Old)]
+        for key in erased_rows.hashes(sheet.campaign_id, address) if erased else ():
+            olds += erased.get(key, ())
         yield from ((address, match) for match in matcher.match(news, olds))
 
 
@@ -66,13 +71,9 @@ def _new(sheet: Sheet, now: datetime) -> Iterator[tuple[str, New | Old]]:
 
 def _old(sheet: Sheet) -> Iterator[tuple[str, New | Old]]:
     """Not those that a file has taken away unsent, so a row that is put back is added again."""
-    left = Submission.objects.filter(message=OuterRef("pk")).exclude(
-        outcome__in=[Outcome.REFUSED, Outcome.NOT_SENT]
-    )
-    unsent = Q(status__in=[Status.QUEUED, Status.SKIPPED, Status.CANCELLED])
     messages = (
         sheet.campaign.messages.filter(address__isnull=False, occasion__isnull=False)
-        .annotate(has_gone=~unsent | (Q(attempt__gt=0) & Exists(left)))
+        .annotate(has_gone=erased_rows.has_gone())
         .filter(Q(has_gone=True) | Q(occasion__is_removed=False))
         .order_by("address", "id")
     )
@@ -82,6 +83,17 @@ def _old(sheet: Sheet) -> Iterator[tuple[str, New | Old]]:
     ):
         is_queued, is_cancelled = status == Status.QUEUED, status == Status.CANCELLED
         yield address, Old(pk, values or {}, appointment, at, has_gone, is_queued, is_cancelled)
+
+
+def _erased(sheet: Sheet) -> dict[str, list[Old]]:
+    """By the hash of their number, the rows that went to people who have since been erased."""
+    found = defaultdict(list)
+    for row in sheet.campaign.occasions.exclude(address_hash=""):
+        old = Old(
+            row.pk, {}, row.appointment, row.at, has_gone=True, is_queued=False, is_cancelled=False
+        )
+        found[row.address_hash].append(old)
+    return found
 
 
 def _marked(match: Match) -> dict[str, Any]:

@@ -145,9 +145,11 @@ def run(sheet: Sheet, as_of: datetime | None = None) -> Review:
     sheet.reviewed_at = as_of or timezone.now()
     digest = comparing.compare(sheet, sheet.reviewed_at)
     unused = sheet.rows.exclude(reason="").order_by("number").values_list("reason", "detail")
-    after = dry_run.tally(
-        _noting_problems(outcomes_of(campaign, sheet.rows.filter(change__in=TO_SEND)))
+    # In the order in which they go, as the frequency cap leaves out a number's last rows.
+    to_send = sheet.rows.filter(change__in=TO_SEND).order_by(
+        F("at").asc(nulls_first=True), "number"
     )
+    after = dry_run.tally(_noting_problems(outcomes_of(campaign, to_send)))
     for reason, detail in unused.exclude(change__in=TO_SEND).iterator(rows.BATCH):
         after.leave_out(reason, detail)
     queued = campaign.messages.filter(status=Message.Status.QUEUED, occasion__isnull=False)

@@ -130,8 +130,13 @@ def _doubtful_opt_outs() -> Iterator[Notice]:
 
 def _approvals(user: User) -> Iterator[Notice]:
     for each in approval.waiting(user):
-        title, text = _("%s waits for approval.") % each, _("Nothing is sent until then.")
-        yield Notice(title, text, _("Review it"), url_of(each, "review"), "info")
+        title, text = _("%s waits for approval."), _("Nothing is sent until then.")
+        is_sheet = each.kind == Campaign.Kind.SHEET
+        if is_sheet and each.started_at:
+            title = _("A newer file for %s waits for approval.")
+            text = _("Until then, messages go by the earlier file.")
+        url = url_of(each, "review_sheet" if is_sheet else "review")
+        yield Notice(title % each, text, _("Review it"), url, "info")
 
 
 def _unknown_messages() -> Iterator[Notice]:

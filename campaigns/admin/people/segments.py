@@ -20,7 +20,6 @@ from campaigns.imports.exporting import contact_table
 from campaigns.models import Segment
 from campaigns.planning import segment_counts, segments
 from campaigns.planning.segment_rules import FieldRule, read_rules
-from campaigns.templatetags.segments import in_words
 
 VIEW, CHANGE = "campaigns.view_segment", "campaigns.change_segment"
 
@@ -33,7 +32,7 @@ class SegmentAdmin(Admin):
 
     @admin.display(description=_("everyone who"))
     def who(self, segment: Segment) -> str:
-        return in_words(segment)
+        return segments.in_words(segment)
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         require(request, "campaigns.add_segment")

@@ -18,7 +18,7 @@ from campaigns.admin.common.sender_field import SenderField
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send import automation_triggers as parts
 from campaigns.admin.send.timing import zone_choices
-from campaigns.automations import checking, control, steps
+from campaigns.automations import control, steps
 from campaigns.automations.steps import Step, read_steps
 from campaigns.automations.triggers import read_trigger
 from campaigns.contacts import organisation
@@ -40,7 +40,12 @@ OF_CAMPAIGN = (
 )
 OF_AUTOMATION = ("ends_on_reply", "daily_limit")
 # Where the form shows what `control` says of the API's fields.
-SHOWN_AT = {"list_ids": "lists", "account_ids": "account", "trigger": "kind"}
+SHOWN_AT = {
+    "list_ids": "lists",
+    "segment_ids": "segments",
+    "account_ids": "account",
+    "trigger": "kind",
+}
 SECTIONS = [
     (_("Leave some people out"), ("excluded_lists", "excluded_segments")),
     (_("Keep to certain hours"), ("opens", "closes", "weekdays")),
@@ -180,11 +185,12 @@ class AutomationForm(parts.TriggerForm):
         touched = set(self.changed_data)
         if not self.automation or touched & {"kind", *parts.FIELDS_OF[data["kind"]]}:
             choices["trigger"] = data["trigger"]
-        if "day_first" in touched:
-            choices["day_first"] = data.get("day_first")
         return choices | {"steps": [each.stored() for each in self.steps]}
 
     def show(self, error: ValidationError) -> None:
+        if getattr(error, "code", None) == "ambiguous_dates":
+            advice = _("Pause the automation and save again. Its page then asks you.")
+            error = ValidationError(f"{error.messages[0]} {advice}")
         for name, problems in error.update_error_dict({}).items():
             if name == "steps":
                 self.step_errors += ValidationError(problems).messages
@@ -232,6 +238,5 @@ def _stored(automation: Automation) -> dict[str, Any]:
         **{name: list(getattr(campaign, name).all()) for name in control.GROUPS},
         **dict(zip(ACCOUNTS, campaign.accounts(), strict=False)),
         **parts.trigger_initial(read_trigger(automation.trigger), ZoneInfo(campaign.time_zone)),
-        "day_first": {True: "true", False: "false", None: ""}[checking.day_first(automation)],
         "shown": fingerprint(campaign),
     }

@@ -16,7 +16,7 @@ from campaigns.automations.triggers import Every, OnDate, Schedule, Trigger
 CLOCK = {"type": "time"}
 FIELDS_OF = {
     "schedule": ("every", "start", "repeat_days", "end"),
-    "date": ("date_field", "direction", "days", "at", "yearly", "day_first"),
+    "date": ("date_field", "direction", "days", "at", "yearly"),
     "join": (),
 }
 # By their length in seconds, with how ISO 8601 writes so many of them.
@@ -82,14 +82,6 @@ class TriggerForm(forms.Form):
     )
     at = forms.TimeField(label=_("At"), required=False, widget=forms.TextInput(CLOCK))
     yearly = forms.BooleanField(label=_("Every year, as for a birthday"), required=False)
-    day_first = forms.NullBooleanField(
-        label=_("In that field, 03/04 is"),
-        required=False,
-        widget=forms.Select(
-            choices=[("", _("Not said")), ("true", _("3 April")), ("false", _("March 4"))]
-        ),
-        help_text=_("Needed only if the dates themselves do not show it."),
-    )
 
     def read_trigger(self) -> dict[str, Any] | None:
         """In the API's form, or None after adding errors. Other kinds' fields do not count."""

@@ -1,11 +1,12 @@
 from datetime import timedelta
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from campaigns.admin.common.base import list_url, url_of
 from campaigns.automations import control
-from campaigns.models import Automation, Message, Occasion, Occurrence
+from campaigns.models import Automation, Message, Occasion, Occurrence, Segment
 from tests.support.desk import KARI, OLA, Desk
 from tests.support.users import client_of, user_with
 
@@ -121,3 +122,26 @@ def test_the_page_has_each_steps_results_and_what_was_too_late(office, browser):
     assert [each.counts for each in page.context["steps"]] == [{}, {"delivered": 1, "skipped": 1}]
     assert "1 message in the last 90 days" in page.text
     assert "4,321" in page.text
+
+
+def test_a_join_cannot_go_by_a_segment(office):
+    rule = {"kind": "list", "test": "on", "list_id": office.members.pk}
+    segment = Segment.objects.create(name="Members", rules=[rule])
+    with pytest.raises(ValidationError, match="join a list, not a segment"):
+        control.create(
+            name="Hello",
+            segments=[segment],
+            accounts=[office.main],
+            sender="Acme",
+            trigger={"kind": "join"},
+            steps=[{"after": "PT0S", "text": "Hi"}],
+        )
+
+
+def test_its_page_offers_follow_up_once_it_has_started(office, browser):
+    automation = made(office)
+    groups = url_of(automation.campaign, "groups")
+    assert groups not in browser.get(url_of(automation)).text
+    control.start(automation)
+    assert groups in browser.get(url_of(automation)).text
+    assert browser.get(groups).status_code == 200

@@ -4,6 +4,7 @@ import re
 from datetime import date, timedelta
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.db import transaction
 from django.db.models import F
@@ -12,13 +13,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 from campaigns import models, retention, scheduler, stalls
-from campaigns.automations import enrolling, forecast, identity, running, stepping
+from campaigns.automations import checking, enrolling, forecast, identity, running, stepping
 from campaigns.automations.steps import Step
 from campaigns.contacts import consent
 from campaigns.imports import undoing
 from campaigns.lifecycle import control, restored
 from campaigns.models.consent import Source
 from tests.support.desk import ANNE, KARI, OLA, numbers, statuses
+from tests.support.threads import at_once
 
 JOIN = {"kind": "join"}
 TIMES = {
@@ -360,3 +362,57 @@ def test_an_automation_that_does_not_move_is_noticed(desk, monkeypatch):
     let_pass(1)
     stalls.watch()
     assert f"automation:{it.campaign.pk}" in stalls.stalled()
+
+
+@pytest.mark.parametrize("trigger", ["schedule", "join"])
+def test_it_pauses_and_loses_nobody_when_a_segment_cannot_be_used(
+    desk, settings, monkeypatch, trigger
+):
+    settings.EMAIL_HOST = "localhost"
+    monkeypatch.setattr("campaigns.monitoring.alerts._wake", lambda: None)
+    it = Running(desk, JOIN if trigger == "join" else daily())
+    staff = desk.people([ANNE])
+    rule = {"kind": "list", "test": "on", "list_id": staff.pk}
+    segment = it.campaign.excluded_segments.create(name="Staff", rules=[rule | {"list_id": 999999}])
+    let_pass(1)
+    it.join(KARI)
+    it.join(ANNE)
+
+    assert (it.sent(), it.campaign.status) == ([], "paused")
+    assert "“Staff” cannot be used" in models.Alert.objects.get().body
+    with pytest.raises(ValidationError, match="“Staff” cannot be used"):
+        checking.check_again(it.campaign.automation)
+
+    segment.rules = [rule]
+    segment.save()
+    it.do(running.resume)
+    assert it.sent() == [(KARI, "One")]
+
+
+def test_two_schedulers_that_fire_at_once_send_each_step_once(desk, monkeypatch):
+    monkeypatch.setattr(enrolling, "STEP", 2)
+    monkeypatch.setattr(stepping, "STEP", 2)
+    it = Running(desk, daily(), people=numbers(5))
+    let_pass(1)
+
+    def fire():
+        for _round in range(4):
+            running.wake_due()
+            running.advance(it.campaign.pk)
+
+    at_once(fire, fire)
+    assert it.campaign.messages.count() == 5
+    assert sorted(it.sent()) == [(phone, "One") for phone in sorted(numbers(5))]
+
+
+@pytest.mark.parametrize("steps_done", [0, 1, 2], ids=["due", "enrolled", "queued"])
+def test_resuming_after_a_restore_repeats_nothing_and_the_next_day_goes(desk, steps_done):
+    it = Running(desk, daily(), people=[KARI])
+    let_pass(1)
+    for _step in range(steps_done):
+        running.advance(it.campaign.pk)
+    restored.hold_back()
+    it.do(running.resume)
+    assert (it.sent(), it.account.gateway.received) == ([], [])
+    it.sent(days=1)
+    assert len(it.account.gateway.received) == 1

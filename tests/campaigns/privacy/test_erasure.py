@@ -15,6 +15,7 @@ from campaigns.contacts import consent
 from campaigns.models import (
     Contact,
     ContactImport,
+    Enrolment,
     Exchange,
     InboundMessage,
     InboundPart,
@@ -125,6 +126,18 @@ def history(desk, account, admin_user):
     sheets.upload(sheet, BytesIO(rows.encode()), "lessons.csv")
     sheets.confirm(sheet)
     sheets.upload(sheet, BytesIO(rows.encode()), "40612345.csv")
+    Enrolment.objects.create(
+        campaign=campaign,
+        contact=Contact.objects.get(phone=KARI),
+        address=KARI,
+        value="Zebrafish",
+        day=timezone.localdate(),
+        newest_step=0,
+        began_at=timezone.now(),
+        last_at=timezone.now(),
+    )
+    form = SignUpForm.objects.create(contact_list=campaign.lists.get(), slug="news")
+    form.pending.create(address=KARI, values={"name": "Nordmann"}, expires_at=timezone.now())
     WorkingCopy.objects.create(typed={"conditions_value": [KARI]})
     RejectedRow.objects.create(
         contact_import=upload(f"phone\n{OLA}".encode()),

@@ -8,10 +8,11 @@ from django.core.management import CommandError, call_command
 from django.db.models import F
 from django.urls import reverse
 
+from campaigns import scheduler
 from campaigns.api.resources.accounts import Account as ApiAccount
 from campaigns.billing import limits
 from campaigns.lifecycle.progress import hold_up
-from campaigns.models import Alert, DefaultReply, Message, Usage
+from campaigns.models import Alert, Campaign, DefaultReply, Message, Usage
 from campaigns.preflight import dry_run
 from campaigns.preflight.forecast import Forecast
 from campaigns.sending import at_limit, backlog, single
@@ -132,3 +133,25 @@ def test_limits_are_set_by_the_command_and_shown_everywhere(desk):
         page = client.get(url).text
         assert "2 of 2 messages today" in page
         assert "At its limit" in page
+
+
+def test_an_idle_scheduler_looks_for_room_only_after_a_write_while_at_a_limit(
+    desk, monkeypatch, django_assert_num_queries
+):
+    account, agenda = desk.account(fields={"daily_message_limit": 0}), scheduler.Agenda()
+
+    def looks_for_room():
+        return at_limit.release_waiting in agenda.look()
+
+    desk.send(account)
+    Campaign.objects.update(kind="sheet")  # which rests between its messages
+    for _ in range(scheduler.QUIET_AFTER_TICKS + 2):
+        agenda.look()
+    assert agenda.is_quiet
+    assert not looks_for_room()
+    change(account, daily_message_limit=1)
+    assert looks_for_room()
+
+    monkeypatch.setattr(scheduler, "DUTIES", [(at_limit.release_waiting, 1)])
+    with django_assert_num_queries(0):
+        scheduler.tick(0, scheduler.QUIET_INTERVAL)

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from campaigns import retention
 from campaigns.accounts import health
+from campaigns.admin.common.base import url_of
 from campaigns.lifecycle import control as lifecycle
 from campaigns.lifecycle import restored
 from campaigns.lifecycle.progress import is_under_way
@@ -25,8 +26,13 @@ from campaigns.models import (
     Suppression,
 )
 from campaigns.preflight import approval
+from campaigns.privacy.erasing import erase
+from campaigns.privacy.person import Person
 from campaigns.sheets import control
+from dashboard.home import attention
+from tests.campaigns.privacy.traces import traces
 from tests.support.desk import ANNE, KARI, OLA, statuses
+from tests.support.threads import at_once
 
 SOON, LATER = (f"{timezone.now() + timedelta(days=n):%Y-%m-%d} 12:00" for n in (3, 4))
 
@@ -158,6 +164,9 @@ def test_only_a_file_that_sends_more_needs_approval(send, admin_user):
         send([*rows, f"{ANNE},Ask,"])
 
     [campaign] = approval.waiting(admin_user)
+    notice = next(each for each in attention.notices(admin_user, []) if each.link == "Review it")
+    assert notice.title == "A newer file for Lessons waits for approval."
+    assert notice.url == url_of(campaign, "review_sheet")
     shown = control.review(campaign).shown
     with pytest.raises(ValidationError, match="second person"):
         control.confirm(campaign, admin_user, shown=shown)
@@ -184,6 +193,9 @@ def test_what_fell_due_before_a_restore_is_not_sent_again(desk, account, send):
     send(rows)
     desk.work()
     assert statuses(Campaign.objects.get()) == {"unknown": 1, "queued": 1}
+    desk.skip_waits()
+    desk.work()
+    assert received(account) == ["Hi Per"]
 
 
 def test_failures_can_be_retried_and_the_rest_cancelled(desk, account, send):
@@ -243,3 +255,47 @@ def test_a_newer_file_that_cannot_be_used_changes_nothing(send, rows, given, cau
     with pytest.raises(CommandError, match=cause):
         send(rows, **given)
     assert statuses(Campaign.objects.get()) == {"queued": 1}
+
+
+def test_a_numbers_own_rows_count_against_the_frequency_cap(desk, account, send):
+    Preferences(pk=1, frequency_cap=2, frequency_days=1).save()
+    printed = send([f"{KARI},Per,{LATER}", f"{KARI},Ola,", f"{KARI},Liv,", f"{KARI},Eva,"])
+    desk.work()
+    assert [(each["row"], each["reason"]) for each in printed["left_out_rows"]] == [
+        (5, "texted_enough")
+    ]
+    assert received(account) == ["Hi Liv", "Hi Ola"]
+
+
+def test_an_erased_persons_row_that_has_gone_does_not_go_again(desk, account, send, settings):
+    rows = [f"{KARI},Quokka,", f"{KARI},Zebrafish,{SOON}", f"{OLA},Per,"]
+    send(rows)
+    desk.work()
+    erase(Person(KARI))
+    assert not traces("40612345", "Quokka", "Zebrafish")
+
+    settings.SECRET_KEY_FALLBACKS, settings.SECRET_KEY = [settings.SECRET_KEY], "another" * 8
+    assert changes(send([*rows, f"{ANNE},Ask,"])) == {"doubtful": 1, "gone": 1, "added": 2}
+    desk.work()
+    assert received(account) == ["Hi Ask", "Hi Per", "Hi Quokka"]
+
+
+def test_a_newer_file_that_is_confirmed_twice_at_once_is_applied_once(desk, account, send):
+    send([f"{KARI},Ola,{SOON}"])
+    campaign, review = upload(f"{KARI},Ola,{LATER}", f"{OLA},Per,")
+
+    def confirm():
+        try:
+            control.confirm(Campaign.objects.get(), shown=review.shown)
+        except ValidationError as error:
+            return error.code
+        return "applied"
+
+    assert sorted(at_once(confirm, confirm)) == ["applied", "wrong_status"]
+    desk.work()
+    assert (received(account), statuses(campaign)) == (["Hi Per"], {"sent": 1, "queued": 1})
+
+
+def test_a_date_without_a_year_is_listed_and_not_sent(send):
+    printed = send([f"{KARI},Ola,23 April 10:00", f"{OLA},Per,"], "--dry-run")
+    assert "no year" in printed["left_out_rows"][0]["detail"]
