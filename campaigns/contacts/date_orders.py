@@ -1,6 +1,6 @@
 """What an operator is asked, and told, about the dates in a contact's field."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -49,6 +49,28 @@ def answer(key: str, user: User | None, *, is_day_first: bool) -> None:
     DateOrder.objects.update_or_create(key=key, defaults={"is_day_first": is_day_first})
     order = _("Day first.") if is_day_first else _("Month first.")
     audit.record(audit.Action.SETTINGS, user, _("Dates in the field “%s”") % key, order)
+
+
+def learn(key: str, cells: Mapping[str, str]) -> None:
+    """Settle the order by a workbook's dates, each as shown and in ISO, before they are stored.
+
+    Not if it has been answered, nor if dates that came from elsewhere may have another order.
+    """
+    if not dates.survey(cells).is_ambiguous or DateOrder.objects.filter(key=key).exists():
+        return
+    fitting = [
+        order
+        for order in (True, False)
+        if all(_reads_as(shown, exact, day_first=order) for shown, exact in cells.items())
+    ]
+    stored = dates.survey_field(Contact.objects.all(), key)
+    if len(fitting) == 1 and not stored.is_ambiguous and stored.day_first in (None, fitting[0]):
+        DateOrder.objects.get_or_create(key=key, defaults={"is_day_first": fitting[0]})
+
+
+def _reads_as(shown: str, exact: str, *, day_first: bool) -> bool:
+    read = dates.read_moment(shown, day_first=day_first)
+    return read is None or f"{read:%m-%d}" == exact[5:10]
 
 
 def _example(contacts: QuerySet[Contact], key: str) -> Example | None:

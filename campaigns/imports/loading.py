@@ -1,11 +1,13 @@
 """Loading a file into a list, or into the opt-outs: every usable row, or nothing at all."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import IO
 
 from django.db import transaction
 from django.utils import timezone
 
+from campaigns.contacts import date_orders
 from campaigns.contacts.fields import RESERVED, remember_keys
 from campaigns.imports import merging, staging
 from campaigns.imports.files.opening import open_file
@@ -40,6 +42,8 @@ def load(record: ContactImport, file: IO[bytes], progress: Progress, country_hin
         record.contact_list, record.made_list = ContactList.objects.get_or_create(
             name__iexact=record.list_name, defaults={"name": record.list_name}
         )
+    if scan.joining:
+        _note_date_orders(table, scan)
     merging.merge_staged(record, scan.joining)
     staging.end()
     if scan.joining and record.contact_list:
@@ -49,6 +53,17 @@ def load(record: ContactImport, file: IO[bytes], progress: Progress, country_hin
     record.undo_until = timezone.now() + ContactImport.UNDO_LIFE
     record.sheet, record.layout = table.sheet, summary(table, scan.layout, scan.sample)
     record.save()
+
+
+def _note_date_orders(table: Table, scan: Scan) -> None:
+    """A field keeps a date cell as it is shown, and the workbook knows how that is to be read."""
+    by_column: defaultdict[int, dict[str, str]] = defaultdict(dict)
+    for cell in table.dates:
+        by_column[cell.column][cell.shown] = cell.exact
+    keys = _field_keys(scan)
+    for column, cells in by_column.items():
+        if (key := scan.layout.keys[column]) in keys:
+            date_orders.learn(key, cells)
 
 
 def _field_keys(scan: Scan) -> list[str]:

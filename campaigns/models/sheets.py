@@ -60,6 +60,8 @@ class SheetRow(models.Model):
     # As a spreadsheet shows it. None for a waiting message that the file no longer has.
     number = models.PositiveIntegerField(_("row"), null=True)
     cells = models.JSONField(db_default=[])
+    # By position, what a workbook's date cells hold, which may be more than they show.
+    dates = models.JSONField(db_default={})
     is_hidden = models.BooleanField(db_default=False)
 
     address = models.CharField(_("to"), max_length=254, db_collation="C", db_default="")

@@ -1,5 +1,6 @@
 """From a file to stored rows, and from their cells to numbers, values and times."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 from functools import lru_cache
@@ -18,8 +19,10 @@ from campaigns.contacts import dates, organisation
 from campaigns.contacts.fields import PHONE, field_key
 from campaigns.contacts.numbers import BadNumber, CountryNeeded, quoted
 from campaigns.imports.consent_columns import Effect, consent_columns
+from campaigns.imports.files.limits import MAX_SEND_ROWS
 from campaigns.imports.files.opening import open_file
 from campaigns.imports.files.reading import SAMPLE_ROWS, Row
+from campaigns.imports.files.workbooks import too_many_rows
 from campaigns.imports.meanings.layout import FIELD, IGNORED, consent_question, propose_layout
 from campaigns.models import ContactImport, Sheet, SheetRow
 from campaigns.sheets import rows, timing
@@ -37,8 +40,14 @@ def store(sheet: Sheet, file: IO[bytes], *, worksheet: str, encoding: str) -> No
     """The file itself is not kept, so that erasing a person can take out their rows alone."""
     record = _as_import(Choices(**sheet.choices))
     record.sheet, record.encoding = worksheet, encoding
-    with open_file(file, record) as table:
-        rows.insert(sheet.pk, (row._asdict() for row in table.rows))
+    with open_file(file, record, MAX_SEND_ROWS) as table:
+        found = list(islice(table.rows, MAX_SEND_ROWS + 1))
+        if len(found) > MAX_SEND_ROWS:
+            raise too_many_rows(MAX_SEND_ROWS)
+        exact: defaultdict[int, dict[int, str]] = defaultdict(dict)
+        for cell in table.dates:
+            exact[cell.row][cell.column] = cell.exact
+        rows.insert(sheet.pk, (row._asdict() | {"dates": exact[row.number]} for row in found))
         sheet.hidden_columns = sorted(table.hidden_columns)
 
 
@@ -92,11 +101,13 @@ class Reader:
         self.stored.filter(number__lte=self.layout.header_row).update(**UNREAD)
         has_number = lacks_country = False
         for batch in batched(self._body(), rows.BATCH):
-            if question := consent_question(self.layout.doubts_in([row for _pk, row in batch])):
+            if question := consent_question(
+                self.layout.doubts_in([row for _pk, row, _when in batch])
+            ):
                 raise question
-            for pk, row in batch:
+            for pk, row, when in batch:
                 try:
-                    read = self._read(row)
+                    read = self._read(row, when)
                     has_number = True
                 except BadNumber as error:
                     lacks_country |= isinstance(error, CountryNeeded)
@@ -112,16 +123,18 @@ class Reader:
         width = max(len(row.cells) for row in sample)
         self.sheet.headers, self.sheet.keys = self.layout.headers, self.layout.keys[:width]
 
-    def _body(self) -> Iterator[tuple[int, Row]]:
+    def _body(self) -> Iterator[tuple[int, Row, str]]:
+        """Each row, with its id and the text of its time."""
         body = self.stored.filter(number__gt=self.layout.header_row)
-        for pk, *row in rows.stream(body, "id", *Row._fields):
-            yield pk, Row(*row)
+        for pk, exact, *columns in rows.stream(body, "id", "dates", *Row._fields):
+            row = Row(*columns)
+            yield pk, row, self._time_in(row, exact)
 
     def _date_order(self) -> bool | None:
         """As chosen, or as the column shows, or as in the send's earlier file."""
         if self.choices.date_order or not self.time_positions:
             return DATE_ORDERS[self.choices.date_order]
-        found = dates.survey(self._time_in(row) for _pk, row in self._body())
+        found = dates.survey(when for _pk, _row, when in self._body())
         if found.day_first is not None:
             return found.day_first
         earlier = self.sheet.campaign.sheets.exclude(applied_at=None).first()
@@ -131,7 +144,7 @@ class Reader:
             raise ValidationError(problem, "date_order")
         return order
 
-    def _read(self, row: Row) -> dict[str, Any]:
+    def _read(self, row: Row, when: str) -> dict[str, Any]:
         address, country = self.layout.number_in(row, self.record)
         values = {
             key: as_seen(unguarded(row.cell(position)))
@@ -146,14 +159,21 @@ class Reader:
                 problem = _("The column “%s” does not say that they want texts.") % column.header
                 return read | _rejected(NO_CONSENT, problem)
         try:
-            if text := self._time_in(row):
-                read |= self._times(text)._asdict()
+            if when:
+                read |= self._times(when)._asdict()
         except ValidationError as error:
-            return read | _rejected(UNREADABLE_TIME, f"{quoted(text)}: {error.messages[0]}")
+            return read | _rejected(UNREADABLE_TIME, f"{quoted(when)}: {error.messages[0]}")
         return read | {"change": SheetRow.Change.ADDED}
 
-    def _time_in(self, row: Row) -> str:
-        return " ".join(as_seen(row.cell(position)) for position in self.time_positions).strip()
+    def _time_in(self, row: Row, exact: dict[str, str]) -> str:
+        texts = []
+        for position, part in zip(self.time_positions, (0, -1), strict=False):
+            held = exact.get(str(position))
+            # Beside each other, one date cell gives only its day and the other only its time.
+            if held and all(map(row.cell, self.time_positions)) and self.choices.clock_column:
+                held = held.split()[part]
+            texts.append(held or as_seen(row.cell(position)))
+        return " ".join(texts).strip()
 
     def _read_times(self, text: str) -> timing.Times:
         try:

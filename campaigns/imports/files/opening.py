@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.imports.files import vcards, workbooks
 from campaigns.imports.files.encodings import CODE_PAGES, detect_encoding
+from campaigns.imports.files.limits import MAX_ROWS
 from campaigns.imports.files.reading import Table, check_file, open_lines, open_table, within_limits
 from campaigns.imports.files.reshaping import reshaped
 from campaigns.models import ContactImport
@@ -30,9 +31,10 @@ XML_DECLARATION = re.compile(r"\A[\s\ufeff]*(?:<\?xml\s[^>]*>)?")
 
 
 @contextmanager
-def open_file(file: IO[bytes], record: ContactImport) -> Iterator[Table]:
+def open_file(file: IO[bytes], record: ContactImport, most_rows: int = MAX_ROWS) -> Iterator[Table]:
+    """A workbook is given up after `most_rows`, as it is unpacked before any row is read."""
     with (
-        as_text(file, record) as sheet,
+        as_text(file, record, most_rows) as sheet,
         open_table(sheet.csv, record.region, encoding=sheet.encoding) as table,
     ):
         rows = table.rows
@@ -44,16 +46,19 @@ def open_file(file: IO[bytes], record: ContactImport) -> Iterator[Table]:
             hidden_columns=sheet.hidden_columns,
             sheet=sheet.name,
             sheets=sheet.choices,
+            dates=sheet.dates,
         )
 
 
 @contextmanager
-def as_text(file: IO[bytes], record: ContactImport) -> Iterator[workbooks.Sheet]:
+def as_text(
+    file: IO[bytes], record: ContactImport, most_rows: int = MAX_ROWS
+) -> Iterator[workbooks.Sheet]:
     """The chosen sheet, or the file in the chosen encoding. A text file is a nameless sheet."""
     check_file(file)
     with ExitStack() as stack:
         if file.read(4).startswith(workbooks.SIGNATURES):
-            yield stack.enter_context(workbooks.open_sheet(file, record.sheet))
+            yield stack.enter_context(workbooks.open_sheet(file, record.sheet, most_rows))
             return
         if record.encoding:
             file = stack.enter_context(_recoded(file, record.encoding))
@@ -62,7 +67,7 @@ def as_text(file: IO[bytes], record: ContactImport) -> Iterator[workbooks.Sheet]
         head = file.read(HEAD_BYTES).decode(encoding, "ignore")
         if MARKUP.match(head):
             markup = stack.enter_context(_recoded(file, _markup_encoding(head, encoding)))
-            yield stack.enter_context(workbooks.open_sheet(markup, record.sheet))
+            yield stack.enter_context(workbooks.open_sheet(markup, record.sheet, most_rows))
         elif vcards.START.match(head):
             yield workbooks.Sheet("", [], stack.enter_context(_cards(file, encoding, record)))
         else:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -53,6 +53,7 @@ class Table:
     hidden_columns: frozenset[int] = frozenset()  # from 0
     sheet: str = ""
     sheets: list[str] = field(default_factory=list)
+    dates: Sequence[workbooks.DateCell] = ()
 
 
 def check_file(file: IO[bytes]) -> int:

@@ -1,7 +1,8 @@
 """A script that reads the workbook on standard input. `workbooks` runs it, and says why.
 
 It prints a line of JSON. Without arguments, that has the first rows of each sheet that might be
-chosen. With a sheet's name and a path it writes that sheet there as CSV, and prints what is hidden.
+chosen. With a sheet's name, a path and the most rows to take, it writes that sheet there as CSV,
+and prints what is hidden and what the date cells hold.
 """
 
 import csv
@@ -12,13 +13,15 @@ import sys
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from zipfile import ZipFile
 
 from python_calamine import PasswordError
 
+from campaigns.imports.files.limits import MAX_SEND_ROWS
 from campaigns.imports.sheets import bare_values, ods, spreadsheetml, web_page, xls, xlsx
 from campaigns.imports.sheets.grid import Grid, TooManyRows
+from campaigns.imports.sheets.number_formats import Dated
 
 MAX_MEMORY_BYTES = 1_500_000_000
 SURVEYED_ROWS = 200
@@ -50,18 +53,24 @@ def survey(grids: list[Grid]) -> dict[str, list[list[str]]]:
     return {grid.name: [cells for _line, cells in islice(grid.rows(), most)] for grid in grids}
 
 
-def write(grid: Grid, path: Path) -> dict[str, list[int]]:
+def write(grid: Grid, path: Path, most_rows: int) -> dict[str, list[Any]]:
     hidden_rows, written = [], 0
+    dates: list[tuple[int, int, str, str]] = []
     with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as output:
         output.write("sep=,\n")  # leaves nothing to be guessed
         writer = csv.writer(output)
-        for line, cells in grid.rows():
+        for count, (line, cells) in enumerate(grid.rows(), 1):
+            if count > most_rows:
+                raise TooManyRows
             output.write("\r\n" * (line.row - written))
             writer.writerow(cells)
             written = max(written, line.row) + 1
             if line.is_hidden:
                 hidden_rows.append(written)
-    return {"rows": hidden_rows, "columns": sorted(grid.hidden_columns)}
+            if count <= MAX_SEND_ROWS:
+                dated = ((i, cell) for i, cell in enumerate(cells) if isinstance(cell, Dated))
+                dates += [(written, column, cell, cell.exact) for column, cell in dated]
+    return {"rows": hidden_rows, "columns": sorted(grid.hidden_columns), "dates": dates}
 
 
 def main() -> None:
@@ -72,7 +81,7 @@ def main() -> None:
         grids = grids_of(sys.stdin.buffer)
         if sys.argv[1:]:
             chosen = next(grid for grid in grids if grid.name == sys.argv[1])
-            json.dump(write(chosen, Path(sys.argv[2])), sys.stdout)
+            json.dump(write(chosen, Path(sys.argv[2]), int(sys.argv[3])), sys.stdout)
         else:
             json.dump(survey(grids), sys.stdout)
     except PasswordError:

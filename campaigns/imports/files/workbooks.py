@@ -8,7 +8,7 @@ import json
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from tempfile import NamedTemporaryFile, TemporaryFile
 from typing import IO, Any, NamedTuple
@@ -27,6 +27,13 @@ MAX_SECONDS = 300
 SIGNATURES = (unpacker.ZIP, unpacker.OLE)
 
 
+class DateCell(NamedTuple):
+    row: int  # from 1
+    column: int  # from 0
+    shown: str
+    exact: str  # in ISO 8601: a date, a time of day, or both
+
+
 class Sheet(NamedTuple):
     name: str
     choices: list[str]
@@ -34,6 +41,7 @@ class Sheet(NamedTuple):
     hidden_rows: frozenset[int] = frozenset()  # from 1
     hidden_columns: frozenset[int] = frozenset()  # from 0
     encoding: str = ""  # of the CSV, if it is known already
+    dates: Sequence[DateCell] = ()  # of as many rows as a spreadsheet send can have
 
 
 class SheetNeeded(ValidationError):
@@ -67,17 +75,17 @@ def check_archive(file: IO[bytes]) -> None:
 
 
 @contextmanager
-def open_sheet(file: IO[bytes], name: str) -> Iterator[Sheet]:
+def open_sheet(file: IO[bytes], name: str, most_rows: int = MAX_ROWS) -> Iterator[Sheet]:
     """The named sheet, or else the only one with phone numbers."""
     with TemporaryFile() as workbook, NamedTemporaryFile() as csv:
         file.seek(0)
         shutil.copyfileobj(file, workbook)
         sheets = _unpack(workbook)
         name = _named(name, list(sheets)) if name else _with_numbers(sheets)
-        hidden = _unpack(workbook, name, csv.name)
-        yield Sheet(
-            name, list(sheets), csv.file, frozenset(hidden["rows"]), frozenset(hidden["columns"])
-        )
+        found = _unpack(workbook, name, csv.name, str(most_rows), most_rows=most_rows)
+        hidden = frozenset(found["rows"]), frozenset(found["columns"])
+        dates = [DateCell(*each) for each in found["dates"]]
+        yield Sheet(name, list(sheets), csv.file, *hidden, dates=dates)
 
 
 def _named(wanted: str, names: list[str]) -> str:
@@ -100,7 +108,7 @@ def _with_numbers(sheets: dict[str, list[list[str]]]) -> str:
     return likely[0] if likely else max(sheets, key=lambda name: len(sheets[name]))
 
 
-def _unpack(workbook: IO[bytes], *arguments: str) -> dict[str, Any]:
+def _unpack(workbook: IO[bytes], *arguments: str, most_rows: int = MAX_ROWS) -> dict[str, Any]:
     workbook.flush()
     workbook.seek(0)
     # -P, or a module beside the script could hide one of the standard library's.
@@ -112,7 +120,7 @@ def _unpack(workbook: IO[bytes], *arguments: str) -> dict[str, Any]:
     if done.returncode == unpacker.LOCKED:
         raise ValidationError(_("The workbook has a password. Save it without one and try again."))
     if done.returncode == unpacker.TOO_MANY_ROWS:
-        raise too_many_rows()
+        raise too_many_rows(most_rows)
     if done.returncode < 0 or done.returncode == unpacker.TOO_LARGE:
         raise _too_large()
     if done.returncode:
@@ -120,8 +128,8 @@ def _unpack(workbook: IO[bytes], *arguments: str) -> dict[str, Any]:
     return dict(json.loads(done.stdout))
 
 
-def too_many_rows() -> ValidationError:
-    return ValidationError(_("The file has more than %s rows. Split it.") % f"{MAX_ROWS:,}")
+def too_many_rows(most: int = MAX_ROWS) -> ValidationError:
+    return ValidationError(_("The file has more than %s rows. Split it.") % f"{most:,}")
 
 
 def _damaged() -> ValidationError:

@@ -3,7 +3,7 @@
 import calendar
 import operator
 import re
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
 
@@ -58,6 +58,21 @@ ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 Section = tuple[str, ...]
 
 
+class Dated(str):
+    """A date cell as it is shown, which may hide a part of it or leave its order in doubt."""
+
+    exact: str  # in ISO 8601: a date, a time of day, or both
+
+    @classmethod
+    def of(cls, shown: str, exact: str) -> "Dated":
+        cell = cls(shown)
+        cell.exact = exact
+        return cell
+
+    def strip(self, chars: str | None = None, /) -> "Dated":
+        return self.of(super().strip(chars), self.exact)
+
+
 def plain(value: float) -> str:
     return f"{value:.{EXACT_DIGITS}G}"
 
@@ -65,15 +80,18 @@ def plain(value: float) -> str:
 def show_number(value: float, code: str, epoch: datetime = EPOCH_1900) -> str:
     if code in ("", "General"):
         return plain(value)
+    exact = ""
     try:
         section = _section_for(value, _sections(code))
         if any(map(DATE_PART.fullmatch, section)):
             shown = _date(value, section, epoch)
+            exact = _exact(value, section, epoch)
         else:
             shown = _number(abs(value), section)
     except (ArithmeticError, ValueError):
         return plain(value)
-    return undamaged(shown.strip(), value)
+    shown = undamaged(shown.strip(), value)
+    return Dated.of(shown, exact) if exact else shown
 
 
 def show_text(text: str, code: str) -> str:
@@ -171,12 +189,26 @@ def _number(value: float, section: Section) -> str:
     return "".join(shown)
 
 
-def _date(days: float, section: Section, epoch: datetime) -> str:
+def _moment(days: float, epoch: datetime) -> datetime:
     if days < 0:
         raise ValueError("A sheet shows no date before its first day.")
-    seconds = round(days * 86400)
     # Spreadsheets count a 29 February 1900, which never was.
-    moment = epoch + timedelta(days=epoch == EPOCH_1900 and days < 60, seconds=seconds)
+    return epoch + timedelta(days=epoch == EPOCH_1900 and days < 60, seconds=round(days * 86400))
+
+
+def _exact(days: float, section: Section, epoch: datetime) -> str:
+    """Empty for a duration. Midnight is a time only where the format shows one."""
+    units = {token[0].lower() for token in section if DATE_PART.fullmatch(token)}
+    moment = _moment(days, epoch)
+    if "[" in units:
+        return ""
+    if days < 1:
+        return moment.time().isoformat()
+    return str(moment if "h" in units or moment.time() != time.min else moment.date())
+
+
+def _date(days: float, section: Section, epoch: datetime) -> str:
+    moment, seconds = _moment(days, epoch), round(days * 86400)
     tokens = [token.lower() for token in section]
     if "[$-f800]" in tokens or "[$-x-sysdate]" in tokens:
         return moment.date().isoformat()

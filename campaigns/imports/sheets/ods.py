@@ -67,7 +67,10 @@ def _shown(cell: etree._Element, said: dict[str, str]) -> str:
     text = "\n".join(map(_text, cell.iterchildren("{*}p"))).strip()
     if "value" in said:
         return number_formats.undamaged(text, float(said["value"]))
-    return text or said.get("string-value") or said.get("date-value", "")
+    if exact := said.get("date-value", "").replace("T", " "):
+        is_day = exact.endswith(" 00:00:00") and ":" not in text
+        return number_formats.Dated.of(text or said["date-value"], exact[:10] if is_day else exact)
+    return text or said.get("string-value", "")
 
 
 def _text(element: etree._Element) -> str:
