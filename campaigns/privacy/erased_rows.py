@@ -19,7 +19,7 @@ def has_gone() -> Q:
         outcome__in=[Outcome.REFUSED, Outcome.NOT_SENT]
     )
     unsent = Q(status__in=[Status.QUEUED, Status.SKIPPED, Status.CANCELLED])
-    return ~unsent | (Q(attempt__gt=0) & Exists(left))
+    return ~unsent | Q(Exists(left), attempt__gt=0)
 
 
 def hashes(campaign_id: int, address: str) -> list[str]:

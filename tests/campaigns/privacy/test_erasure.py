@@ -136,8 +136,6 @@ def history(desk, account, admin_user):
         began_at=timezone.now(),
         last_at=timezone.now(),
     )
-    form = SignUpForm.objects.create(contact_list=campaign.lists.get(), slug="news")
-    form.pending.create(address=KARI, values={"name": "Nordmann"}, expires_at=timezone.now())
     WorkingCopy.objects.create(typed={"conditions_value": [KARI]})
     RejectedRow.objects.create(
         contact_import=upload(f"phone\n{OLA}".encode()),
