@@ -20,7 +20,7 @@ from campaigns.reporting.time_axis import MONDAY, TimeAxis
 ALL = None  # in place of a link's id
 MOST_LINKS = 50
 STEPS = [timedelta(seconds=5), *deliveries.STEPS]
-TONES: list[Tone] = ["good", "warn", "info", "bad", "quiet"]
+TONES: list[Tone] = ["warn", "info", "bad", "quiet", "good"]
 NOT_FAILED = [Message.Status.SENT, Message.Status.DELIVERED, Message.Status.UNKNOWN]
 
 # Each person's first click on each link and on any, counted by the step of time that it fell in.

@@ -26,6 +26,7 @@ from providers.forms import OptionsForm
 from providers.models import Account, check_unmixed
 
 ACCOUNT_FIELDS = ("account", "fallback", "second_fallback")
+EXAMPLE = _("For example: Sale on Friday! https://example.com/sale")
 PREMIUM = ("price", "currency")
 LATER = ("start_at", "deadline", "time_zone", "waits_at_gateway")
 # Like a capability, of an account that has prices.
@@ -94,7 +95,7 @@ class CampaignForm(KindForm, LinkTagsForm, TimingForm, AudienceForm):
             )
         }
         widgets: dict[str, Any] = {
-            "text": TextField.widget,
+            "text": forms.Textarea(TextField.widget.attrs | {"placeholder": EXAMPLE}),
             **TimingForm.Meta.widgets,
         }
 

@@ -1,11 +1,13 @@
 """From a campaign's report to a draft for one group of its people, such as those who missed it."""
 
+from datetime import timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -17,6 +19,8 @@ from campaigns.models import Campaign
 from campaigns.planning import follow_ups, segment_counts
 from campaigns.planning.segment_rules import DEEDS
 from providers.models import Account
+
+MOST_CLICKS_WITHIN = timedelta(minutes=10)
 
 
 class Group(NamedTuple):
@@ -33,7 +37,14 @@ class FollowUpPages(Admin):
         keys = [key for key, deed in DEEDS.items() if has_links or not deed.needs_links]
         groups = [_group(campaign, key) for key in keys]
         is_counting = any(each.counted and not each.counted.is_done for each in groups)
-        context = {"campaign": campaign, "groups": groups, "is_counting": is_counting}
+        settles_in = MOST_CLICKS_WITHIN if has_links else timedelta()
+        is_changing = not campaign.finished_at or timezone.now() < campaign.finished_at + settles_in
+        context = {
+            "campaign": campaign,
+            "groups": groups,
+            "is_counting": is_counting,
+            "is_changing": is_changing,
+        }
         return TemplateResponse(request, "smsdesk/campaigns/groups.html", context)
 
     @page("<int:pk>/follow-up/", "campaigns.add_campaign", POST)
