@@ -3,7 +3,8 @@ from playwright.sync_api import expect
 from tests.browser.steps import go_to, log_in, press
 from tests.support.browser import assert_accessible
 
-NUMBERS = [f"+47406770{n:02}" for n in range(40)]
+# Numbers that the sandbox delivers to and that do not answer, as the inbox is shared.
+NUMBERS = [f"+{4740677001 + 53 * n}" for n in range(40)]
 
 
 def test_a_newcomer_sees_clicks_corrects_a_link_and_opens_it(page, installation, tmp_path):
@@ -12,7 +13,7 @@ def test_a_newcomer_sees_clicks_corrects_a_link_and_opens_it(page, installation,
     installation.run("import_contacts", contacts, "--list", "Readers")
     log_in(page, installation)
     page.goto(f"{installation.url}/admin/campaigns/campaign/add/")
-    page.locator("#id_name").fill("Sale with links")
+    page.locator("#id_name").fill("Counted links")
     page.get_by_label("Readers").first.check()
     page.locator("#id_text").fill("Sale: https://example.com/sale. Map: example.com/map")
     page.get_by_label("Shorten and count links").check()
