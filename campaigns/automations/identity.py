@@ -35,9 +35,9 @@ def identify(known: Sequence[Known], steps: Sequence[Step]) -> list[Known]:
 
     def likeness(candidate: tuple[int, Known]) -> tuple[float, int]:
         position, old = candidate
-        texts = steps[position].text.casefold(), old["text"].casefold()
-        by_words = SequenceMatcher(None, *(text.split() for text in texts)).ratio()
-        by_letters = SequenceMatcher(None, *(text[:COMPARED] for text in texts)).ratio()
+        text, other = steps[position].text.casefold(), old["text"].casefold()
+        by_words = SequenceMatcher(None, text.split(), other.split()).ratio()
+        by_letters = SequenceMatcher(None, text[:COMPARED], other[:COMPARED]).ratio()
         alike = by_words + by_letters
         return alike, -abs(position - known.index(old))
 
