@@ -3,6 +3,8 @@
 from django.db import models
 from django.db.models.functions import Now
 
+from dashboard.sso.models import Identity as Identity
+
 
 class FileChunk(models.Model):
     """A piece of a file in `dashboard.storage.DatabaseStorage`."""

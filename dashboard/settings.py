@@ -11,6 +11,7 @@ import django_stubs_ext
 
 from dashboard.appearance import UNFOLD as UNFOLD
 from dashboard.runtime import config
+from dashboard.sso import config as sso_config
 
 django_stubs_ext.monkeypatch()
 config.read_dotenv()
@@ -176,6 +177,7 @@ AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
 ]
+OIDC: sso_config.Config | None = sso_config.read()
 
 # By name and address together, so that a stranger cannot lock anyone else out. A right password
 # does not clear the count, since wrong codes of the second factor are in it.

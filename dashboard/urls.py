@@ -25,6 +25,7 @@ urlpatterns = [
     path("admin/phone/", admin.site.admin_view(phone), name="sandbox_phone"),
     path("admin/sandbox/", admin.site.admin_view(sandbox_data), name="sandbox_data"),
     path("admin/login/code/", admin.site.admin_view(second_step), name="second_step"),
+    path("admin/sso/", include("dashboard.sso.urls")),
     path("admin/second-factor/", admin.site.admin_view(own_second_factor), name="second_factor"),
     path("admin/settings/", admin.site.admin_view(settings_page), name="settings"),
     path("admin/manual/", admin.site.admin_view(manual), name="manual"),

@@ -23,6 +23,7 @@ os.environ.update(
 from dashboard.settings import *  # noqa: F403
 from dashboard.settings import DATABASES
 
+OIDC = None
 DATABASES["default"]["OPTIONS"]["options"] += " -c synchronous_commit=off"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Otherwise every test client would index all static files anew.

@@ -51,7 +51,7 @@ PAGES = {
     ANYONE: "/ api callback healthz login media metrics opt_out sign_up tracked_link unsubscribe",
     VIEWER: """
         /admin/%(url)s app_list index jsi18n logout password_change password_change_done search
-        manual manual_page settings
+        manual manual_page settings sso_connect
         second_factor second_step view_on_site campaigns_apitoken_revoke
         campaigns_campaign_count campaigns_campaign_export
         campaigns_campaign_figures campaigns_campaign_file campaigns_campaign_live
@@ -114,8 +114,9 @@ PAGES = {
     NOBODY: "autocomplete",
 }
 LEAST = {name: role for role, names in PAGES.items() for name in names.split()}
+LEAST |= {"sso_start": ANYONE, "sso_callback": ANYONE}
 # These lead to or from the login, and so answer those who are half in.
-DOORS = {"/", "logout", "second_step"}
+DOORS = {"/", "logout", "second_step", "sso_start", "sso_callback"}
 WRITE = re.compile(r'(?:INSERT INTO|^\s*UPDATE|DELETE FROM) "?(\w+)')
 TRACES_OF_READING = {"campaigns_columnchoice", "campaigns_auditevent", "campaigns_preflightrun"}
 TRACES_OF_READING |= {"campaigns_sheet", "campaigns_sheetrow"}  # a spreadsheet's pre-flight

@@ -19,7 +19,7 @@ from campaigns.models.media import Media
 from campaigns.models.monitoring import Wait
 from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.tallies import Usage
-from dashboard.models import SampleRemoval
+from dashboard.models import Identity, SampleRemoval
 from providers.models import Account, AccountBalance, FailedCheck
 from tests.support.desk import ANNE, KARI, OLA
 
@@ -60,6 +60,7 @@ def everything(desk, text="Hello"):
     make(models.Preferences, pk=1, stop_words=f"STOP, {text}", approval_size=1)
     make(models.AuditEvent, action="sent", user=user)
     make(models.ApiToken, user=user)
+    make(Identity, user=user)
     make(ColumnChoice, user=user, keys=[f"field:{text}", "lists"])
     make(models.IdempotencyKey, user=user, answer=f'{{"to": "{KARI}"}}')
     make(models.Lane, account=account)
