@@ -37,6 +37,7 @@ TOPICS = {
     "campaigns_message_*": "reports.md#the-message-log",
     "campaigns_usage_*": "reports.md#usage",
     "campaigns_charge_*": "premium.md#revenue",
+    "sso_*": "single-sign-on.md",
     "sandbox_phone": "inbox.md#sandbox-phone",
     "sandbox_data": "running.md#clearing-up",
     "providers_account_try": "first-text.md",

@@ -114,11 +114,13 @@ def _client(config: Config) -> DjangoOAuth2App:
 
 def _discover(config: Config) -> dict[str, Any]:
     response = requests.get(config.issuer + DISCOVERY_PATH, timeout=TIMEOUT_SECONDS)
-    if response.status_code == 404:
+    if response.status_code != 404:
+        response.raise_for_status()
+    found: dict[str, Any] = response.json() if response.ok else {}
+    issuer = claims.text(found, "issuer")
+    if not issuer:
         raise ProviderFailed(_("There is no OpenID Connect provider at OIDC_ISSUER."))
-    response.raise_for_status()
-    found: dict[str, Any] = response.json()
-    if (issuer := claims.text(found, "issuer")).rstrip("/") != config.issuer:
+    if issuer.rstrip("/") != config.issuer:
         raise ProviderFailed(_("The provider calls itself “%.200s”, unlike OIDC_ISSUER.") % issuer)
     return found
 
