@@ -4,7 +4,6 @@ So django-ninja and pydantic are loaded by the first API request, and never by a
 command, which load the main URLconf to make links or to run checks.
 """
 
-import logging
 from fnmatch import fnmatchcase
 
 from django.contrib.auth.models import User
@@ -19,18 +18,17 @@ from django.core.exceptions import (
 from django.db import IntegrityError, InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, HttpResponse, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
-from django.urls import resolve
+from django.urls import Resolver404, resolve
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 
 from campaigns import tokens
-from campaigns.api import limits
+from campaigns.api import limits, scopes
+from campaigns.api.calls import NAMES, call_of
 from campaigns.api.errors import Problem, Refusal
 from campaigns.base import bodies
 from campaigns.contacts import organisation
-
-logger = logging.getLogger(__name__)
 
 URLCONF = "campaigns.api.urls"
 PUBLIC = {"/api/v1/docs", "/api/v1/openapi.json"}
@@ -48,13 +46,19 @@ def serve(request: HttpRequest) -> HttpResponse:
     try:
         return _answer(request)
     except Exception as error:
-        return _refusal_for(error).response()
+        refusal = _refusal_for(error)
+        call_of(request).log(refusal, error)
+        response = refusal.response()
+        # Or Django would add a line of its own, which names only this view's route.
+        response._has_been_logged = True  # type: ignore[attr-defined]
+        return response
 
 
 def _answer(request: HttpRequest) -> HttpResponse:
     path = request.path_info
     if path in PUBLIC:
         return _dispatch(request)
+    call_of(request).operation = _operation(request)
     user = _authenticate(request)
     limits.count_request(user)
     largest = limits.LARGEST_BODY
@@ -62,6 +66,7 @@ def _answer(request: HttpRequest) -> HttpResponse:
         if request.method == "POST" and fnmatchcase(path, pattern):
             if not user.has_perm(permission):
                 raise PermissionDenied
+            scopes.check(request)
             largest = limits.LARGEST_UPLOAD
     with bodies.whole(request, largest), organisation.local_time():
         request.user, request.encoding = user, "utf-8"
@@ -78,12 +83,27 @@ def _dispatch(request: HttpRequest) -> HttpResponse:
     return response
 
 
+def _operation(request: HttpRequest) -> str:
+    try:
+        match = resolve(request.path_info, URLCONF)
+    except Resolver404:
+        return ""
+    return NAMES.get((request.method or "", match.route.removeprefix("api/v1")), "")
+
+
 def _authenticate(request: HttpRequest) -> User:
     scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
-    if scheme.lower() == "bearer" and (user := tokens.user_with(secret.strip())):
-        return user
-    message = _("Give an active user's API token in the header “Authorization: Bearer TOKEN”.")
-    raise Refusal(401, Problem("unauthorized", message), headers={"WWW-Authenticate": "Bearer"})
+    token = tokens.find(secret.strip()) if scheme.lower() == "bearer" else None
+    call_of(request).token = token
+    if not (token and token.user.is_active and token.user.is_staff):
+        message = _("Give an active user's API token in the header “Authorization: Bearer TOKEN”.")
+        raise Refusal(401, Problem("unauthorized", message), headers={"WWW-Authenticate": "Bearer"})
+    if token.expires_at and token.has_expired:
+        message = _("This token expired at %s. Make a new one under Settings → API tokens.")
+        problem = Problem("token_expired", message % token.expires_at.isoformat(timespec="seconds"))
+        raise Refusal(401, problem, headers={"WWW-Authenticate": 'Bearer error="invalid_token"'})
+    tokens.note_use(token)
+    return token.user
 
 
 def _refusal_for(error: Exception) -> Refusal:
@@ -105,13 +125,9 @@ def _refusal_for(error: Exception) -> Refusal:
         case BadRequest() | SuspiciousOperation() | MultiPartParserError() | UnreadablePostError():
             return Refusal(400, Problem("malformed", _("The request cannot be read.")))
         case IntegrityError():
-            # Its text would quote the row.
-            logger.warning("An API request met a conflict: %s", type(error.__cause__).__name__)
             message = _("Another request changed the same thing just now. Try again.")
             return Refusal(409, Problem("conflict", message))
         case OperationalError() | InterfaceError():
-            logger.error("An API request could not use the database: %s", type(error).__name__)
             problem = Problem("unavailable", _("The database is not available. Try again."))
             return Refusal(503, problem, headers={"Retry-After": "5"})
-    logger.error("An API request failed", exc_info=error)
     return Refusal(500, Problem("server_error", _("Something went wrong. The log says what.")))

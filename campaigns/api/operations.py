@@ -13,6 +13,7 @@ from ninja import NinjaAPI, Status
 from ninja.errors import HttpError, ValidationError
 from ninja.security import HttpBearer
 
+from campaigns.api import calls, scopes
 from campaigns.api.errors import Problem, Refusal
 from campaigns.api.schemas import Errors
 
@@ -40,6 +41,7 @@ class Token(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> object:
         if not request.user.has_perm(self.permission):
             raise PermissionDenied
+        scopes.check(request)
         # django-ninja would pass over a misspelt filter, and so answer with everything.
         unknown = request.GET.keys() - self.parameters
         if self.form_fields:
@@ -67,6 +69,7 @@ def operation(route: str, permission: str, answers: dict[int, Any]) -> Callable[
             has_status = isinstance(result, Status | HttpResponse)
             return result if has_status else Status(next(iter(answers)), result)
 
+        calls.NAMES[method, path.replace("{", "<").replace("}", ">")] = view.__name__
         api.default_router.add_api_operation(
             path,
             [method],

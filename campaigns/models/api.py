@@ -3,17 +3,25 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 
 class ApiToken(models.Model):
     """Lets a program act as its user. Revoking one deletes it."""
 
+    class Scope(models.TextChoices):
+        ALL = "all", _("All that its user can do")
+        SEND = "send", _("Only sending single texts")
+        READ = "read", _("Only reading")
+
     user = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.CASCADE, verbose_name=_("user"), related_name="+"
     )
     name = models.CharField(_("name"), max_length=100)
     digest = models.CharField(max_length=64, db_collation="C", unique=True, editable=False)
+    scope = models.CharField(_("may do"), max_length=10, choices=Scope, db_default=Scope.ALL.value)
+    expires_at = models.DateTimeField(_("expires"), null=True, blank=True)
     created_at = models.DateTimeField(_("created"), db_default=Now(), editable=False)
     last_used_at = models.DateTimeField(_("last used"), null=True, editable=False)
 
@@ -24,6 +32,10 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
 
 
 class IdempotencyKey(models.Model):

@@ -8,15 +8,17 @@ from django.contrib.auth.models import User
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.db.models import QuerySet
 from django.db.models.functions import Now
+from django.utils.formats import date_format
+from django.utils.timezone import localtime
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from campaigns import stalls
+from campaigns import stalls, tokens
 from campaigns.accounts import balances, reachability
 from campaigns.admin.common.base import list_url, url_of
 from campaigns.base import heartbeat
 from campaigns.connections import process
-from campaigns.models import Callback, Campaign, InboundMessage, Lookup, Message, Report
+from campaigns.models import ApiToken, Callback, Campaign, InboundMessage, Lookup, Message, Report
 from campaigns.preflight import approval
 from campaigns.reporting import traffic
 from campaigns.reporting.account_state import AccountState
@@ -48,6 +50,7 @@ def notices(user: User, states: Sequence[AccountState]) -> list[Notice]:
         ("campaigns.view_campaign", _paused_campaigns()),
         ("campaigns.change_inboundmessage", _doubtful_opt_outs()),
         ("campaigns.approve_campaign", _approvals(user)),
+        ("campaigns.view_apitoken", _expiring_tokens(user)),
         ("campaigns.view_message", _unknown_messages()),
         ("campaigns.add_lookup", _paused_lookups()),
         ("campaigns.view_callback", _unreadable_callbacks()),
@@ -137,6 +140,17 @@ def _approvals(user: User) -> Iterator[Notice]:
             text = _("Until then, messages go by the earlier file.")
         url = url_of(each, "review_sheet" if is_sheet else "review")
         yield Notice(title % each, text, _("Review it"), url, "info")
+
+
+def _expiring_tokens(user: User) -> Iterator[Notice]:
+    for token in tokens.expiring(user):
+        if token.has_expired:
+            title = _("The API token “%(name)s” of %(user)s expired on %(day)s.")
+        else:
+            title = _("The API token “%(name)s” of %(user)s expires on %(day)s.")
+        names = {"name": token, "user": token.user, "day": date_format(localtime(token.expires_at))}
+        text = _("Give its program a new token, and then revoke this one.")
+        yield Notice(title % names, text, _("Show the tokens"), list_url(ApiToken))
 
 
 def _unknown_messages() -> Iterator[Notice]:
