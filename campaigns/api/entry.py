@@ -4,6 +4,7 @@ So django-ninja and pydantic are loaded by the first API request, and never by a
 command, which load the main URLconf to make links or to run checks.
 """
 
+from contextlib import suppress
 from fnmatch import fnmatchcase
 
 from django.contrib.auth.models import User
@@ -58,7 +59,7 @@ def _answer(request: HttpRequest) -> HttpResponse:
     path = request.path_info
     if path in PUBLIC:
         return _dispatch(request)
-    call_of(request).operation = _operation(request)
+    _identify(request)
     user = _authenticate(request)
     limits.count_request(user)
     largest = limits.LARGEST_BODY
@@ -83,12 +84,12 @@ def _dispatch(request: HttpRequest) -> HttpResponse:
     return response
 
 
-def _operation(request: HttpRequest) -> str:
-    try:
+def _identify(request: HttpRequest) -> None:
+    call = call_of(request)
+    with suppress(Resolver404):
         match = resolve(request.path_info, URLCONF)
-    except Resolver404:
-        return ""
-    return NAMES.get((request.method or "", match.route.removeprefix("api/v1")), "")
+        route = match.route.removeprefix("api/v1")
+        call.operation, call.ids = NAMES.get((request.method or "", route), ""), match.kwargs
 
 
 def _authenticate(request: HttpRequest) -> User:

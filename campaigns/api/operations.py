@@ -13,7 +13,7 @@ from ninja import NinjaAPI, Status
 from ninja.errors import HttpError, ValidationError
 from ninja.security import HttpBearer
 
-from campaigns.api import calls, scopes
+from campaigns.api import calls, scopes, wording
 from campaigns.api.errors import Problem, Refusal
 from campaigns.api.schemas import Errors
 
@@ -113,7 +113,7 @@ def _problem(error: dict[str, Any]) -> Problem:
     source, *path = error["loc"]
     if path and path[0] == source:  # the name of the view's argument
         del path[0]
-    message = error["msg"].removeprefix("Value error, ").removesuffix(".") + "."
+    message = wording.plain(error)
     if source == "body" and not path and error["type"] != "string_unicode":
         message = _("The body must be a JSON object.")
     field = "file" if source == "file" else ".".join(map(str, path))

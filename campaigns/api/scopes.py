@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.api.calls import call_of
 from campaigns.api.errors import Problem, Refusal
-from campaigns.models import ApiToken
+from campaigns.models import ApiToken, Message
 
 Scope = ApiToken.Scope
 
@@ -65,3 +65,6 @@ def check(request: HttpRequest) -> None:
     if scope not in allowing(call.operation):
         message = _("This token is limited to the scope “%s”, which does not include this.")
         raise Refusal(403, Problem("forbidden", message % scope))
+    # Campaigns' messages would give away the contacts, and replies the conversations.
+    if scope == Scope.SEND and "message_id" in call.ids:
+        Message.objects.only("pk").get(pk=call.ids["message_id"], kind=Message.Kind.SINGLE)

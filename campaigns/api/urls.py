@@ -1,14 +1,11 @@
 """The URLconf behind `entry.serve`."""
 
-from functools import cache
-from typing import Any
-
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from campaigns.api import resources  # noqa: F401
+from campaigns.api import reference, resources  # noqa: F401
 from campaigns.api.operations import api
 
 ROOT = "api/v1/"
@@ -16,17 +13,12 @@ ROOT = "api/v1/"
 
 @require_safe
 def openapi(request: HttpRequest) -> HttpResponse:
-    return JsonResponse(_schema())
+    return JsonResponse(reference.document(f"/{ROOT}"))
 
 
 @require_safe
 def docs(request: HttpRequest) -> HttpResponse:
     return render(None, "smsdesk/api/docs.html")
-
-
-@cache
-def _schema() -> dict[str, Any]:
-    return api.get_openapi_schema(path_prefix=f"/{ROOT}")
 
 
 urlpatterns = [

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from datetime import timedelta
 
 import pytest
@@ -9,8 +10,9 @@ from django.core.management import CommandError, call_command
 from django.test import Client
 from django.utils import timezone
 
-from campaigns.models import ApiToken, AuditEvent
-from tests.campaigns.api.caller import refusal
+from campaigns.api import scopes
+from campaigns.models import ApiToken, AuditEvent, Message
+from tests.campaigns.api.caller import Caller, refusal
 from tests.campaigns.api.test_access import TOKENS
 from tests.support.desk import KARI
 from tests.support.users import PASSWORD, client_of, user_with
@@ -74,6 +76,41 @@ def test_the_page_limits_a_token_and_home_warns_its_user_and_administrators(db):
     assert (
         "“Shop” of viewer expired on" in client_of(user_with("administrator")).get("/admin/").text
     )
+
+
+def test_a_limited_token_reaches_only_the_operations_of_its_scope(db):
+    caller, reached = Caller("administrator"), {"send": set(), "read": set()}
+    named = {
+        operation["operationId"]: (method.upper(), re.sub(r"\{\w+\}", "0", path))
+        for path, methods in Client().get("/api/v1/openapi.json").json()["paths"].items()
+        for method, operation in methods.items()
+    }
+    for scope, names in reached.items():
+        ApiToken.objects.update(scope=scope)
+        names.update(n for n, r in named.items() if caller.client.generic(*r).status_code != 403)
+
+    assert reached == scopes.OPERATIONS
+    assert {named[name][0] for name in reached["read"]} == {"GET"}
+    assert {named[name][1].split("/")[3] for name in reached["send"]} == {"accounts", "messages"}
+
+
+def test_a_scope_does_not_widen_a_role(db):
+    viewer = Caller("viewer")
+    ApiToken.objects.update(scope="send")
+    assert refusal(viewer.post("/messages", {}, key="a")) == (403, "forbidden", None)
+
+
+def test_a_sending_token_follows_up_single_messages_and_no_others(office, operator):
+    ApiToken.objects.update(scope="send")
+    body = {"account_id": office.account().pk, "to": KARI, "sender": "Acme", "text": "Hi"}
+    path = f"/messages/{operator.post('/messages', body, key='a').json()['id']}"
+
+    assert operator.get(path).json()["status"] == "queued"
+    assert refusal(operator.get("/messages")) == (403, "forbidden", None)
+    Message.objects.update(kind="reply")
+    assert operator.get(path).status_code == operator.post(f"{path}/cancel").status_code == 404
+    Message.objects.update(kind="single")
+    assert operator.post(f"{path}/cancel").json()["status"] == "cancelled"
 
 
 def test_an_expired_token_is_told_so(operator):
