@@ -6,13 +6,13 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.metadata import version
 from io import BufferedWriter
 from pathlib import Path
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.apps.registry import Apps
+from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Model
@@ -21,8 +21,10 @@ from django.utils.translation import gettext as _
 
 from campaigns.base import sql
 from campaigns.monitoring import audit
-from dashboard.backup import BackupError, archive, database
+from dashboard import __version__
+from dashboard.backup import BackupError, archive, database, encryption, latest
 from dashboard.backup.archive import Manifest, Table
+from dashboard.runtime.folder import DataFolder
 from dashboard.runtime.schema import Schema
 
 
@@ -33,11 +35,12 @@ class Made:
     missing_files: list[str]
 
 
-def back_up(path: Path) -> Made:
+def back_up(path: Path, encrypt: encryption.Encrypt | None = None) -> Made:
     """At the schema that the database has, so that it can be done just before an upgrade."""
     with (
         _replacing(path) as file,
-        ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as target,
+        encryption.encrypting(file, encrypt) as plain,
+        ZipFile(plain, "w", ZIP_DEFLATED, compresslevel=1) as target,
         transaction.atomic(durable=True),
     ):
         sql.query("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
@@ -52,7 +55,8 @@ def back_up(path: Path) -> Made:
         files, missing = _write_files(target, apps)
         models = sorted(archive.tables_of(apps).items())
         tables = {name: _write_table(target, model) for name, model in models}
-        Manifest(version("smsdesk"), made_at, migrations, tables).write(target)
+        Manifest(__version__, made_at, migrations, tables).write(target)
+    latest.note(DataFolder(settings.DATA_DIR), made_at)
     if schema.is_current():
         audit.record(audit.Action.EXPORTED, None, _("A backup of everything"))
     return Made(sum(table.rows for table in tables.values()), files, missing)

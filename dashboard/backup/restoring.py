@@ -22,7 +22,7 @@ from django.utils.translation import gettext as _
 from campaigns.base import sql
 from campaigns.lifecycle import restored
 from campaigns.monitoring import audit
-from dashboard.backup import BackupError, archive, database
+from dashboard.backup import BackupError, archive, database, encryption
 from dashboard.backup.archive import Manifest
 from dashboard.runtime import keys, locks, session
 from dashboard.runtime.schema import Schema
@@ -49,9 +49,19 @@ class Restored:
     lost_secrets: list[str]
 
 
-def restore(path: Path, *, replace: bool = False, while_running: bool = False) -> Restored:
+def restore(
+    path: Path,
+    *,
+    replace: bool = False,
+    while_running: bool = False,
+    identity_file: Path | None = None,
+    passphrase_file: Path | None = None,
+) -> Restored:
     try:
-        with ZipFile(path) as source:
+        with (
+            encryption.opened(path, identity_file, passphrase_file) as file,
+            ZipFile(file) as source,
+        ):
             manifest = Manifest.read(source)
             if Schema().unknown(manifest.migrations):
                 raise archive.too_new(manifest.release)

@@ -15,6 +15,15 @@ class Command(base.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path)
         parser.add_argument(
+            "--identity", type=Path, metavar="FILE", help="the private key of an encrypted backup"
+        )
+        parser.add_argument(
+            "--passphrase-file",
+            type=Path,
+            metavar="FILE",
+            help="a file whose first line is the passphrase; or set BACKUP_PASSPHRASE",
+        )
+        parser.add_argument(
             "--replace", action="store_true", help="delete the data that this installation has"
         )
         parser.add_argument(
@@ -22,7 +31,13 @@ class Command(base.Command):
         )
 
     def handle(self, file: Path, replace: bool, while_running: bool, **options: Any) -> None:
-        done = restore(file, replace=replace, while_running=while_running)
+        done = restore(
+            file,
+            replace=replace,
+            while_running=while_running,
+            identity_file=options["identity"],
+            passphrase_file=options["passphrase_file"],
+        )
         made_at = done.made_at.astimezone(organisation.zone())
         self.progress(
             f"Everything after {made_at:%Y-%m-%d %H:%M %Z} is missing, "

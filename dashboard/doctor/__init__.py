@@ -1,0 +1,1 @@
+"""`smsdesk doctor`: checks that only look, and that work whatever is broken."""
