@@ -26,7 +26,13 @@ def erase(messages: Messages) -> None:
     moves.ERASURE.make(messages, Status.SKIPPED, reason=Reason.CONTACT_DELETED)
     # A new attempt number keeps a worker that was given up for dead from queueing one again.
     messages.update(
-        address=None, contact=None, text="", extras=None, detail="", attempt=F("attempt") + 1
+        address=None,
+        contact=None,
+        text="",
+        extras=None,
+        detail="",
+        caller_reference=None,
+        attempt=F("attempt") + 1,
     )
 
 

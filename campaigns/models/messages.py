@@ -86,6 +86,8 @@ class Message(models.Model):
     content_kind = models.CharField(max_length=12, db_default="")
     # Of a message outside any campaign, what `Features.stored` gave. None for a plain text.
     extras = models.JSONField(null=True)
+    # What the program that sent it knows it by. Unlike a submission's, it never reaches a gateway.
+    caller_reference = models.CharField(max_length=200, db_collation="C", null=True)  # noqa: DJ001
     # Of the latest attempt, in the account's currency.
     cost = models.DecimalField(_("cost"), max_digits=12, decimal_places=4, db_default=0)
 
@@ -140,6 +142,12 @@ class Message(models.Model):
             # A campaign to lists is not in it, and pays nothing for it.
             models.Index(
                 fields=["occasion"], condition=Q(occasion__isnull=False), name="message_by_occasion"
+            ),
+            # No campaign's message is in it.
+            models.Index(
+                fields=["caller_reference", "id"],
+                condition=Q(caller_reference__isnull=False),
+                name="message_by_reference",
             ),
             models.Index(
                 fields=["due_at"],

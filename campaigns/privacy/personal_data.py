@@ -86,12 +86,12 @@ class Place:
     erase: Callable[[Rows, Person], None] = delete
 
 
-def columns(*names: str) -> Callable[[Rows, Person], Records]:
+def columns(*names: str, **renamed: str) -> Callable[[Rows, Person], Records]:
     """Describe rows by these columns. One of a related table, `account__name`, is `account`."""
-    keys = [name.partition("__")[0] for name in names]
+    keys = [name.partition("__")[0] for name in names] + list(renamed)
 
     def describe(rows: Rows, person: Person) -> Records:
-        for values in rows.order_by("pk").values_list(*names):
+        for values in rows.order_by("pk").values_list(*names, *renamed.values()):
             yield dict(zip(keys, values, strict=True))
 
     return describe
@@ -305,6 +305,7 @@ PLACES = [
         columns(
             *("id", "kind", "campaign__name", "account__name", "sender", "text", "parts"),
             *("status", "reason", "detail", "billing", "created_at", "sent_at", "finished_at"),
+            reference="caller_reference",
         ),
         lambda rows, person: events.erase(rows),
     ),

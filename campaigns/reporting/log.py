@@ -18,6 +18,7 @@ from providers.models import Account
 PAGE_SIZE = 50
 # So many of the newest messages are simply read through. That fills a page for most filters.
 NEAR = 3000
+TALLY_PERIOD = timedelta(minutes=15)
 # Stands for the messages that have no country. ISO 3166 leaves it free.
 NO_COUNTRY = "ZZ"
 
@@ -47,6 +48,9 @@ class Selection:
     # Both days count, in the installation's zone. A message's day is when it was sent, or made.
     since: date | None = None
     until: date | None = None
+    # The same to the instant. `start` counts, and `end` does not.
+    start: datetime | None = None
+    end: datetime | None = None
 
     kind: str = ""
     content: str = ""
@@ -54,12 +58,17 @@ class Selection:
     within: int | None = None  # as `DeliveryTally.within`
     address: str = ""
     words: str = ""
+    reference: str = ""
 
     def messages(self) -> QuerySet[Message]:
         rows = Message.objects.alias(period=Coalesce("sent_at", "created_at"))
         rows = rows.filter(self.tallied(), self.unusual())
         if self.address:
             rows = rows.filter(address=self.address)
+        if self.start:
+            rows = rows.filter(period__gte=self.start)
+        if self.reference:
+            rows = rows.filter(caller_reference=self.reference)
         if self.words:
             rows = rows.filter(Q(text__icontains=self.words) | Q(address__contains=self.words))
         return rows if self.within is None else _delivered_within(rows, self.within)
@@ -73,7 +82,10 @@ class Selection:
             chosen["period__gte"] = start_of(self.since)
         if self.until and self.until < date.max:
             chosen["period__lt"] = start_of(self.until + timedelta(days=1))
-        return Q(**chosen) & (~Q(reason="") if self.code else Q())
+        instants = Q(period__gt=self.start - TALLY_PERIOD) if self.start else Q()
+        if self.end:
+            instants &= Q(period__lt=self.end)
+        return Q(**chosen) & instants & (~Q(reason="") if self.code else Q())
 
     def unusual(self) -> Q:
         """The conditions that a campaign's plain text does not meet: `message_unusual`."""
@@ -107,7 +119,9 @@ def _newest(selection: Selection, before: int | None, limit: int) -> list[int]:
     near = Message.objects.order_by("-id")
     if before:
         rows, near = rows.filter(id__lt=before), near.filter(id__lt=before)
-    has_own_index = selection.address or (selection.unusual() and not selection.campaign)
+    has_own_index = (
+        selection.address or selection.reference or (selection.unusual() and not selection.campaign)
+    )
     if has_own_index or not selection.tallied():
         return list(rows[:limit])
     edge = near.values_list("id", flat=True)[NEAR:].first() or 0

@@ -68,7 +68,13 @@ def _read(model: Any, ids: list[int], *same: str, **renamed: str) -> list[Item]:
 def _messages(ids: list[int]) -> list[Item]:
     same = ("kind", "campaign_id", "account_id", "parts", "sent_at")
     return _read(
-        Message, ids, *same, account="account__name", sandbox="account__is_sandbox", to="address"
+        Message,
+        ids,
+        *same,
+        account="account__name",
+        sandbox="account__is_sandbox",
+        to="address",
+        reference="caller_reference",
     )
 
 

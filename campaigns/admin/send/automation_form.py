@@ -14,7 +14,6 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from campaigns.admin.common.account_field import AccountField
-from campaigns.admin.common.sender_field import SenderField
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send import automation_triggers as parts
 from campaigns.admin.send.timing import zone_choices
@@ -22,6 +21,7 @@ from campaigns.automations import control, steps
 from campaigns.automations.steps import Step, read_steps
 from campaigns.automations.triggers import read_trigger
 from campaigns.contacts import organisation
+from campaigns.contacts.sender_field import SenderField
 from campaigns.models import Automation, Campaign, ContactList, Segment
 from campaigns.preflight.reviewing import fingerprint
 from providers.models import Account

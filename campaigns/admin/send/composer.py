@@ -12,12 +12,12 @@ from django_stubs_ext import StrOrPromise
 
 from campaigns.admin.common.account_field import AccountField
 from campaigns.admin.common.fields import TextField
-from campaigns.admin.common.sender_field import SenderField
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send.audience import NARROWING, AudienceForm
 from campaigns.admin.send.content import KindForm
 from campaigns.admin.send.link_tags import TAGS, LinkTagsForm
 from campaigns.admin.send.timing import TimingForm
+from campaigns.contacts.sender_field import SenderField
 from campaigns.content.placeholders import Template
 from campaigns.models import Campaign
 from campaigns.preflight import checking

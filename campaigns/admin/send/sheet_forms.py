@@ -12,11 +12,11 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.account_field import AccountField
 from campaigns.admin.common.fields import TextField
-from campaigns.admin.common.sender_field import SenderField
 from campaigns.admin.send.composer import ACCOUNT_FIELDS, CampaignForm, usual_account
 from campaigns.admin.send.timing import TimingForm, zone_choices
 from campaigns.contacts.fields import PHONE, field_key
 from campaigns.contacts.numbers import country_choices
+from campaigns.contacts.sender_field import SenderField
 from campaigns.content.placeholders import OPT_OUT_KEY
 from campaigns.imports.files.reading import SAMPLE_ROWS, check_file
 from campaigns.imports.meanings.layout import MEANINGS

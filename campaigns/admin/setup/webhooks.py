@@ -1,7 +1,5 @@
 from typing import Any
-from urllib.parse import urlsplit
 
-from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
@@ -16,42 +14,13 @@ from campaigns.admin.common.base import FORM, POST, Admin, ReadOnlyAdmin, badge,
 from campaigns.admin.common.widgets import styled
 from campaigns.base.requests import posted, require, user_of
 from campaigns.models import Keyword, Webhook, WebhookDelivery
-from campaigns.models.webhooks import SUBSCRIBABLE, Event
+from campaigns.models.webhooks import Event
 from campaigns.monitoring import audit
-from campaigns.webhooks import delivering, events, payloads
-from providers import http
-from providers.internal import guard
+from campaigns.webhooks import delivering, editing, events, payloads
 
 Status = WebhookDelivery.Status
 
 CHANGE, SECRET = "campaigns.change_webhook", "campaigns.manage_webhook_secret"
-
-
-class WebhookForm(forms.ModelForm[Webhook]):
-    events = forms.MultipleChoiceField(
-        label=_("Tell it about"),
-        choices=SUBSCRIBABLE,
-        required=False,
-        widget=forms.CheckboxSelectMultiple,
-        help_text=_("From now on. A keyword can forward to it whatever you choose here."),
-    )
-
-    class Meta:
-        model = Webhook
-        fields = ["name", "url", "events", "is_paused"]
-        widgets = {"url": forms.URLInput}
-        help_texts = {
-            "url": _("Where the other system takes requests. Use https, as they hold messages."),
-            "is_paused": _("Deliveries wait, for up to three days, until you switch this off."),
-        }
-
-    def clean_url(self) -> str:
-        url: str = self.cleaned_data["url"]
-        try:
-            guard.checked_host(url)
-        except http.BadAddress as error:
-            raise ValidationError(str(error)) from None
-        return url
 
 
 @admin.register(Webhook)
@@ -101,8 +70,7 @@ class WebhookAdmin(Admin):
         return [str(webhook) for webhook in objs], counts, set(), in_use
 
     def delete_model(self, request: HttpRequest, obj: Webhook) -> None:
-        _audit(request, obj, _("Deleted the webhook."))
-        obj.delete()
+        editing.delete(obj, user_of(request))
 
     @page("<int:pk>/test/", CHANGE, POST)
     def send_test(self, request: HttpRequest, webhook: Webhook) -> HttpResponse:
@@ -134,9 +102,9 @@ class WebhookAdmin(Admin):
 
     def _edit(self, request: HttpRequest, webhook: Webhook) -> HttpResponse:
         title = webhook.name or _("New webhook")
-        form = WebhookForm(posted(request), instance=webhook)
+        form = editing.WebhookForm(posted(request), instance=webhook)
         if form.is_valid():
-            _save(request, form)
+            editing.save(form, user_of(request))
             messages.success(request, _("The webhook is saved."))
             return redirect(url_of(webhook))
         context: dict[str, Any] = {"title": title, "form": styled(form)}
@@ -190,17 +158,6 @@ class WebhookDeliveryAdmin(ReadOnlyAdmin):
         if not delivering.retry(WebhookDelivery.objects.filter(pk=delivery.pk)):
             raise ValidationError(_("This has been delivered already."))
         return redirect(url_of(delivery))
-
-
-@transaction.atomic
-def _save(request: HttpRequest, form: WebhookForm) -> None:
-    is_new, webhook = form.instance.pk is None, form.save()
-    # The rest of an address can hold a token.
-    names = {"host": urlsplit(webhook.url).hostname, "changes": audit.changes(form, ["url"])}
-    if is_new:
-        _audit(request, webhook, _("Added a webhook to %(host)s.") % names)
-    elif form.has_changed():
-        _audit(request, webhook, _("Changed the webhook to %(host)s. %(changes)s") % names)
 
 
 def _audit(request: HttpRequest, webhook: Webhook, detail: StrOrPromise) -> None:

@@ -3,6 +3,7 @@
 from campaigns.api.resources import (
     accounts,
     automations,
+    batches,
     campaigns,
     clicks,
     contacts,
@@ -11,8 +12,12 @@ from campaigns.api.resources import (
     inbound,
     lists,
     messages,
+    people,
     segments,
     sending,
     sheets,
     suppressions,
+    templates,
+    upserts,
+    webhooks,
 )

@@ -11,9 +11,10 @@ from pydantic import Field
 
 from campaigns import models
 from campaigns.api.operations import operation
-from campaigns.api.paging import Page, Paging, page_of
+from campaigns.api.paging import Page, page_of
 from campaigns.api.resources.accounts import chosen_accounts
 from campaigns.api.resources.clicks import Clicks
+from campaigns.api.resources.periods import Period
 from campaigns.api.schemas import (
     Amount,
     Answer,
@@ -167,7 +168,7 @@ class Campaign(ListedCampaign):
     clicks: Clicks | None = Field(description="Null unless its links are tracked.")
 
 
-class CampaignQuery(Paging):
+class CampaignQuery(Period):
     status: Status = optional()
     kind: Kind = optional()
     name: str = ""
@@ -181,7 +182,9 @@ def shown(campaign_id: int) -> Campaign:
 @operation("GET /campaigns", "campaigns.view_campaign", {200: Page[ListedCampaign]})
 def list_campaigns(request: HttpRequest, query: Query[CampaignQuery]) -> Any:
     filters = {"status": query.status, "kind": query.kind, "name__iexact": query.name}
-    rows = _campaigns().filter(**{name: value for name, value in filters.items() if value})
+    rows = _campaigns().filter(
+        query.on("created_at"), **{name: value for name, value in filters.items() if value}
+    )
     page = page_of(rows, query, lambda row: row)
     progress = figures.progress_of([row.pk for row in page["items"]])
     return page | {"items": [ListedCampaign.of(row, progress[row.pk]) for row in page["items"]]}

@@ -70,7 +70,7 @@ def list_contacts(request: HttpRequest, query: Query[ContactQuery]) -> Any:
 
 @operation("POST /contacts", "campaigns.add_contact", {201: Contact})
 def create_contact(request: HttpRequest, body: NewContact) -> Any:
-    return _saved(models.Contact(), body)
+    return saved(models.Contact(), body)
 
 
 @operation("GET /contacts/{int:contact_id}", "campaigns.view_contact", {200: Contact})
@@ -81,7 +81,7 @@ def get_contact(request: HttpRequest, contact_id: int) -> Any:
 @operation("PATCH /contacts/{int:contact_id}", "campaigns.change_contact", {200: Contact})
 def change_contact(request: HttpRequest, contact_id: int, body: ContactChanges) -> Any:
     """What is left out stays. `fields` replaces all of the contact's fields."""
-    return _saved(models.Contact.objects.select_for_update(no_key=True).get(pk=contact_id), body)
+    return saved(models.Contact.objects.select_for_update(no_key=True).get(pk=contact_id), body)
 
 
 @operation("DELETE /contacts/{int:contact_id}", "campaigns.delete_contact", {204: None})
@@ -90,7 +90,7 @@ def delete_contact(request: HttpRequest, contact_id: int) -> None:
     models.Contact.objects.get(pk=contact_id).delete()
 
 
-def _saved(contact: models.Contact, body: ContactChanges) -> Contact:
+def saved(contact: models.Contact, body: ContactChanges) -> Contact:
     """Through the admin's form, so that both take the same contacts."""
     values = {name: getattr(contact, name) for name in ContactChanges.model_fields} | body.given()
     fields, data = values.pop("fields"), QueryDict(mutable=True)

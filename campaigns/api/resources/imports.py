@@ -10,6 +10,7 @@ from pydantic import Field
 from campaigns import models
 from campaigns.api.operations import operation
 from campaigns.api.paging import Page, Paging, page_of
+from campaigns.api.resources.periods import Period
 from campaigns.api.schemas import Answer, Body, Country, Id, Parameters, chosen, one_of, optional
 from campaigns.base.requests import require, user_of
 from campaigns.base.validation import about
@@ -99,8 +100,8 @@ class Undone(Answer):
 
 
 @operation("GET /imports", "campaigns.view_contactimport", {200: Page[Import]})
-def list_imports(request: HttpRequest, query: Query[Paging]) -> Any:
-    return page_of(models.ContactImport.objects.all(), query, Import.of)
+def list_imports(request: HttpRequest, query: Query[Period]) -> Any:
+    return page_of(models.ContactImport.objects.filter(query.on("created_at")), query, Import.of)
 
 
 @operation("POST /imports", "campaigns.add_contactimport", {202: Import})

@@ -7,8 +7,9 @@ from pydantic import Field
 
 from campaigns import models
 from campaigns.api.operations import operation
-from campaigns.api.paging import Page, Paging, page_of
+from campaigns.api.paging import Page, page_of
 from campaigns.api.resources.contacts import address_of
+from campaigns.api.resources.periods import Period
 from campaigns.api.schemas import Answer
 
 VIEW = "campaigns.view_inboundmessage"
@@ -33,13 +34,13 @@ class InboundMessage(Answer):
         return cls(**vars(row), incomplete=row.is_incomplete, keyword=keyword)
 
 
-class InboundQuery(Paging):
+class InboundQuery(Period):
     address: str = Field("", alias="from")
 
 
 @operation("GET /inbound-messages", VIEW, {200: Page[InboundMessage]})
 def list_inbound_messages(request: HttpRequest, query: Query[InboundQuery]) -> Any:
-    rows = models.InboundMessage.objects.prefetch_related("keyword")
+    rows = models.InboundMessage.objects.filter(query.on("received_at")).prefetch_related("keyword")
     if query.address:
         rows = rows.filter(address=address_of(query.address))
     return page_of(rows, query, InboundMessage.of)

@@ -1,7 +1,9 @@
+from contextlib import suppress
 from datetime import datetime
 from operator import not_
 from typing import Annotated, Any
 
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from ninja import Query
@@ -10,14 +12,17 @@ from pydantic import Field
 from campaigns import models
 from campaigns.api import idempotency
 from campaigns.api.operations import operation
-from campaigns.api.paging import Page, Paging
+from campaigns.api.paging import Page
 from campaigns.api.resources.accounts import chosen_accounts
 from campaigns.api.resources.campaigns import LinkTags, TrackLinks
 from campaigns.api.resources.contacts import address_of
+from campaigns.api.resources.periods import Period
+from campaigns.api.resources.templates import Values, text_of
 from campaigns.api.schemas import Answer, Body, Id, chosen, one_of, optional
 from campaigns.base.requests import user_of
 from campaigns.base.validation import about
 from campaigns.contacts.number_field import PhoneField
+from campaigns.contacts.sender_field import SenderField
 from campaigns.content.features import Features
 from campaigns.content.tracked_links import Tracking
 from campaigns.delivery.explanations import of_message
@@ -27,6 +32,7 @@ from campaigns.sending import single
 from providers.codes import Reason
 
 Status = Annotated[str, one_of(models.Message.Status.values)]
+Reference = Annotated[str, Field(min_length=1, max_length=200)]
 
 # The field to change when a message cannot go. For any other reason it is `to`.
 AT_FAULT: dict[str | None, str] = {
@@ -52,6 +58,10 @@ class Message(Answer):
     code: str = Field(description="The gateway's own.")
     explanation: str
     billing: str
+    reference: str | None = Field(
+        description="Your own, if you gave one. Null once the person has been erased.",
+        examples=["order-1042"],
+    )
     created_at: datetime
     sent_at: datetime | None
     finished_at: datetime | None
@@ -60,7 +70,7 @@ class Message(Answer):
     def of(cls, row: models.Message) -> "Message":
         why = of_message(row)
         told = {"to": row.address, "code": why.code, "explanation": str(why.text)}
-        return cls.model_validate(vars(row) | told)
+        return cls.model_validate(vars(row) | told | {"reference": row.caller_reference})
 
 
 class NewMessage(Body):
@@ -68,27 +78,54 @@ class NewMessage(Body):
     to: str = Field(examples=["+4740612345"])
     sender: str = Field("", max_length=20, description="If empty, the account's default sender.")
     text: str = Field(
+        default_factory=str,
         pattern=r"\S",
         max_length=5000,
-        description="Sent exactly as it is, except that {{opt_out_link}} is filled in.",
+        description="Required without `template_id`. Without `values` it is sent exactly as it is, "
+        "except that {{opt_out_link}} is filled in.",
     )
     # Left out unless used, so that an idempotency key from before they existed still matches.
     track_links: TrackLinks = Field(False, exclude_if=not_)
     link_tags: LinkTags = Field({}, exclude_if=not_)
+    template_id: Id | None = Field(
+        None, exclude_if=not_, description="A template to send in place of `text`."
+    )
+    values: Values | None = Field(
+        None,
+        exclude_if=lambda values: values is None,
+        description="Fills in each {{name}} or {{name|fallback}} of the template or the text.",
+        examples=[{"name": "Kari"}],
+    )
+    reference: Reference | None = Field(
+        None,
+        exclude_if=not_,
+        description="Your own name for the message, given back here and in webhooks. "
+        "It need not be unique, and does not go to the gateway.",
+        examples=["order-1042"],
+    )
 
 
-class MessageQuery(Paging):
+class MessageQuery(Period):
     campaign_id: Id = optional()
     status: Status = optional()
     to: str = ""
+    reference: Reference = Field(default_factory=str, description="Exactly as it was given.")
 
 
 @operation("GET /messages", "campaigns.view_message", {200: Page[Message]})
 def list_messages(request: HttpRequest, query: Query[MessageQuery]) -> Any:
+    """`since` and `until` go by `sent_at`, or by `created_at` for one that has not been sent."""
     campaign = None
     if query.campaign_id:
         [campaign] = chosen(models.Campaign.objects.all(), [query.campaign_id], "campaign_id")
-    selection = log.Selection(campaign, status=query.status or "", address=address_of(query.to))
+    selection = log.Selection(
+        campaign,
+        status=query.status or "",
+        address=address_of(query.to),
+        reference=query.reference,
+        start=query.since,
+        end=query.until,
+    )
     entries, older_than = log.page(selection, int(query.cursor or 0), query.limit)
     return {"items": list(map(Message.of, entries)), "next_cursor": older_than and str(older_than)}
 
@@ -96,22 +133,9 @@ def list_messages(request: HttpRequest, query: Query[MessageQuery]) -> Any:
 @operation("POST /messages", control.SEND, {201: Message})
 def send_message(request: HttpRequest, body: NewMessage, key: idempotency.Key) -> Any:
     """Queues one text, ahead of every campaign. One that cannot go is refused, with the reason."""
-
-    def send() -> Message:
-        [account] = chosen_accounts([body.account_id], "account_id")
-        with about("to"):
-            to = PhoneField().clean(body.to)
-        sender = body.sender or account.sender
-        features = Features(tracking=Tracking(None, body.link_tags) if body.track_links else None)
-        try:
-            message = single.send_as(
-                user_of(request), account, to, sender, body.text, features=features
-            )
-        except ValidationError as error:
-            raise ValidationError({AT_FAULT.get(error.code, "to"): error}) from None
-        return Message.of(message)
-
-    return idempotency.once(request, key, body, 201, send)
+    return idempotency.once(
+        request, key, body, 201, lambda: Message.of(queue(body, user_of(request)))
+    )
 
 
 @operation("GET /messages/{int:message_id}", "campaigns.view_message", {200: Message})
@@ -125,3 +149,33 @@ def cancel_message(request: HttpRequest, message_id: int) -> Any:
     message = models.Message.objects.get(pk=message_id)
     cancelling.cancel_message(message, user_of(request))
     return Message.of(message)
+
+
+def queue(body: NewMessage, user: User) -> models.Message:
+    """Call it within a transaction."""
+    text = text_of(body.text, body.template_id, body.values)
+    [account] = chosen_accounts([body.account_id], "account_id")
+    with about("to"):
+        to = PhoneField().clean(body.to)
+    sender = body.sender or account.sender
+    features = Features(tracking=Tracking(None, body.link_tags) if body.track_links else None)
+    try:
+        try:
+            message = single.send_as(user, account, to, sender, text, features=features)
+        except ValidationError as error:
+            # A sender that can go as it is written is never rewritten: programs rely on that.
+            if error.code != Reason.INVALID_SENDER or (number := _as_number(sender)) == sender:
+                raise
+            message = single.send_as(user, account, to, number, text, features=features)
+    except ValidationError as error:
+        raise ValidationError({AT_FAULT.get(error.code, "to"): error}) from None
+    if body.reference:
+        message.caller_reference = body.reference
+        message.save(update_fields=["caller_reference"])
+    return message
+
+
+def _as_number(sender: str) -> str:
+    with suppress(ValidationError):
+        return SenderField().to_python(sender)
+    return sender

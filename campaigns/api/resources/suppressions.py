@@ -7,8 +7,9 @@ from pydantic import Field
 
 from campaigns import models
 from campaigns.api.operations import operation
-from campaigns.api.paging import Page, Paging, page_of
+from campaigns.api.paging import Page, page_of
 from campaigns.api.resources.contacts import address_of
+from campaigns.api.resources.periods import Period
 from campaigns.api.schemas import Answer, Body, one_of
 from campaigns.base.requests import user_of
 from campaigns.base.validation import about
@@ -37,13 +38,13 @@ class Lifting(Body):
     note: str = Field(pattern=r"\S", max_length=1000, description="Why it may be texted again.")
 
 
-class SuppressionQuery(Paging):
+class SuppressionQuery(Period):
     address: str = ""
 
 
 @operation("GET /suppressions", "campaigns.view_suppression", {200: Page[Suppression]})
 def list_suppressions(request: HttpRequest, query: Query[SuppressionQuery]) -> Any:
-    rows = models.Suppression.objects.all()
+    rows = models.Suppression.objects.filter(query.on("created_at"))
     if query.address:
         rows = rows.filter(address=address_of(query.address))
     return page_of(rows, query, Suppression.model_validate)

@@ -35,6 +35,9 @@ def test_every_operation_needs_a_token_and_a_viewers_only_reads(admin_client, op
         assert refusal(with_a_session) == (401, "unauthorized", None), url
         assert with_a_session["WWW-Authenticate"] == "Bearer"
         assert refusal(nobody.client.generic(method, url)) == (403, "forbidden", None), url
+        if url.startswith(("/api/v1/webhooks", "/api/v1/people")):
+            assert refusal(operator.client.generic(method, url)) == (403, "forbidden", None), url
+            continue
         assert (viewer.client.generic(method, url).status_code == 403) == (method != "GET"), url
         assert operator.client.generic(method, url).status_code in (200, 404, 422), url
 
