@@ -4,20 +4,23 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('campaigns', '0030_token_limits'),
-        ('providers', '0003_limits'),
+        ("campaigns", "0030_token_limits"),
+        ("providers", "0003_limits"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='message',
-            name='caller_reference',
-            field=models.CharField(db_collation='C', max_length=200, null=True),
+            model_name="message",
+            name="caller_reference",
+            field=models.CharField(db_collation="C", max_length=200, null=True),
         ),
         migrations.AddIndex(
-            model_name='message',
-            index=models.Index(condition=models.Q(('caller_reference__isnull', False)), fields=['caller_reference', 'id'], name='message_by_reference'),
+            model_name="message",
+            index=models.Index(
+                condition=models.Q(("caller_reference__isnull", False)),
+                fields=["caller_reference", "id"],
+                name="message_by_reference",
+            ),
         ),
     ]

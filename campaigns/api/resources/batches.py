@@ -118,11 +118,13 @@ def _require_no_approval(messages: Sequence[models.Message]) -> None:
 
 
 def _highest_total(messages: Sequence[models.Message]) -> Decimal:
-    """Of the totals in each currency."""
+    """Of the totals in each currency. As for a campaign, a cost that is not known is too high."""
     totals: defaultdict[str, Decimal] = defaultdict(Decimal)
     for each in messages:
         kind = models.Message.Kind.SINGLE
         with suppress(LeftOut):  # opted out just now, and so costs nothing
             plan = single.plan_one(each.account, each.address or "", each.sender, each.text, kind)
+            if each.account.price_in(each.country, each.content_kind) is None:
+                return Decimal("Infinity")
             totals[each.account.currency] += plan.cost or 0
     return max(totals.values(), default=Decimal())

@@ -39,7 +39,7 @@ def upsert_contact(request: HttpRequest, body: ContactUpsert) -> Any:
     replaced = set(map(field_key, body.fields))
     kept = {key: value for key, value in contact.fields.items() if key not in replaced}
     changes = body.model_dump(exclude_unset=True, exclude={"phone", "list_ids"})
-    merged = ContactChanges.model_construct(**changes | {"fields": kept | body.fields})
+    merged = ContactChanges.model_construct(None, **changes | {"fields": kept | body.fields})
     return Status(201 if is_new else 200, saved(contact, merged))
 
 

@@ -24,9 +24,9 @@ def prefer(**values):
 
 
 @pytest.mark.parametrize("near", [0, 3000])
-def test_the_log_is_filtered_to_the_instant(office, operator, monkeypatch, near):
+def test_the_log_is_filtered_to_the_instant(office, operator, monkeypatch, settings, near):
     monkeypatch.setattr(log, "NEAR", near)
-    prefer(time_zone="Europe/Oslo")
+    settings.TIME_ZONE = "Europe/Oslo"
     account = office.account()
     for minute in (1, 5, 9):
         at = datetime(2025, 1, 1, 9, minute, tzinfo=UTC)
@@ -36,7 +36,7 @@ def test_the_log_is_filtered_to_the_instant(office, operator, monkeypatch, near)
         return [each["text"] for each in operator.items(f"/messages?{query}")]
 
     for moment in ("09:05:00Z", "10:05:00+01:00", "10:05:00%2B01:00", "10:05"):
-        assert found(f"since=2025-01-01T{moment}") == ["9", "5"]
+        assert found(f"since=2025-01-01T{moment}") == ["9", "5"], moment
         assert found(f"until=2025-01-01T{moment}") == ["1"]
     for path in ("messages", "inbound-messages", "suppressions", "imports", "campaigns"):
         assert operator.items(f"/{path}?since=2020-01-01&until=2020-01-02") == []
