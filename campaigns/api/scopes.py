@@ -18,6 +18,7 @@ OPERATIONS: dict[str, set[str]] = {
         "get_message",
         "list_accounts",
         "send_message",
+        "send_messages",
     },
     Scope.READ: {
         "count_segment",
@@ -35,6 +36,7 @@ OPERATIONS: dict[str, set[str]] = {
         "get_segment",
         "get_sheet",
         "get_sheet_preflight",
+        "get_template",
         "list_accounts",
         "list_automations",
         "list_campaigns",
@@ -51,6 +53,7 @@ OPERATIONS: dict[str, set[str]] = {
         "list_sheet_rows",
         "list_sheets",
         "list_suppressions",
+        "list_templates",
     },
 }
 
