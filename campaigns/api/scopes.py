@@ -16,10 +16,14 @@ OPERATIONS: dict[str, set[str]] = {
     Scope.SEND: {
         "cancel_message",
         "get_message",
+        "get_template",
         "list_accounts",
+        "list_messages",
+        "list_templates",
         "send_message",
         "send_messages",
     },
+    # Not the webhooks, whose URLs can hold secrets, nor the export of a person.
     Scope.READ: {
         "count_segment",
         "forecast_automation",
@@ -68,6 +72,16 @@ def check(request: HttpRequest) -> None:
     if scope not in allowing(call.operation):
         message = _("This token is limited to the scope “%s”, which does not include this.")
         raise Refusal(403, Problem("forbidden", message % scope))
-    # Campaigns' messages would give away the contacts, and replies the conversations.
-    if scope == Scope.SEND and "message_id" in call.ids:
+    if scope == Scope.SEND:
+        _keep_to_single_messages(request)
+
+
+def _keep_to_single_messages(request: HttpRequest) -> None:
+    """Campaigns' messages would give away the contacts, and replies the conversations."""
+    call = call_of(request)
+    if "message_id" in call.ids:
         Message.objects.only("pk").get(pk=call.ids["message_id"], kind=Message.Kind.SINGLE)
+    # Only single messages have one.
+    if call.operation == "list_messages" and not request.GET.get("reference"):
+        message = _("A token for sending can list messages only by their reference.")
+        raise Refusal(403, Problem("forbidden", message, "reference"))

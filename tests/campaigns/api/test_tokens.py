@@ -85,13 +85,17 @@ def test_a_limited_token_reaches_only_the_operations_of_its_scope(db):
         for path, methods in Client().get("/api/v1/openapi.json").json()["paths"].items()
         for method, operation in methods.items()
     }
+    named["list_messages"] = ("GET", "/api/v1/messages?reference=a")
     for scope, names in reached.items():
         ApiToken.objects.update(scope=scope)
         names.update(n for n, r in named.items() if caller.client.generic(*r).status_code != 403)
 
     assert reached == scopes.OPERATIONS
     assert {named[name][0] for name in reached["read"]} == {"GET"}
-    assert {named[name][1].split("/")[3] for name in reached["send"]} == {"accounts", "messages"}
+    resource = {name: re.split("[/?]", url)[3] for name, (_, url) in named.items()}
+    assert {resource[name] for name in reached["send"]} == {"accounts", "messages", "templates"}
+    unread = {name for name in named.keys() - reached["read"] if named[name][0] == "GET"}
+    assert {resource[name] for name in unread} == {"webhooks"}
 
 
 def test_a_scope_does_not_widen_a_role(db):
@@ -103,10 +107,12 @@ def test_a_scope_does_not_widen_a_role(db):
 def test_a_sending_token_follows_up_single_messages_and_no_others(office, operator):
     ApiToken.objects.update(scope="send")
     body = {"account_id": office.account().pk, "to": KARI, "sender": "Acme", "text": "Hi"}
+    body["reference"] = "order-1"
     path = f"/messages/{operator.post('/messages', body, key='a').json()['id']}"
 
     assert operator.get(path).json()["status"] == "queued"
-    assert refusal(operator.get("/messages")) == (403, "forbidden", None)
+    assert refusal(operator.get("/messages")) == (403, "forbidden", "reference")
+    assert [each["to"] for each in operator.items("/messages?reference=order-1")] == [KARI]
     Message.objects.update(kind="reply")
     assert operator.get(path).status_code == operator.post(f"{path}/cancel").status_code == 404
     Message.objects.update(kind="single")
