@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 from ninja import NinjaAPI, Status
 from ninja.errors import HttpError, ValidationError
@@ -97,6 +97,7 @@ def _unparsed(request: HttpRequest, error: HttpError) -> HttpResponse:
     raise Refusal(400, Problem("malformed", _("The body is not JSON in UTF-8.")))
 
 
+@api.exception_handler(Http404)
 @api.exception_handler(Exception)
 def _leave_to_entry(request: HttpRequest, error: Exception) -> HttpResponse:
     raise error

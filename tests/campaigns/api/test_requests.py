@@ -18,6 +18,7 @@ def test_whatever_is_wrong_with_a_request_is_told_in_one_form(operator):
     for method, path, body, expected in [
         ("GET", "/nowhere", None, (404, "not_found", None)),
         ("GET", "/", None, (404, "not_found", None)),
+        ("GET", "/automations/0/forecast", None, (404, "not_found", None)),
         ("GET", "/lists/", None, (404, "not_found", None)),
         ("GET", f"/lists/{HUGE}", None, (404, "not_found", None)),
         ("GET", "/lists/" + "9" * 5000, None, (404, "not_found", None)),
