@@ -6,8 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 # What the library lets through. Samsung Messages poses as a Firefox 24 on Ubuntu.
+# Dalvik and CFNetwork are how apps fetch by themselves, on Android and on an iPhone.
 ALSO_MACHINES = re.compile(
-    r"Google-Safety|Google-PageRenderer|GoogleMessages|Ubuntu.*Firefox/24\.0", re.IGNORECASE
+    r"Google-Safety|Google-PageRenderer|GoogleMessages|Ubuntu.*Firefox/24\.0"
+    r"|^Dalvik/|CFNetwork/",
+    re.IGNORECASE,
 )
 PURPOSES = ("HTTP_SEC_PURPOSE", "HTTP_PURPOSE", "HTTP_X_PURPOSE", "HTTP_X_MOZ")
 AHEAD_OF_TIME = re.compile("prefetch|prerender|preview", re.IGNORECASE)

@@ -32,6 +32,10 @@ CLOSING = {")": "(", "]": "[", "}": "{"}
 NEVER_LAST = ".,;:!?'*`|([{’·・\u200c"
 # Many newer endings are ordinary words, as in "sale.now", so they need more to go by.
 PLAIN_ENDINGS = {"com", "net", "org", "edu", "gov", "info", "biz"}
+# Countries' endings that are also words, as in "come in.it is free". Shortening would eat them.
+WORDS = re.compile(r"a[filmstu]|b[ey]|d[eo]|e[rst]|i[dmnst]|la|m[aeiy]|n[ou]|s[eiou]|to|us|v[ai]")
+# A second address straight after the first, unless it is a value in the first one's query.
+NEXT_ADDRESS = re.compile(r"^([^?]*?)[,;.!|](?:https?://|www\.).*", re.IGNORECASE)
 PRICE = re.compile(r"[\d.]+\.(?:kr|fr|ft|tl|rs|st)", re.IGNORECASE)
 
 
@@ -44,7 +48,7 @@ def spans(text: str) -> Iterator[tuple[int, int]]:
         if not (found["scheme"] or found["bare"]):
             continue
         rest = REST.match(text, position)
-        end = position + (len(_trimmed(rest[0])) if rest else 0)
+        end = position + (len(_trimmed(NEXT_ADDRESS.sub(r"\1", rest[0]))) if rest else 0)
         if found["scheme"] or _is_site(found["bare"], has_path=end > position):
             position = end
             if FIELD not in found[0]:
@@ -82,6 +86,6 @@ def _is_site(host: str, *, has_path: bool) -> bool:
         return False
     if has_path:
         return True
-    is_next_sentence = ending.istitle()
+    is_next_sentence = ending.istitle() or (WORDS.fullmatch(ending.lower()) and "." not in name)
     is_plain = len(ending) == 2 or ending.lower() in PLAIN_ENDINGS
     return is_plain and not is_next_sentence and len(name) > 1 and any(map(str.isalpha, name))

@@ -28,6 +28,8 @@ MACHINES = [
     "python-requests/2.32.3",
     "GoogleBot",
     "WhatsApp/2.23.20.0",
+    "Dalvik/2.1.0 (Linux; U; Android 13; SM-S911B)",
+    "com.apple.WebKit.Networking/8618 CFNetwork/1496 Darwin/23.5.0",
     "Mozilla/5.0 (X11; Ubuntu; Linux i686; rv:24.0) Gecko/20100101 Firefox/24.0",
 ]
 

@@ -41,6 +41,7 @@ def test_a_url_is_found_without_the_punctuation_around_it(url):
         "kari@example.com or www.post.no@mail.example.com or {{name}}@example.com",
         "Only 9.99/month, 99.kr/stk, kr.49,90 inkl.mva/uke, e.g. 10 a.m/p.m",
         "Big sale.Now on. Closed.No entry. See report.pdf",
+        "Come in.it is free. Pay at till.no cash",
         "ftp://example.com/a",
         "https://{{host}}/a?next=example.com/b",
         "https://{{shop}}.example.com/a {{shop}}.example.com/a www.{{shop}}.com",
@@ -59,6 +60,7 @@ def test_what_is_no_url_or_has_no_fixed_host_is_left_alone(text):
     [
         ("a.no/x and a.no/x, «b.no/y».", "L and L, «L»."),
         ("https://a.no,https://b.no", "L, L"),
+        ("https://a.no/x,https://b.no/y", "L, L"),
         ("Read more.https://a.no/x", "Read more.L"),
         ("(a.no/x)now", "(L) now"),
         ("www.a.no's {{name}}", "L' s K&M"),
