@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 SLOW := tests/deployment tests/faults tests/soak/test_short.py tests/dashboard/runtime \
 	$(sort $(shell find tests -name 'test_*_in_browser.py'))
 
-.PHONY: run test test-deployment soak bench lint docs install
+.PHONY: run test test-deployment soak bench lint docs screenshots install
 
 run: $(INSTALLED)
 	@exec $(BIN)/smsdesk serve --sandbox $(ARGS)
@@ -33,6 +33,9 @@ lint: $(INSTALLED)-dev
 
 docs: $(INSTALLED)
 	DJANGO_SETTINGS_MODULE=dashboard.settings $(BIN)/python -m providers.internal.matrix docs/gateways/README.md
+
+screenshots: $(INSTALLED)-dev
+	$(BIN)/python -m tests.screenshots
 
 install: $(INSTALLED)-dev
 

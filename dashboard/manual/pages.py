@@ -6,12 +6,13 @@ from pathlib import Path
 from django.conf import settings
 from django.contrib import admin
 from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-FIRST_PAGE = "guide.md"
+FIRST_PAGE = "using/README.md"
 SERVED = {".md", ".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg"}
 
 
@@ -35,7 +36,9 @@ def html_of(name: str) -> str:
 
 
 @require_safe
-def manual(request: HttpRequest, page: str = FIRST_PAGE) -> HttpResponseBase:
+def manual(request: HttpRequest, page: str = "") -> HttpResponseBase:
+    if not page:
+        return redirect("manual_page", FIRST_PAGE)
     if page not in files():
         raise Http404
     if page not in titles():

@@ -45,6 +45,6 @@ def test_a_failure_is_answered_without_the_database(rf):
 def test_a_failure_shows_nothing_of_its_cause(admin_client, monkeypatch):
     monkeypatch.setattr("dashboard.manual.pages.files", lambda: 1 / 0)
     admin_client.raise_request_exception = False
-    response = admin_client.get("/admin/manual/")
+    response = admin_client.get("/admin/manual/using/README.md")
     assert (response.status_code, "Something went wrong" in response.text) == (500, True)
     assert "division" not in response.text

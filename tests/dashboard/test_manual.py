@@ -45,7 +45,7 @@ def test_a_page_links_to_its_part_which_is_served_with_tables_and_anchors(admin_
     [link] = usage.xpath("//a[@rel='help']/@href")
     assert admin_client.get(link).status_code == 200
 
-    guide = html.fromstring(admin_client.get("/admin/manual/").text)
+    guide = html.fromstring(admin_client.get("/admin/manual/", follow=True).text)
     assert guide.xpath("//article//table")
     assert guide.xpath("//article/h3[@id='finding-your-way']")
     image = admin_client.get("/admin/manual/images/home.png")
@@ -58,5 +58,5 @@ def test_only_the_manuals_own_files_are_served(admin_client, name):
 
 
 def test_the_manual_needs_a_login(client):
-    for name in ("", "guide.md", "images/home.png"):
+    for name in ("", "using/README.md", "images/home.png"):
         assert client.get(f"/admin/manual/{name}").url.startswith("/admin/login/")

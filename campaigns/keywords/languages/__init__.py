@@ -1,4 +1,4 @@
-"""What smsdesk knows of each language: one TOML file each, described in docs/keywords.md."""
+"""One TOML file for each language, described in docs/reference/keywords-and-opt-outs.md."""
 
 import tomllib
 from collections.abc import Sequence

@@ -34,10 +34,10 @@ def test_a_user_connects_and_then_logs_in_by_the_button(live_server, provider):
         expect(page.get_by_text("From now on you log in by single sign-on.")).to_be_visible()
 
         page.context.clear_cookies()
-        page.goto(f"{live_server.url}/admin/manual/")
+        page.goto(f"{live_server.url}/admin/manual/access.md")
         button.click()
         log_in_at_the_provider()
-        expect(page).to_have_url(f"{live_server.url}/admin/manual/")
+        expect(page).to_have_url(f"{live_server.url}/admin/manual/access.md")
 
         page.context.clear_cookies()
         provider.edits["/.well-known/openid-configuration"] = dict.clear
