@@ -1,6 +1,6 @@
 """Takes the manual's pictures anew, by working through a fresh sandbox: `make screenshots`."""
 
-from datetime import date, timedelta
+from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
@@ -10,6 +10,7 @@ from tests.support.installation import CHECKOUT, PASSWORD, Installation
 IMAGES = CHECKOUT / "docs" / "images"
 SAMPLE_LIST = "Sample list (sandbox)"
 ACCOUNT = "Twilio (sandbox)"
+OUR_NUMBER = "+15005550006"
 OFFER = (
     "Hi {{name|friend}}, our sale starts on Friday!\n"
     "https://example.com/shop/offers/winter-sale?view=all\n"
@@ -67,7 +68,7 @@ def send_a_campaign(page):
     page.locator("#id_name").fill("Winter sale")
     page.get_by_label(SAMPLE_LIST).first.check()
     page.locator("#id_account").select_option(label=ACCOUNT)
-    page.locator("#id_sender").fill("Acme")
+    page.locator("#id_sender").fill(OUR_NUMBER)
     page.locator("#id_text").fill(OFFER)
     page.get_by_label("Shorten and count links").check()
     expect(page.locator("#preview")).to_contain_text("SampleLink")
@@ -91,7 +92,7 @@ def upload_contacts(page):
 
 
 def send_a_spreadsheet(page):
-    day = date.today() + timedelta(days=7)
+    day = datetime.now(UTC).date() + timedelta(days=7)
     rows = f"07400 123456,Emma,{day} 09:30\n07400 123456,Noah,{day} 13:00\n"
     page.goto("/admin/campaigns/campaign/")
     page.get_by_role("link", name="Send a spreadsheet").first.click()
@@ -109,7 +110,7 @@ def make_a_segment(page):
     page.get_by_label("Kind of rule").first.select_option(label="joined")
     page.get_by_label("in the last").first.fill("30")
     expect(page.get_by_text("For example").first).to_be_visible()
-    shoot(page, "segment", 520)
+    shoot(page, "segment", 490)
 
 
 def write_an_automation(page):
@@ -117,7 +118,7 @@ def write_an_automation(page):
     page.get_by_role("link", name="Birthday greeting").click()
     page.locator("#id_lists").get_by_label(SAMPLE_LIST).check()
     page.get_by_label("Field with the date").fill("birthday")
-    shoot(page, "automation", 800)
+    shoot(page, "automation", 735)
 
 
 def answer_a_text(page):
@@ -136,11 +137,11 @@ def answer_a_text(page):
 def read_the_results(page, campaign):
     page.goto(campaign)
     expect(page.get_by_text("People who clicked").first).to_be_visible()
-    shoot(page, "campaign", 800)
-    page.goto("/admin/campaigns/message/")
+    shoot(page, "campaign", 772)
+    page.goto("/admin/campaigns/message/?q=sale")
     shoot(page, "message-log", 480)
     page.goto("/")
-    shoot(page, "home", 720, part="body")
+    shoot(page, "home", 820, part="body")
 
 
 def main():
