@@ -6,7 +6,9 @@ from collections.abc import Callable, Collection
 from datetime import UTC, datetime, timedelta
 from threading import Event
 
+from django.conf import settings
 from django.db import DatabaseError, InterfaceError, connection
+from django.utils.module_loading import import_string
 
 from campaigns import clock_steps, retention, stalls
 from campaigns.accounts import balances
@@ -76,6 +78,14 @@ def wake_retention() -> None:
 
 
 # Each duty, and the ticks between its runs.
+
+
+def run_project_duties() -> None:
+    """Those of the layer above this app."""
+    for path in settings.PROJECT_DUTIES:
+        import_string(path)()
+
+
 DUTIES: list[tuple[Duty, int]] = [
     (clock_steps.catch_up, 7),
     (at_limit.release_waiting, 1),
@@ -94,6 +104,7 @@ DUTIES: list[tuple[Duty, int]] = [
     (wake_deliveries, 1),
     (stalls.watch, 10),
     (wake_alerts, 10),
+    (run_project_duties, 30),
     (wake_preflights, 5),
     (wake_lookups, 1),
     (wake_withdrawals, 7),

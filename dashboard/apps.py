@@ -9,8 +9,10 @@ class DashboardConfig(AppConfig):
     name = "dashboard"
 
     def ready(self) -> None:
+        from dashboard.access import trail
         from dashboard.access.roles import update_groups
 
+        trail.connect()
         connection_created.connect(connecting.set_parameters)
         # Permissions are made app by app, so all of them exist only after the last.
         *_, last = (app for app in apps.get_app_configs() if app.models_module)

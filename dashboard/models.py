@@ -3,6 +3,8 @@
 from django.db import models
 from django.db.models.functions import Now
 
+from dashboard.access.models import PasswordLink as PasswordLink
+from dashboard.access.models import SecondFactor as SecondFactor
 from dashboard.sso.models import Identity as Identity
 
 

@@ -96,6 +96,7 @@ INSTALLED_APPS = [
     "django.forms",
     "axes",
     "django_otp",
+    # These two hold the second factors of release 0.1 until they are sealed.
     "django_otp.plugins.otp_static",
     "django_otp.plugins.otp_totp",
     "django_rq",
@@ -167,6 +168,9 @@ _ninja_static = Path(str(distribution("django-ninja").locate_file("ninja/static"
 STATICFILES_DIRS = [ASSETS_DIR / "static", _ninja_static]
 WHITENOISE_USE_FINDERS = True
 
+SESSION_COOKIE_AGE = config.session_seconds()
+# An invitation's life. A reset's is shorter.
+PASSWORD_RESET_TIMEOUT = 7 * 24 * 3600
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 AUTH_PASSWORD_VALIDATORS = [
@@ -201,6 +205,9 @@ RQ_QUEUES = {
     name: {"URL": REDIS_URL, "SERIALIZER": "rq.serializers.JSONSerializer"}
     for name in ("inbound", "reports", "sending", "tasks", "external")
 }
+
+# What the scheduler calls besides the duties of `campaigns`.
+PROJECT_DUTIES = ["dashboard.access.password_links.wake_mail"]
 
 LOGGING_CONFIG = "dashboard.runtime.logs.configure"
 LOGGING = {

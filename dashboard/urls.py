@@ -3,6 +3,7 @@ from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
 from campaigns.api import entry
+from dashboard.access.password_pages import ChoosePassword, forgot_password
 from dashboard.access.views import own_second_factor, second_step
 from dashboard.errors import not_found
 from dashboard.health import healthz
@@ -25,6 +26,8 @@ urlpatterns = [
     path("admin/phone/", admin.site.admin_view(phone), name="sandbox_phone"),
     path("admin/sandbox/", admin.site.admin_view(sandbox_data), name="sandbox_data"),
     path("admin/login/code/", admin.site.admin_view(second_step), name="second_step"),
+    path("admin/forgot-password/", forgot_password, name="forgot_password"),
+    path("admin/password-link/<uidb64>/<token>/", ChoosePassword.as_view(), name="choose_password"),
     path("admin/sso/", include("dashboard.sso.urls")),
     path("admin/second-factor/", admin.site.admin_view(own_second_factor), name="second_factor"),
     path("admin/settings/", admin.site.admin_view(settings_page), name="settings"),

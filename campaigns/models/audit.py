@@ -20,6 +20,13 @@ class AuditEvent(models.Model):
         LIFTED = "lifted", _("Allowed texts again")
         ACCOUNT = "account", _("Changed an account")
         ACCESS = "access", _("Changed access")
+        ROLE = "role", _("Got a role from single sign-on")
+        INVITED = "invited", _("Invitation")
+        PASSWORD_RESET = "password_reset", _("Password reset")
+        ASKED_FOR_CODE = "asked_for_code", _("Was asked for the second factor")
+        LOGGED_IN = "logged_in", _("Logged in")
+        LOGIN_FAILED = "login_failed", _("Failed to log in")
+        LOGGED_OUT = "logged_out", _("Logged out")
         SETTINGS = "settings", _("Changed settings")
 
     at = models.DateTimeField(_("when"), db_default=Now())
@@ -37,6 +44,7 @@ class AuditEvent(models.Model):
         verbose_name = _("audit event")
         verbose_name_plural = _("audit events")
         default_permissions = ("view",)
+        indexes = [models.Index(fields=["action", "at"], name="audit_by_action")]
 
     def __str__(self) -> str:
         return f"{self.get_action_display()}: {self.subject}"

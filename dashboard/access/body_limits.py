@@ -17,6 +17,7 @@ from dashboard.access.transport import Handler
 
 LARGEST_PUBLIC_FORM = 64_000
 LARGEST_SIGN_UP = 16_000
+BEFORE_LOGIN = ("/admin/login/", "/admin/forgot-password/", "/admin/password-link/")
 # The pages that take files, and the permission for each. Their forms explain any lower limit.
 UPLOADS = {
     "admin:campaigns_contactimport_add": "campaigns.add_contactimport",
@@ -33,7 +34,7 @@ def largest_from_anyone(path: str) -> int:
         return api_limits.LARGEST_BODY
     if path.startswith("/callbacks/") and path.split("/")[2].isdecimal():
         return callbacks.LARGEST_BODY
-    if path.startswith("/admin/") and not path.startswith("/admin/login/"):
+    if path.startswith("/admin/") and not path.startswith(BEFORE_LOGIN):
         return int(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
     return LARGEST_SIGN_UP if path.startswith("/join/") else LARGEST_PUBLIC_FORM
 

@@ -11,6 +11,8 @@ from campaigns.models import Preferences
 from dashboard.access import second_factor
 
 OPEN = {"api", "sign_up", "healthz", "metrics", "admin:login", "admin:logout", "second_step"}
+# A new password logs nobody in.
+OPEN |= {"forgot_password", "choose_password"}
 
 
 class SecondFactorMiddleware(MiddlewareMixin):

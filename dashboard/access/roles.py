@@ -8,6 +8,8 @@ from django.contrib.auth.models import Group, Permission, User
 from django.db.models import Q, QuerySet, TextChoices
 from django.utils.translation import gettext_lazy as _
 
+from dashboard.access.models import PasswordLink
+
 
 class Role(TextChoices):
     VIEWER = "viewer", _("Viewer")
@@ -82,4 +84,5 @@ def assign(user: User, role: Role, *, charging: bool = False) -> None:
 def administrators() -> QuerySet[User]:
     """Those who can log in."""
     is_one = Q(is_superuser=True) | Q(groups__name=Role.ADMINISTRATOR)
-    return User.objects.filter(is_one, is_active=True, is_staff=True)
+    invited = PasswordLink.objects.filter(is_invitation=True).values("user")
+    return User.objects.filter(is_one, is_active=True, is_staff=True).exclude(pk__in=invited)

@@ -1,19 +1,21 @@
-"""A user's authenticator app and recovery codes, on django-otp's devices."""
+"""A user's authenticator app and recovery codes."""
 
 import re
 
+from django.apps import apps
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
-from django.utils.crypto import get_random_string
+from django.db.models import Exists, OuterRef, Q
+from django.utils.crypto import constant_time_compare, get_random_string
 from django.utils.translation import gettext as _
-from django_otp.models import Device
-from django_otp.oath import TOTP
-from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
+from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from campaigns.monitoring import audit
+from dashboard.access import plain_keys
+from dashboard.access.models import SecondFactor
+from providers.internal.sealing import SealedWithAnotherKey, seal, unseal
 
 APP_CODE = re.compile("[0-9]{6}")
 RECOVERY_CODES = 10
@@ -21,65 +23,105 @@ RECOVERY_CODES = 10
 RECOVERY_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
-def apps() -> QuerySet[TOTPDevice]:
-    found: QuerySet[TOTPDevice] = TOTPDevice.objects.filter(confirmed=True)
-    return found
+def has_app() -> Q:
+    """A condition on users. A key that is yet to be sealed guards its user too."""
+    sealed = SecondFactor.objects.filter(user=OuterRef("pk"))
+    plain = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
+    return Q(Exists(sealed)) | Q(Exists(plain))
 
 
 def is_set_up(user: User) -> bool:
-    return apps().filter(user=user).exists()
+    return User.objects.filter(has_app(), pk=user.pk).exists()
+
+
+def is_app_code(code: str) -> bool:
+    return bool(APP_CODE.fullmatch(_plain(code)))
 
 
 def recovery_codes_left(user: User) -> int:
-    return int(StaticToken.objects.filter(device__user=user).count())
+    factor = SecondFactor.objects.filter(user=user).first()
+    try:
+        return len(factor.recovery_codes) if factor else 0
+    except SealedWithAnotherKey:
+        return 0
 
 
 @transaction.atomic
-def set_up(app: TOTPDevice, code: str) -> list[str]:
-    """Save an app once it has shown a right code, and return the recovery codes."""
-    totp, code = TOTP(app.bin_key), _plain(code)
-    if not (APP_CODE.fullmatch(code) and totp.verify(int(code), app.tolerance)):
+def set_up(user: User, key: str, code: str) -> tuple[SecondFactor, list[str]]:
+    """Save an app's key once it has shown a right code. Also returns the recovery codes."""
+    factor = SecondFactor(user=user, sealed_secrets=seal({"key": key}))
+    if not (is_app_code(code) and factor.use_app_code(int(_plain(code)))):
         raise ValidationError(
             _("That is not the app's code. Try the next one, and check the phone's clock.")
         )
-    app.last_t = totp.t()
-    app.save()
-    audit.record(audit.Action.ACCESS, app.user, app.user, _("Set up a second factor."))
-    return _new_recovery_codes(app.user)
+    if is_set_up(User.objects.select_for_update(no_key=True).get(pk=user.pk)):
+        raise ValidationError(_("You have a second factor already. Reload this page."))
+    audit.record(audit.Action.ACCESS, user, user, _("Set up a second factor."))
+    return factor, _new_recovery_codes(factor)
 
 
 @transaction.atomic
-def verify(user: User, code: str) -> Device | None:
-    """The device whose code this is. Each code works once."""
-    code = _plain(code)
-    kind = TOTPDevice if APP_CODE.fullmatch(code) else StaticDevice
-    device = kind.objects.select_for_update().filter(user=user, confirmed=True).first()
-    if device is None:
+def verify(user: User, code: str) -> SecondFactor | None:
+    """The user's second factor, if this is its code. Each code works once."""
+    factor = _locked(user)
+    if factor is None:
         return None
     # The wait doubles with each wrong code, from whichever address it comes.
-    if not device.verify_is_allowed()[0]:
+    if not factor.verify_is_allowed()[0]:
         raise ValidationError(_("That was too soon after a wrong code. Wait, then try again."))
-    return device if device.verify_token(code) else None
+    if not _use(factor, _plain(code)):
+        factor.throttle_increment()
+        return None
+    factor.throttle_reset(commit=False)
+    factor.save()
+    return factor
 
 
 @transaction.atomic
 def replace_recovery_codes(user: User) -> list[str]:
+    factor = _locked(user)
+    if factor is None:
+        raise ValidationError(_("You have no second factor. Reload this page."))
     audit.record(audit.Action.ACCESS, user, user, _("Replaced the recovery codes."))
-    return _new_recovery_codes(user)
+    return _new_recovery_codes(factor)
 
 
 @transaction.atomic
 def remove(user: User, *, by: User | None) -> None:
-    StaticDevice.objects.filter(user=user).delete()
-    if TOTPDevice.objects.filter(user=user).delete()[0]:
+    if is_set_up(user):
         audit.record(audit.Action.ACCESS, by, user, _("Removed the second factor."))
+    for model in (SecondFactor, TOTPDevice, StaticDevice):
+        model.objects.filter(user=user).delete()
 
 
-def _new_recovery_codes(user: User) -> list[str]:
-    device, _created = StaticDevice.objects.get_or_create(user=user, name="recovery codes")
-    device.token_set.all().delete()
+def _locked(user: User) -> SecondFactor | None:
+    # The migration leaves them if it is run under a wrong key.
+    plain_keys.seal_all(apps)
+    factor: SecondFactor | None = SecondFactor.objects.select_for_update().filter(user=user).first()
+    try:
+        unseal(factor.sealed_secrets if factor else "")
+    except SealedWithAnotherKey:
+        text = _(
+            "No code can be checked, because smsdesk's secret key has changed. Ask an "
+            "administrator to reset your second factor, or whoever runs smsdesk to run "
+            "“smsdesk reset_login %s”."
+        )
+        raise ValidationError(text % user.username) from None
+    return factor
+
+
+def _use(factor: SecondFactor, code: str) -> bool:
+    if is_app_code(code):
+        return factor.use_app_code(int(code))
+    codes = factor.recovery_codes
+    factor.recovery_codes = [each for each in codes if not constant_time_compare(each, code)]
+    return factor.recovery_codes != codes
+
+
+def _new_recovery_codes(factor: SecondFactor) -> list[str]:
     codes = [get_random_string(10, RECOVERY_ALPHABET) for _each in range(RECOVERY_CODES)]
-    StaticToken.objects.bulk_create(StaticToken(device=device, token=code) for code in codes)
+    factor.recovery_codes = codes
+    factor.save()
     return [f"{code[:5]}-{code[5:]}" for code in codes]
 
 

@@ -9,8 +9,12 @@ from django.contrib.auth import user_login_failed
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
+from redis import RedisError
 
 from campaigns.base.networks import subscriber
+from campaigns.base.queues import redis
+
+RESETS_AN_HOUR = 10
 
 
 def client_address(request: HttpRequest) -> str | None:
@@ -24,6 +28,17 @@ def is_locked_out(request: HttpRequest) -> bool:
 
 def count_failure(request: HttpRequest) -> None:
     user_login_failed.send(__name__, credentials=_credentials(request), request=request)
+
+
+def may_ask_for_reset(request: HttpRequest) -> bool:
+    """Counts every request, whether or not it names a user."""
+    key = f"smsdesk:resets:{client_address(request)}"
+    try:
+        with redis().pipeline() as steps:
+            _is_first, count = steps.set(key, 0, ex=3600, nx=True).incr(key).execute()  # type: ignore[union-attr]
+    except RedisError:
+        return True  # Each user's own limit still holds.
+    return bool(count <= RESETS_AN_HOUR)
 
 
 def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:

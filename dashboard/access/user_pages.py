@@ -3,26 +3,29 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth import password_validation, update_session_auth_hash
 from django.contrib.auth.forms import UsernameField
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.base import FORM, Admin, badge, list_url, page
 from campaigns.admin.common.widgets import styled
 from campaigns.base.requests import posted, require, user_of
-from dashboard.access import roles, second_factor, users
+from dashboard.access import password_links, roles, second_factor, users
+from dashboard.access.models import PasswordLink
 from dashboard.access.roles import Role
 
 CHANGE = "auth.change_user"
 
 
-class UserForm(forms.ModelForm[User]):
+class RoleFields(forms.Form):
     role = forms.TypedChoiceField(
         label=_("Role"),
         coerce=Role,
@@ -38,6 +41,28 @@ class UserForm(forms.ModelForm[User]):
         required=False,
         help_text=_("Lets an operator send and refund premium messages, as administrators can."),
     )
+
+    def clean_may_charge(self) -> bool:
+        may_charge: bool = self.cleaned_data["may_charge"]
+        if may_charge and self.cleaned_data.get("role") == Role.VIEWER:
+            raise ValidationError(_("A viewer sends nothing. Untick this, or choose another role."))
+        return may_charge
+
+
+class InvitationForm(RoleFields):
+    name = forms.CharField(label=_("Name"), max_length=150)
+    email = forms.EmailField(
+        label=_("E-mail"), max_length=150, help_text=_("This is also their username.")
+    )
+
+    field_order = ["name", "email"]
+
+
+class LinkForm(forms.Form):
+    by_hand = forms.BooleanField(label=_("Show me the link, and send no e-mail"), required=False)
+
+
+class UserForm(RoleFields, forms.ModelForm[User]):
     new_password = forms.CharField(
         label=_("Password"),
         strip=False,
@@ -79,23 +104,20 @@ class UserForm(forms.ModelForm[User]):
             password_validation.validate_password(password, owner)
         return password
 
-    def clean_may_charge(self) -> bool:
-        may_charge: bool = self.cleaned_data["may_charge"]
-        if may_charge and self.cleaned_data.get("role") == Role.VIEWER:
-            raise ValidationError(_("A viewer sends nothing. Untick this, or choose another role."))
-        return may_charge
-
 
 class UserAdmin(Admin):
     list_display = ["username", "name", "role", "state", "factor", "last_login"]
     search_fields = ["username", "first_name", "email"]
     ordering = ["username"]
     actions = None
+    list_before_template = "smsdesk/access/above_users.html"
     why_not_deleted = _("To take a user away, use the button on that user's page.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        has_app = Exists(second_factor.apps().filter(user=OuterRef("pk")))
-        return User.objects.annotate(has_app=has_app).prefetch_related("groups")
+        invitation = PasswordLink.objects.filter(user=OuterRef("pk"), is_invitation=True)
+        return User.objects.annotate(
+            has_app=second_factor.has_app(), invited_until=Subquery(invitation.values("expires_at"))
+        ).prefetch_related("groups")
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Django would filter by any column named in the address, and so reveal the hash."""
@@ -111,7 +133,10 @@ class UserAdmin(Admin):
         return role.label if role else None
 
     @admin.display(description=_("state"), ordering="is_active")
-    def state(self, user: User) -> str:
+    def state(self, user: Any) -> str:
+        if user.is_active and user.invited_until and not user.has_usable_password():
+            is_open = user.invited_until > timezone.now()
+            return badge("sent", _("Invited")) if is_open else badge("", _("Invitation expired"))
         return badge("finished", _("Active")) if user.is_active else badge("", _("Switched off"))
 
     @admin.display(description=_("second factor"), ordering="has_app")
@@ -158,10 +183,75 @@ class UserAdmin(Admin):
             danger=True,
         )
 
+    @page("invite/", "auth.add_user", FORM)
+    def invite(self, request: HttpRequest) -> HttpResponse:
+        form = InvitationForm(posted(request))
+        if form.is_valid():
+            data = form.cleaned_data
+            try:
+                link = users.invite(
+                    data["name"],
+                    data["email"],
+                    data["role"],
+                    charging=data["may_charge"],
+                    by=user_of(request),
+                )
+            except ValidationError as error:
+                form.add_error("email", error)
+            else:
+                return self._deliver(request, link)
+        return self.render_form(request, form, title=_("Invite a colleague"), button=_("Invite"))
+
+    @page("<int:pk>/link/", CHANGE, FORM)
+    def send_link(self, request: HttpRequest, user: User) -> HttpResponse:
+        can_mail = settings.EMAIL_HOST and user.email
+        form = (LinkForm if can_mail else forms.Form)(posted(request))
+        if form.is_valid():
+            link = password_links.renew(user, by=user_of(request))
+            return self._deliver(request, link, by_hand=form.cleaned_data.get("by_hand", False))
+        return self.render_form(
+            request,
+            form,
+            original=user,
+            title=_("A new link for %(user)s") % {"user": user},
+            intro=_("It lets them choose a password. Any earlier link stops working."),
+            button=_("Send the link") if can_mail else _("Make the link"),
+        )
+
+    @page("<int:pk>/withdraw/", "auth.delete_user", FORM)
+    def withdraw(self, request: HttpRequest, user: User) -> HttpResponse:
+        if request.method == "POST":
+            users.withdraw_invitation(user, by=user_of(request))
+            messages.success(request, _("The invitation is withdrawn."))
+            return redirect(list_url(User))
+        title = _("Withdraw the invitation of %(user)s?") % {"user": user}
+        return self.render_form(
+            request, forms.Form(), original=user, title=title, button=_("Withdraw"), danger=True
+        )
+
+    def _deliver(
+        self, request: HttpRequest, link: PasswordLink, *, by_hand: bool = False
+    ) -> HttpResponse:
+        failure = _("No e-mail was sent.") if by_hand else password_links.mail(link)
+        if not failure:
+            messages.success(request, _("The link is sent to %s.") % link.user.email)
+            return redirect(list_url(User))
+        return self.render(
+            request,
+            "smsdesk/access/link.html",
+            title=_("Pass this link on"),
+            original=link.user,
+            link=link,
+            url=password_links.url(link),
+            failure=failure,
+        )
+
     def _edit(self, request: HttpRequest, user: User) -> HttpResponse:
         context: dict[str, Any] = {"title": user.username or _("New user"), "button": _("Save")}
         if user.pk:
             context |= {"original": user, "has_app": second_factor.is_set_up(user)}
+            context["is_invited"] = bool(password_links.invitation_of(user))
+            context["may_have_link"] = not password_links.why_not(user)
         form = UserForm(posted(request), instance=user)
         if form.is_valid():
             data = form.cleaned_data

@@ -1,15 +1,19 @@
 """Adding, changing and removing users. `by` is None on the command line."""
 
+import re
 import secrets
 
 from axes.utils import reset as lift_lockouts
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
+from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from campaigns.monitoring import audit
-from dashboard.access import roles, second_factor
+from dashboard.access import password_links, roles, second_factor
+from dashboard.access.models import PasswordLink
 from dashboard.access.roles import Role
 
 
@@ -26,6 +30,11 @@ def save(
         user.set_password(password)
         lift_lockouts(username=user.username)
     roles.assign(user, role, charging=charging)
+    if password:
+        PasswordLink.objects.filter(user=user).delete()
+    elif not user.is_active:
+        # Or switching them on again would revive the link.
+        PasswordLink.objects.filter(user=user).update(expires_at=Now())
     if was_administrator and not roles.administrators().exists():
         raise ValidationError(
             _("This is the only administrator. Make someone else an administrator first.")
@@ -37,6 +46,30 @@ def save(
         changes.append(_("New password."))
     if changes:
         audit.record(audit.Action.ACCESS, by, user, " ".join(changes))
+
+
+@transaction.atomic
+def invite(name: str, email: str, role: Role, *, charging: bool, by: User) -> PasswordLink:
+    """Add a user who has no password yet. Their address is their username."""
+    Group.objects.select_for_update().get(name=Role.ADMINISTRATOR)
+    username = re.sub(r"[^\w.@+-]", "", User.normalize_username(email.lower()))
+    if other := User.objects.filter(Q(email__iexact=email) | Q(username__iexact=username)).first():
+        text = _("The user %s already has this address. Open their page to send a new link.")
+        raise ValidationError(text % other)
+    user = User(username=username, first_name=name, email=email)
+    user.set_unusable_password()
+    save(user, role, charging=charging, by=by)
+    audit.record(audit.Action.INVITED, by, user, _("Invited."))
+    return password_links.make(user, is_invitation=True)
+
+
+@transaction.atomic
+def withdraw_invitation(user: User, *, by: User) -> None:
+    user = User.objects.select_for_update().get(pk=user.pk)
+    if not password_links.invitation_of(user):
+        raise ValidationError(_("This user has no open invitation. Switch them off instead."))
+    audit.record(audit.Action.INVITED, by, user, _("Withdrew the invitation."))
+    delete(user, by=by)
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 """The second step of a login, and each user's own second factor."""
 
 from base64 import b32encode
+from contextlib import suppress
 from textwrap import wrap
 from typing import Any
 
@@ -15,19 +16,20 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django_otp.models import Device
-from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
 from campaigns.admin.common.widgets import styled
 from campaigns.base.requests import posted, user_of
 from campaigns.models import Preferences
-from dashboard.access import second_factor, throttling
+from dashboard.access import second_factor, throttling, trail
+from providers.internal.sealing import SealedWithAnotherKey, seal, unseal
 
 # In the session, so that a key that was shown and never confirmed ends with it.
-PENDING_KEY = "second_factor_key"
+PENDING_KEY = "sealed_second_factor_key"
 
 
 class CodeForm(forms.Form):
@@ -68,6 +70,7 @@ def second_step(request: HttpRequest) -> HttpResponse:
         else:
             if device:
                 _let_in(request, device)
+                _note_code(request, form.cleaned_data["code"])
                 return redirect(_next(request))
             throttling.count_failure(request)
             form.add_error("code", _("That code is wrong, or has been used. Try the next one."))
@@ -80,17 +83,18 @@ def own_second_factor(request: HttpRequest) -> HttpResponse:
 
 
 def _set_up(request: HttpRequest) -> HttpResponse:
-    key = request.session.setdefault(PENDING_KEY, default_key())
+    key = _pending_key(request)
+    # Never saved: it only writes the address for the QR code.
     app = TOTPDevice(user=user_of(request), name="authenticator app", key=key)
     form = CodeForm(posted(request))
     if form.is_valid():
         try:
-            codes = second_factor.set_up(app, form.cleaned_data["code"])
+            factor, codes = second_factor.set_up(user_of(request), key, form.cleaned_data["code"])
         except ValidationError as error:
             form.add_error("code", error)
         else:
             del request.session[PENDING_KEY]
-            _let_in(request, app)
+            _let_in(request, factor)
             return _show_codes(request, codes)
     return _render(
         request,
@@ -103,6 +107,14 @@ def _set_up(request: HttpRequest) -> HttpResponse:
     )
 
 
+def _pending_key(request: HttpRequest) -> str:
+    with suppress(KeyError, SealedWithAnotherKey):
+        return unseal(request.session[PENDING_KEY])["key"]
+    key: str = default_key()
+    request.session[PENDING_KEY] = seal({"key": key})
+    return key
+
+
 def _manage(request: HttpRequest) -> HttpResponse:
     user, form = user_of(request), PasswordForm(posted(request))
     if form.is_valid():
@@ -113,7 +125,10 @@ def _manage(request: HttpRequest) -> HttpResponse:
             messages.success(request, _("The app and its recovery codes no longer work."))
             return redirect("second_factor")
         else:
-            return _show_codes(request, second_factor.replace_recovery_codes(user))
+            try:
+                return _show_codes(request, second_factor.replace_recovery_codes(user))
+            except ValidationError as error:
+                form.add_error("password", error)
     return _render(
         request,
         "second_factor",
@@ -126,7 +141,13 @@ def _manage(request: HttpRequest) -> HttpResponse:
 def _let_in(request: HttpRequest, device: Device) -> None:
     request.session.cycle_key()
     django_otp.login(request, device)
-    if isinstance(device, StaticDevice):
+
+
+def _note_code(request: HttpRequest, code: str) -> None:
+    if second_factor.is_app_code(code):
+        trail.record_login(request, user_of(request), gettext("With the app's code."))
+    else:
+        trail.record_login(request, user_of(request), gettext("With a recovery code."))
         left = second_factor.recovery_codes_left(user_of(request))
         text = _("Recovery codes left: %d. “Second factor” in your menu makes new ones.")
         messages.warning(request, text % left)

@@ -101,6 +101,13 @@ def storage() -> dict[str, Any]:
     raise StartupError('STORAGE_OPTIONS must be a JSON object, like {"location": "/srv/files"}.')
 
 
+def session_seconds() -> int:
+    with suppress(ValueError):
+        if 0.1 <= (hours := float(value("SESSION_HOURS") or 14 * 24)) <= 365 * 24:
+            return round(hours * 3600)
+    raise StartupError("SESSION_HOURS must be a number from 0.1 to 8760, like 12.")
+
+
 def email() -> dict[str, Any]:
     """Django's settings for the mail server, or none."""
     url = value("EMAIL_URL")

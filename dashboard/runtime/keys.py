@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Model
 
+from dashboard.access import plain_keys
 from dashboard.models import KeyCheck
 from dashboard.runtime import StartupError, config
 from providers.internal.sealing import SealedWithAnotherKey, seal, unseal
@@ -49,12 +50,13 @@ def reseal() -> Resealed:
         else:
             done.lost.append(_label(row))
     KeyCheck.objects.update_or_create(pk=1, defaults={"sealed": seal({})})
+    plain_keys.seal_all(apps)
     return done
 
 
 @transaction.atomic
 def lost() -> list[str]:
-    """The accounts and webhooks whose secrets no key at hand opens."""
+    """The accounts, webhooks and second factors whose secrets no key at hand opens."""
     return [_label(row) for row, column in _sealed() if not _opens(getattr(row, column))]
 
 

@@ -39,7 +39,7 @@ HARMLESS = (
     StartupError,
     TemplateDoesNotExist,
 )
-SECRET_PATH = re.compile(r"(/callbacks/|/l/|/u/)\S+")
+SECRET_PATH = re.compile(r"(/callbacks/|/l/|/u/|/admin/password-link/)\S+")
 TRACEBACK = "Traceback (most recent call last):\n"
 # A frame with its source lines, and after the last one the name of the error.
 FRAME = re.compile(r'^  File ".+", line \d+.*\n(?:    .*\n)*(?:[\w.]+(?=:|$))?', re.MULTILINE)

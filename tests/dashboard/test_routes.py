@@ -101,6 +101,7 @@ PAGES = {
     """,
     ADMINISTRATOR: """
         campaigns_callback_apply_again campaigns_callback_dismiss
+        auth_user_invite auth_user_send_link auth_user_withdraw
         auth_user_remove auth_user_reset_second_factor campaigns_auditevent_export
         campaigns_charge_refund campaigns_keyword_price sandbox_data
         campaigns_contact_erase_person campaigns_contact_export_person
@@ -115,6 +116,7 @@ PAGES = {
 }
 LEAST = {name: role for role, names in PAGES.items() for name in names.split()}
 LEAST |= {"sso_start": ANYONE, "sso_callback": ANYONE}
+LEAST |= {"forgot_password": ANYONE, "choose_password": ANYONE}
 # These lead to or from the login, and so answer those who are half in.
 DOORS = {"/", "logout", "second_step", "sso_start", "sso_callback"}
 WRITE = re.compile(r'(?:INSERT INTO|^\s*UPDATE|DELETE FROM) "?(\w+)')

@@ -19,7 +19,8 @@ from campaigns.models.media import Media
 from campaigns.models.monitoring import Wait
 from campaigns.models.reviews import Approval, PreflightRun
 from campaigns.models.tallies import Usage
-from dashboard.models import Identity, SampleRemoval
+from dashboard.models import Identity, PasswordLink, SampleRemoval, SecondFactor
+from providers.internal.sealing import seal
 from providers.models import Account, AccountBalance, FailedCheck
 from tests.support.desk import ANNE, KARI, OLA
 
@@ -61,6 +62,9 @@ def everything(desk, text="Hello"):
     make(models.AuditEvent, action="sent", user=user)
     make(models.ApiToken, user=user)
     make(Identity, user=user)
+    colleague = make(type(user), username="colleague", is_active=False)
+    make(PasswordLink, user=colleague)
+    make(SecondFactor, user=colleague, sealed_secrets=seal({"key": "00" * 20, "codes": ""}))
     make(ColumnChoice, user=user, keys=[f"field:{text}", "lists"])
     make(models.IdempotencyKey, user=user, answer=f'{{"to": "{KARI}"}}')
     make(models.Lane, account=account)

@@ -23,6 +23,7 @@ class Command(base.Command):
                 raise CommandError(
                     f"Nothing was changed, as no key opens the secrets of {', '.join(done.lost)}. "
                     "Put the earlier key in SECRET_KEY_FALLBACKS. If it is gone, add "
-                    "--accept-loss and enter them again."
+                    "--accept-loss and enter them again. `reset_login USER` removes a lost "
+                    "second factor."
                 )
         self.print_json({"resealed": done.count, "lost_secrets": done.lost})

@@ -11,11 +11,11 @@ from django.db.models import F
 from django.test import Client
 from django.urls import reverse
 from django_otp.oath import totp
-from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from campaigns.models import Preferences
 from dashboard.access import second_factor
+from dashboard.models import SecondFactor
 from tests.support.users import PASSWORD, client_of, user_with
 
 LOGIN, STEP, OWN = "/admin/login/", "/admin/login/code/", "/admin/second-factor/"
@@ -30,7 +30,7 @@ def user(db):
 @pytest.fixture
 def app(user):
     app = TOTPDevice(user=user)
-    app.recovery_codes = second_factor.set_up(app, code(app.bin_key, 0))
+    _, app.recovery_codes = second_factor.set_up(user, app.key, code(app.bin_key, 0))
     return app
 
 
@@ -117,7 +117,7 @@ def test_wrong_codes_lock_out_even_between_right_passwords(client, app, no_waits
 def test_wrong_codes_slow_down_guesses_from_every_address(client, app):
     log_in(client)
     client.post(STEP, {"code": code(app.bin_key, 9)})
-    TOTPDevice.objects.update(throttling_failure_count=12)
+    SecondFactor.objects.update(throttling_failure_count=12)
     later = client.post(STEP, {"code": code(app.bin_key)}, REMOTE_ADDR="203.0.113.7")
     assert "too soon" in later.text
 
@@ -153,7 +153,7 @@ def test_an_administrator_resets_a_lost_second_factor(client, admin_client, user
     admin_client.post(reverse("admin:auth_user_reset_second_factor", args=[user.pk]))
     log_in(client)
     assert is_in(client)
-    assert not StaticDevice.objects.exists()
+    assert not SecondFactor.objects.exists()
 
 
 def test_the_command_line_undoes_all_that_keeps_a_user_out(client, user, app):
