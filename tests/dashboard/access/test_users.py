@@ -59,7 +59,8 @@ def test_a_users_role_and_right_to_charge_are_set_in_one_form_and_recorded(clien
     assert can() == (False, 403)
     edit(admin_client, kim(), role="viewer", is_active="")
     assert can() == (False, 302)
-    assert list(AuditEvent.objects.order_by("id").values_list("detail", flat=True))[1:] == [
+    changes = AuditEvent.objects.filter(action="access").order_by("id")
+    assert list(changes.values_list("detail", flat=True))[1:] == [
         "May charge recipients.",
         "Role: Administrator.",
         "Role: Viewer. May not charge recipients.",
