@@ -16,9 +16,9 @@ TOLERANCE = 1
 class SecondFactor(ThrottlingMixin, Device):  # type: ignore[misc]
     """An authenticator app and its recovery codes. django-otp's own devices encrypt nothing."""
 
-    sealed_secrets = models.TextField()
-    last_step = models.BigIntegerField(default=-1)
-    drift = models.SmallIntegerField(default=0)
+    sealed_secrets: "models.TextField[str, str]" = models.TextField()
+    last_step: "models.BigIntegerField[int, int]" = models.BigIntegerField(default=-1)
+    drift: "models.SmallIntegerField[int, int]" = models.SmallIntegerField(default=0)
 
     class Meta:
         verbose_name = _("second factor")
