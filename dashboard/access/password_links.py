@@ -37,13 +37,13 @@ RETRY = timedelta(minutes=5)
 class Tokens(PasswordResetTokenGenerator):
     """Django's tokens, which also end when their link expires or is replaced or withdrawn."""
 
-    def check_token(self, user: User | None, token: str | None) -> bool:  # type: ignore[override]
+    def check_token(self, user: User | None, token: str | None) -> bool:
         link = link_of(user) if user else None
         if not user or not link or link.has_expired or why_not(user):
             return False
         return super().check_token(user, token)
 
-    def _make_hash_value(self, user: User, timestamp: int) -> str:  # type: ignore[override]
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
         link = link_of(user)
         return f"{super()._make_hash_value(user, timestamp)}{link and link.expires_at.timestamp()}"
 

@@ -9,8 +9,6 @@ from django.apps import apps
 from django.contrib.admin.models import ADDITION, LogEntry
 from django.contrib.auth import authenticate
 from django.test import RequestFactory
-from django_otp.plugins.otp_static.models import StaticDevice
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from dashboard.access import roles
 from dashboard.backup import archive
@@ -24,6 +22,7 @@ KEY = "the key of the first release's backup"
 TEXT = 'Blå\t"\\N"\n😀'
 # Switched off in the settings, or without a use of ours.
 NEVER_USED = {"axes_accessattemptexpiration", "axes_accessfailurelog", "axes_accesslog"}
+NEVER_USED |= {"otp_static_staticdevice", "otp_static_statictoken", "otp_totp_totpdevice"}
 
 
 def fill(desk):
@@ -33,8 +32,6 @@ def fill(desk):
     rows.draft.excluded_lists.add(desk.people([]))
     roles.assign(rows.user, roles.Role.OPERATOR, charging=True)
     LogEntry.objects.log_actions(rows.user.pk, [rows.people], ADDITION)
-    TOTPDevice.objects.create(user=rows.user, name="app")
-    StaticDevice.objects.create(user=rows.user, name="codes").token_set.create(token="12345678")
     authenticate(RequestFactory().post("/"), username="nobody", password="wrong")
     tables = archive.tables_of(apps)
     assert {name for name, model in tables.items() if not model.objects.exists()} <= NEVER_USED

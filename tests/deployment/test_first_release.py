@@ -17,6 +17,7 @@ from campaigns.models import Campaign, Contact, ContactImport, Message, Tally, W
 from campaigns.models.media import Media
 from dashboard.backup import BackupError, archive
 from dashboard.backup.restoring import restore
+from dashboard.models import SecondFactor
 from dashboard.runtime.schema import Schema
 from providers.models import Account
 from tests.deployment.freeze import FROZEN, KEY, NEVER_USED, TEXT
@@ -67,7 +68,9 @@ def test_a_database_of_the_first_release_migrates_to_the_newest_and_reads_whole(
     assert Schema().is_current()
     for name, model in archive.tables_of(apps).items():
         rows = [str(row) for row in model._base_manager.all()]
-        assert len(rows) >= counts.get(name, 0), name
+        is_moved = name.startswith("otp_")
+        assert not rows if is_moved else len(rows) >= counts.get(name, 0), name
+    assert SecondFactor.objects.get().recovery_codes == ["12345678"]
     assert Contact.objects.get(phone=KARI).fields["name"] == TEXT
     assert Account.objects.get(name=TEXT).config().password == PASSWORD
     assert all(webhook.secret() for webhook in Webhook.objects.all())
