@@ -63,7 +63,7 @@ def everything(desk, text="Hello"):
     make(models.ApiToken, user=user)
     make(Identity, user=user)
     colleague = make(type(user), username="colleague", is_active=False)
-    make(PasswordLink, user=colleague)
+    make(PasswordLink, user=colleague, expires_at=colleague.date_joined)
     make(SecondFactor, user=colleague, sealed_secrets=seal({"key": "00" * 20, "codes": ""}))
     make(ColumnChoice, user=user, keys=[f"field:{text}", "lists"])
     make(models.IdempotencyKey, user=user, answer=f'{{"to": "{KARI}"}}')
