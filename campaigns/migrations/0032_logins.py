@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("campaigns", "0030_token_limits"),
+        ("campaigns", "0031_caller_reference"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
