@@ -30,7 +30,7 @@ from providers.internal import sandbox
 from providers.models import Account
 from providers.simulation.phone import Phone, Switchboard, Unreachable
 
-USUAL_NUMBER = f"{samples.PREFIX}000"
+USUAL_NUMBER = samples.PHONE_NUMBER
 LARGEST_FILE = 1024 * 1024
 NOT_RUNNING = _("The simulators are not answering. Wait a moment, or start the sandbox again.")
 

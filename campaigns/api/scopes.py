@@ -41,6 +41,7 @@ OPERATIONS: dict[str, set[str]] = {
         "get_sheet",
         "get_sheet_preflight",
         "get_template",
+        "get_sign_up_page",
         "list_accounts",
         "list_automations",
         "list_campaigns",

@@ -7,6 +7,8 @@ from campaigns.models import Contact, ContactList
 
 # Britain keeps these numbers for fiction, so the sample reaches nobody even by a real account.
 PREFIX = "+447700900"
+# The sandbox phone's, until another is chosen.
+PHONE_NUMBER = f"{PREFIX}000"
 LIST_NAME = _("Sample list (sandbox)")
 
 

@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('campaigns', '0028_erased_rows'),
+        ("campaigns", "0028_erased_rows"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='sheetrow',
-            name='dates',
+            model_name="sheetrow",
+            name="dates",
             field=models.JSONField(db_default={}),
         ),
     ]

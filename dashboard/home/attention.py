@@ -18,10 +18,20 @@ from campaigns.accounts import balances, reachability
 from campaigns.admin.common.base import list_url, url_of
 from campaigns.base import heartbeat
 from campaigns.connections import process
-from campaigns.models import ApiToken, Callback, Campaign, InboundMessage, Lookup, Message, Report
+from campaigns.models import (
+    ApiToken,
+    Callback,
+    Campaign,
+    InboundMessage,
+    Lookup,
+    Message,
+    Report,
+    SignUpForm,
+)
 from campaigns.preflight import approval
 from campaigns.reporting import traffic
 from campaigns.reporting.account_state import AccountState
+from campaigns.signup.summary import Summary
 from providers.models import Account
 
 # What cannot be ticked off is shown for this many days.
@@ -48,6 +58,7 @@ def notices(user: User, states: Sequence[AccountState]) -> list[Notice]:
         ("providers.view_account", _low_balances([each.account for each in states])),
         ("providers.change_account", _public_url([each.account for each in states])),
         ("campaigns.view_campaign", _paused_campaigns()),
+        ("campaigns.view_signupform", _closed_sign_up_pages()),
         ("campaigns.change_inboundmessage", _doubtful_opt_outs()),
         ("campaigns.approve_campaign", _approvals(user)),
         ("campaigns.view_apitoken", _expiring_tokens(user)),
@@ -121,6 +132,16 @@ def _paused_campaigns() -> Iterator[Notice]:
     for each in paused.filter(routes__account__in=Account.objects.running()).distinct():
         title = _("%s is paused.") % each
         yield Notice(title, each.pause_reason, _("Open the campaign"), url_of(each))
+
+
+def _closed_sign_up_pages() -> Iterator[Notice]:
+    forms = SignUpForm.objects.exclude(state=SignUpForm.State.CLOSED)
+    for form in forms.select_related("contact_list", "account"):
+        if form.account and form.account.lacks_sandbox:
+            continue
+        if why := Summary(form).why_closed():
+            title = _("The sign-up page of %s is closed.") % form.contact_list
+            yield Notice(title, why, _("Open the list"), url_of(form.contact_list))
 
 
 def _doubtful_opt_outs() -> Iterator[Notice]:

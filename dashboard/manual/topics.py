@@ -33,6 +33,8 @@ TOPICS = {
     "campaigns_contact_dates": "using/check-dates.md",
     "campaigns_contact_*": "using/look-after-a-person.md",
     "campaigns_segment_*": "using/make-a-segment.md",
+    "campaigns_contactlist_*sign_up": "using/make-a-sign-up-page.md",
+    "campaigns_contactlist_poster": "using/print-a-poster.md",
     "campaigns_contactlist_*": "using/upload-contacts.md",
     "campaigns_contactimport_undo": "using/undo-an-upload.md",
     "campaigns_contactimport_*": "using/upload-contacts.md",

@@ -62,7 +62,7 @@ PAGES = {
         campaigns_message_export campaigns_suppression_export campaigns_usage_export
         campaigns_campaign_checking campaigns_campaign_recheck
         campaigns_contact_columns campaigns_contact_dates
-        campaigns_automation_count
+        campaigns_automation_count campaigns_contactlist_poster
         campaigns_charge_export_list campaigns_keyword_export_votes campaigns_lookup_export
         campaigns_campaign_people campaigns_campaign_calendar campaigns_campaign_forecast
         campaigns_campaign_groups campaigns_campaign_clicks
@@ -77,6 +77,8 @@ PAGES = {
         campaigns_contact_opt_out campaigns_contact_selected campaigns_contact_send_text
         campaigns_contact_text_cost campaigns_contact_date_order
         campaigns_automation_approve campaigns_automation_ask_approval campaigns_automation_edit
+        campaigns_contactlist_sign_up campaigns_contactlist_open_sign_up
+        campaigns_contactlist_close_sign_up
         campaigns_automation_pause campaigns_automation_start
         campaigns_campaign_approve campaigns_campaign_ask_approval campaigns_campaign_cap
         campaigns_campaign_attach campaigns_campaign_cancel campaigns_campaign_duplicate

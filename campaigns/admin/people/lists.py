@@ -9,15 +9,16 @@ from django.template.loader import render_to_string
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
-from campaigns.admin.common.base import Admin, page
+from campaigns.admin.common.base import page
 from campaigns.admin.common.downloads import exported
+from campaigns.admin.people.growing import GrowingPages
 from campaigns.contacts.lists import campaigns_awaiting
 from campaigns.imports.exporting import list_table
 from campaigns.models import ContactList
 
 
 @admin.register(ContactList)
-class ContactListAdmin(Admin):
+class ContactListAdmin(GrowingPages):
     fields = ["name"]
     list_display = ["name", "size", "field_names", "created_at"]
     search_fields = ["name"]

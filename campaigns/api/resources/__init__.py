@@ -16,6 +16,7 @@ from campaigns.api.resources import (
     segments,
     sending,
     sheets,
+    sign_up_pages,
     suppressions,
     templates,
     upserts,
