@@ -9,7 +9,7 @@ from tests.support.routes import routes
 
 # These are never shown with the sidebar, or are the manual itself.
 WITHOUT_HELP = {"app_list", "autocomplete", "jsi18n", "login", "logout", "search", "view_on_site"}
-WITHOUT_HELP |= {"manual", "manual_page"}
+WITHOUT_HELP |= {"manual", "manual_page", "forgot_password", "choose_password"}
 
 
 @cache
