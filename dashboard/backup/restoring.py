@@ -24,7 +24,7 @@ from campaigns.lifecycle import restored
 from campaigns.monitoring import audit
 from dashboard.backup import BackupError, archive, database, encryption
 from dashboard.backup.archive import Manifest
-from dashboard.runtime import keys, locks, session
+from dashboard.runtime import keys, locks, progress, session
 from dashboard.runtime.schema import Schema
 
 # These have rows as soon as a database is migrated.
@@ -83,15 +83,19 @@ def _is_left_alone() -> bool:
 
 
 def _restore(source: ZipFile, manifest: Manifest, replace: bool) -> Restored:
+    rows = sum(table.rows for table in manifest.tables.values())
     with ExitStack() as on_failure, transaction.atomic():
         database.prepare_transaction()
         # A process that starts meanwhile waits, and does not migrate the empty database.
         sql.query("SELECT pg_advisory_xact_lock(%s)", [session.SETUP_LOCK])
         _clear(replace)
-        _load(source, manifest, _build_schema(manifest))
+        with progress.shown(f"Loading {rows:,} rows"):
+            _load(source, manifest, _build_schema(manifest))
         ContentType.objects.clear_cache()
-        call_command(_Migrate(), verbosity=0, interactive=False, skip_checks=True)
-        files = _store_files(source, on_failure)
+        with progress.shown("Migrating the database"):
+            call_command(_Migrate(), verbosity=0, interactive=False, skip_checks=True)
+        with progress.shown("Storing the files"):
+            files = _store_files(source, on_failure)
         held = restored.hold_back()
         # With the wrong key, leave the way open for the right one.
         if not (lost := keys.lost()):
@@ -99,7 +103,6 @@ def _restore(source: ZipFile, manifest: Manifest, replace: bool) -> Restored:
         made = _("Made at %s.") % manifest.made_at.isoformat(timespec="seconds")
         audit.record(audit.Action.IMPORTED, None, _("A backup of everything"), made)
         on_failure.pop_all()
-    rows = sum(table.rows for table in manifest.tables.values())
     return Restored(manifest.made_at, rows, files, held, lost)
 
 

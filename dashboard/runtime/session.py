@@ -5,7 +5,7 @@ import os
 import secrets
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import django
 from django.contrib.auth import get_user_model
@@ -13,8 +13,9 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.files.storage import storages
 from django.core.management import call_command
 from django.db import connection, connections
+from django.db.migrations.recorder import MigrationRecorder
 
-from dashboard.runtime import StartupError, children, config, embedded
+from dashboard.runtime import StartupError, children, config, embedded, progress
 from dashboard.runtime.folder import DataFolder
 from dashboard.runtime.schema import Schema
 
@@ -92,7 +93,10 @@ def setting_up() -> Iterator[None]:
     """One process at a time, on any machine, may migrate, restore or add the first user."""
     try:
         with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [SETUP_LOCK])
+            # A limit that suits pages would end a long migration, or the wait for one.
+            cursor.execute("SET statement_timeout = 0")
+            with progress.shown("Waiting for another process to migrate or restore"):
+                cursor.execute("SELECT pg_advisory_lock(%s)", [SETUP_LOCK])
         yield
     finally:
         connection.close()
@@ -109,7 +113,9 @@ def _load() -> None:
 
 
 def _migrate() -> None:
-    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    is_new = not MigrationRecorder(connection).has_table()
+    with nullcontext() if is_new else progress.shown("Migrating the database"):
+        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def _refuse_newer(schema: Schema) -> None:

@@ -64,9 +64,9 @@ def run_with_the_example(site, *arguments):
     return json.loads(run.stdout)
 
 
-def install_the_example(site):
+def install_the_example(site, checkout=ROOT):
     """Lay the page's files out as an installer would."""
-    page = (ROOT / "docs/gateways/adding.md").read_text("utf-8")
+    page = (checkout / "docs/gateways/adding.md").read_text("utf-8")
     files = dict(re.findall(r"```\w+\n# (\S+)\n(.*?)```", page, re.DOTALL))
     project = tomllib.loads(files.pop("pyproject.toml"))["project"]
     ((group, entries),) = project["entry-points"].items()
