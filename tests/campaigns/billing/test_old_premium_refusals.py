@@ -11,7 +11,7 @@ from tests.support.desk import numbers, statuses
 
 
 def upgrade():
-    migration = import_module("campaigns.migrations.0006_premium_refusals").Migration
+    migration = import_module("campaigns.migrations.0005_premium_refusals").Migration
     with connection.schema_editor() as editor:
         for operation in migration.operations:
             operation.database_forwards("campaigns", editor, None, None)

@@ -28,7 +28,7 @@ CHECK_NOW = ["SET CONSTRAINTS ALL IMMEDIATE", "SET CONSTRAINTS ALL DEFERRED"]
 
 
 class Migration(migrations.Migration):
-    dependencies = [("campaigns", "0005_stored_opt_outs")]
+    dependencies = [("campaigns", "0004_stored_opt_outs")]
 
     operations = [
         migrations.RunSQL(

@@ -89,7 +89,7 @@ def _opt_out(apps: Apps, number: str, stop: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("campaigns", "0004_holds")]
+    dependencies = [("campaigns", "0003_release_0_2")]
 
     operations = [
         migrations.RunPython(opt_out_the_people, migrations.RunPython.noop),
