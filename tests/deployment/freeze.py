@@ -1,5 +1,8 @@
-"""Writes first_release/. Run `.venv/bin/pytest tests/deployment/freeze.py`, but not after that
-release is out: from then on the folder stands for the backups that people have."""
+"""Writes this release's frozen backup: `.venv/bin/pytest tests/deployment/freeze.py`.
+
+Run it again whenever a model changes. Once the release is out, add it to RELEASED: from then on
+its folder stands for the backups that people have.
+"""
 
 import shutil
 from pathlib import Path
@@ -10,13 +13,15 @@ from django.contrib.admin.models import ADDITION, LogEntry
 from django.contrib.auth import authenticate
 from django.test import RequestFactory
 
+from campaigns.models import Segment
+from dashboard import __version__
 from dashboard.access import roles
 from dashboard.backup import archive
 from dashboard.backup.making import back_up
 from tests.support.desk import ANNE
 from tests.support.everything import everything
 
-FROZEN = Path(__file__).with_name("first_release")
+RELEASED = {"0.1.0"}
 KEY = "the key of the first release's backup"
 # With what COPY has to escape.
 TEXT = 'Blå\t"\\N"\n😀'
@@ -25,11 +30,24 @@ NEVER_USED = {"axes_accessattemptexpiration", "axes_accessfailurelog", "axes_acc
 NEVER_USED |= {"otp_static_staticdevice", "otp_static_statictoken", "otp_totp_totpdevice"}
 
 
+def folder_of(release):
+    name = "first_release" if release == "0.1.0" else f"release_{release}"
+    return Path(__file__).with_name(name)
+
+
+def folder_to_write(release):
+    if release in RELEASED:
+        raise ValueError(f"{release} is out, so its backup stays. Raise the version first.")
+    return folder_of(release)
+
+
 def fill(desk):
     """`everything`, and rows for the tables of Django, of libraries and between models."""
     rows = everything(desk, TEXT)
     rows.campaign.messages.create(account=rows.account, address=ANNE)
     rows.draft.excluded_lists.add(desk.people([]))
+    rows.draft.segments.add(Segment.objects.get())
+    rows.draft.excluded_segments.add(Segment.objects.create(name="Left out", rules=[]))
     roles.assign(rows.user, roles.Role.OPERATOR, charging=True)
     LogEntry.objects.log_actions(rows.user.pk, [rows.people], ADDITION)
     authenticate(RequestFactory().post("/"), username="nobody", password="wrong")
@@ -39,9 +57,10 @@ def fill(desk):
 
 
 def test_freeze(desk, settings, tmp_path):
+    folder = folder_to_write(__version__)
     settings.SECRET_KEY = KEY
     fill(desk)
     back_up(tmp_path / "backup.zip")
-    shutil.rmtree(FROZEN, ignore_errors=True)
+    shutil.rmtree(folder, ignore_errors=True)
     with ZipFile(tmp_path / "backup.zip") as backup:
-        backup.extractall(FROZEN)
+        backup.extractall(folder)

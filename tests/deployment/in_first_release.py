@@ -15,7 +15,7 @@ from campaigns.api import tokens
 from campaigns.models import Preferences
 from campaigns.sending import control, reviewing
 from dashboard.access import second_factor
-from providers.accounts import add_account
+from providers import accounts
 from providers.contract import Kind
 from tests.deployment.freeze import fill
 from tests.support.desk import Desk, numbers
@@ -30,8 +30,8 @@ people = {
 }
 
 with Desk() as desk:
-    account = add_account("Main", "sendega", given["sendega"])
-    add_account("Acme", "acme", given["acme"])
+    account = accounts.add_account("Main", "sendega", given["sendega"])
+    accounts.add_account("Acme", "acme", given["acme"])
     two = desk.people({phone: {"name": "Kari"} for phone in numbers(2, 4740640000)})
     two.name = "Two"
     two.save()

@@ -23,6 +23,23 @@ from tests.support.installation import CHECKOUT, MANAGE, Installation
 
 COMMIT = "f645e66"
 HERE = Path(__file__).parent
+# Written anew by each release, or left out of a backup.
+BOOKKEEPING = {
+    "auth_group_permissions",
+    "auth_permission",
+    "dashboard_keycheck",
+    "django_migrations",
+    "django_session",
+}
+# A restore pauses what was sending, lets go of leases, renames files and seals secrets again.
+CHANGED_BY_A_RESTORE = {
+    "campaigns_campaign": {"status", "pause_reason"},
+    "campaigns_contactimport": {"file"},
+    "campaigns_lane": {"holder", "held_until"},
+    "campaigns_media": {"file"},
+    "campaigns_webhook": {"sealed_secret"},
+    "providers_account": {"sealed_secrets"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +76,8 @@ def old(old_code, tmp_path_factory):
         login = {"endpoint": endpoint, "username": "shop", "password": "s3cret"}
         given = json.dumps({"sendega": gateway.account_settings(), "acme": login})
         desk.environment |= {"PUBLIC_URL": desk.url, "GIVEN": given}
-        known, surface = run_scripts(desk, "in_first_release.py", "surface.py")
+        scripts = ("in_first_release.py", "contents.py", "surface.py")
+        known, tables, surface = run_scripts(desk, *scripts)
         backup = desk.home / "backup.zip"
         backed_up = desk.run_json("backup", backup)
         gateway.connect(known["report_url"], known["inbound_url"])
@@ -67,6 +85,7 @@ def old(old_code, tmp_path_factory):
         yield SimpleNamespace(
             **known,
             desk=desk,
+            tables=tables,
             surface=surface,
             backup=backup,
             backed_up=backed_up,
@@ -84,8 +103,8 @@ def restored(old):
     with Installation(SECRET_KEY=key, **kept) as desk:
         desk.port, desk.url = old.desk.port, old.desk.url
         printed = desk.run_json("restore", old.backup)
-        (surface,) = run_scripts(desk, "surface.py")
-        yield SimpleNamespace(desk=desk, printed=printed, surface=surface)
+        tables, surface = run_scripts(desk, "contents.py", "surface.py")
+        yield SimpleNamespace(desk=desk, printed=printed, tables=tables, surface=surface)
 
 
 def run_scripts(desk, *names):
@@ -101,22 +120,22 @@ def served(desk):
         desk.stop()
 
 
-def assert_whole(desk, backup):
-    with ZipFile(backup) as archive:
-        tables = json.loads(archive.read("manifest.json"))["tables"]
+def assert_whole(desk, tables, old, changed=None):
+    """Every old row is there with every value, but for the columns in `changed`."""
+    changed, lost = changed or {}, {}
+    for name in old.tables.keys() - NEVER_USED - BOOKKEEPING:
+        if not old.tables[name]:
+            lost[name] = "The first release left it empty."
+        for row in old.tables[name]:
+            kept = {key: row[key] for key in row.keys() - changed.get(name, set())}
+            gaps = ([key for key in kept if each[key] != kept[key]] for each in tables[name])
+            if columns := min(gaps, key=len, default=list(kept)):
+                lost[name] = columns
+    assert not lost, lost
+    with ZipFile(old.backup) as archive:
         files = {archive.read(name) for name in archive.namelist() if name.startswith("files/")}
-    # Work that is done, and totals that are folded, as soon as smsdesk runs.
-    passing = r"campaigns_(webhookevent|statuscount|usage|\w*tally)"
-    for name, table in tables.items():
-        if name not in NEVER_USED and not re.fullmatch(passing, name):
-            assert desk.query(f"SELECT count(*) FROM {name}")[0][0] >= table["rows"] > 0, name
-    totals = "SELECT sum(messages) FROM campaigns_tally"
-    assert desk.query(f"SELECT count(*) = ({totals}) FROM campaigns_message") == [(True,)]
-    stored = desk.query(
-        "SELECT file FROM campaigns_media UNION SELECT file FROM campaigns_contactimport"
-    )
-    media = desk.folder.path / "media"
-    assert {(media / name).read_bytes() for (name,) in stored if name} == files
+    names = [row["file"] for row in tables["campaigns_media"] + tables["campaigns_contactimport"]]
+    assert {(desk.folder.path / "media" / name).read_bytes() for name in names if name} == files
 
 
 def assert_logs_in(desk, login, code):
@@ -191,8 +210,9 @@ def keys_of(value, place=()):
 
 def test_a_data_folder_and_its_plug_in_carry_on(old):
     already = len(old.gateway.received)
+    (tables,) = run_scripts(old.desk, "contents.py")
+    assert_whole(old.desk, tables, old)
     with served(old.desk) as desk:
-        assert_whole(desk, old.backup)
         assert_carries_on(desk, old, already, is_paused=False)
 
         choices = ["--list", "Two", "--account", "Acme", "--sender", "Shop", "--text", "Blå"]
@@ -212,8 +232,8 @@ def test_a_backup_carries_on_once_its_campaign_is_resumed(old, restored):
     paused = {f"paused_{each}" for each in ("campaigns", "accounts", "lookups")}
     assert {"made_at", "rows", "files", "unknown_messages", *paused} <= set(restored.printed)
     already = len(old.gateway.received)
+    assert_whole(restored.desk, restored.tables, old, CHANGED_BY_A_RESTORE)
     with served(restored.desk) as desk:
-        assert_whole(desk, old.backup)
         assert_carries_on(desk, old, already, is_paused=True)
 
 

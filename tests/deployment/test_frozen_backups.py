@@ -1,4 +1,4 @@
-"""A backup made by the first release restores in this one, and a spoilt one changes nothing."""
+"""Each release's backup restores in this one, and a spoilt one changes nothing."""
 
 import json
 from zipfile import ZipFile
@@ -15,20 +15,23 @@ from django.urls import reverse
 from campaigns.content import media
 from campaigns.models import Campaign, Contact, ContactImport, Message, Tally, Webhook
 from campaigns.models.media import Media
+from dashboard import __version__
 from dashboard.backup import BackupError, archive
 from dashboard.backup.restoring import restore
 from dashboard.models import SecondFactor
 from dashboard.runtime.schema import Schema
 from providers.models import Account
-from tests.deployment.freeze import FROZEN, KEY, NEVER_USED, TEXT
+from tests.deployment.freeze import KEY, NEVER_USED, RELEASED, TEXT, folder_of, folder_to_write
 from tests.support.desk import KARI
 from tests.support.everything import PASSWORD, PNG
 
 
-@pytest.fixture
-def members():
-    files = filter(lambda path: path.is_file(), FROZEN.rglob("*"))
-    return {str(path.relative_to(FROZEN)): path.read_bytes() for path in files}
+@pytest.fixture(params=sorted({*RELEASED, __version__}))
+def members(request):
+    folder = folder_of(request.param)
+    assert folder.exists(), "Run `pytest tests/deployment/freeze.py`."
+    files = filter(lambda path: path.is_file(), folder.rglob("*"))
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
 @pytest.fixture
@@ -52,7 +55,7 @@ def load(db, members, manifest, settings, tmp_path):
     ContentType.objects.clear_cache()
 
 
-def test_a_database_of_the_first_release_migrates_to_the_newest_and_reads_whole(
+def test_a_frozen_database_migrates_to_the_newest_and_reads_whole(
     load, manifest, client, django_capture_on_commit_callbacks
 ):
     counts = {name: table["rows"] for name, table in manifest["tables"].items()}
@@ -100,6 +103,8 @@ def test_a_restore_migrates_takes_no_name_as_a_path_and_can_be_interrupted_to_th
         raise KeyboardInterrupt
 
     manifest["migrations"] = [each for each in manifest["migrations"] if each[0] != "dashboard"]
+    tables = manifest["tables"]
+    manifest["tables"] = {name: tables[name] for name in tables if "dashboard_" not in name}
     [upload] = [name.removeprefix("files/") for name in members if "/imports/" in name]
     content = members["files/../outside"] = members.pop(f"files/{upload}")
     table = "tables/campaigns_contactimport.tsv"
@@ -141,3 +146,15 @@ def test_a_newer_or_foreign_backup_is_refused(load, manifest, change, refusal):
     manifest.update(change)
     with pytest.raises(BackupError, match=refusal):
         load()
+
+
+@pytest.mark.parametrize("release", sorted(RELEASED))
+def test_the_backup_of_a_release_that_is_out_is_never_written_again(release):
+    with pytest.raises(ValueError, match="is out"):
+        folder_to_write(release)
+
+
+def test_every_earlier_release_is_counted_as_out():
+    manifests = folder_of(__version__).parent.glob("*/manifest.json")
+    frozen = {json.loads(each.read_text())["release"] for each in manifests}
+    assert frozen == {*RELEASED, __version__}
