@@ -23,10 +23,11 @@ from tests.support.installation import CHECKOUT, MANAGE, Installation
 
 COMMIT = "f645e66"
 HERE = Path(__file__).parent
-# Written anew by each release, or left out of a backup.
+# Written anew by each release, left out of a backup, or only for files kept in the database.
 BOOKKEEPING = {
     "auth_group_permissions",
     "auth_permission",
+    "dashboard_filechunk",
     "dashboard_keycheck",
     "django_migrations",
     "django_session",
