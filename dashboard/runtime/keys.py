@@ -30,7 +30,7 @@ def require_shared_key() -> None:
         cause = "SECRET_KEY is not" if config.value("SECRET_KEY") else "Set SECRET_KEY to"
         raise StartupError(
             f"{cause} the key that this database is used with. Every machine needs the same one. "
-            "If it is new or lost, see “Changing the secret key” in docs/deployment.md."
+            "If it is new or lost, see “Changing the secret key” in docs/backups.md."
         )
     if is_new and not config.value("SECRET_KEY"):
         logger.warning(

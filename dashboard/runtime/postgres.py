@@ -99,7 +99,7 @@ class Postgres(Server):
                 f"{self.cluster} was made by PostgreSQL {found}, but this smsdesk has {installed}. "
                 "Run `smsdesk backup` with the smsdesk that made it, move the folder away, and run "
                 "`smsdesk restore` with this one: see “A new PostgreSQL version” in "
-                "docs/deployment.md."
+                "docs/upgrading.md."
             )
 
     def _run(
