@@ -12,7 +12,8 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-FIRST_PAGE = "using/README.md"
+FIRST_PAGE = "README.md"
+FOR_CONTRIBUTORS = {"architecture.md", "performance.md", "gateways/adding.md"}
 SERVED = {".md", ".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg"}
 
 
@@ -60,10 +61,20 @@ def _title(path: Path) -> str:
 
 
 def _contents() -> list[tuple[str, list[tuple[str, str]]]]:
-    tasks, reference, gateways = _("Using smsdesk"), _("Reference"), _("Gateways")
-    folders = {"using": tasks, "gateways": gateways}
-    groups = {tasks: [(FIRST_PAGE, titles()[FIRST_PAGE])], reference: [], gateways: []}
-    for name, title in sorted(titles().items(), key=lambda each: each[1].casefold()):
-        if name != FIRST_PAGE:
-            groups[folders.get(name.partition("/")[0], reference)].append((name, title))
-    return list(groups.items())
+    headings = {
+        "using": _("For operators"),
+        "": _("For administrators"),
+        "reference": _("Reference"),
+        "gateways": _("Gateways"),
+        "contributing": _("For contributors"),
+    }
+    groups: dict[str, list[tuple[str, str]]] = {part: [] for part in headings}
+    for name in sorted(titles().keys() - {FIRST_PAGE}, key=_overview_first):
+        part = "contributing" if name in FOR_CONTRIBUTORS else name.rpartition("/")[0]
+        groups[part].append((name, titles()[name]))
+    front = (_("Contents"), [(FIRST_PAGE, titles()[FIRST_PAGE])])
+    return [front, *((headings[part], pages) for part, pages in groups.items())]
+
+
+def _overview_first(name: str) -> tuple[bool, str]:
+    return not name.endswith("/README.md"), titles()[name].casefold()

@@ -68,12 +68,13 @@ def test_every_command_is_on_the_page_of_commands():
 
 
 def test_every_option_is_somewhere_in_the_manual():
-    options = {
-        name: set(re.findall(r"--[\w-]+", parser_of(name).format_usage())) for name in OUR_COMMANDS
-    }
-    djangos = set(re.findall(r"--[\w-]+", parser_of("clearsessions").format_usage()))
-    known = djangos.union(*map(code_in, PAGES), *(each.arguments for each in examples()))
-    assert {name: own - known for name, own in options.items() if own - known} == {}
+    def options_of(name):
+        return set(re.findall(r"--[\w-]+", parser_of(name).format_usage()))
+
+    # Ours extends Django's command of this name, and so has only Django's options.
+    known = options_of("sendtestemail") | options_of("clearsessions")
+    known = known.union(*map(code_in, PAGES), *(each.arguments for each in examples()))
+    assert [(name, each) for name in OUR_COMMANDS for each in options_of(name) - known] == []
 
 
 def test_every_setting_is_on_the_page_of_settings():
