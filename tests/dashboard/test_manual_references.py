@@ -14,6 +14,8 @@ from tests.support.manual import PAGES, examples, source
 OUR_COMMANDS = {name for name, app in get_commands().items() if app in ("campaigns", "dashboard")}
 # `dashboard.cli` answers these by itself.
 ABOUT_SMSDESK = {("--help",), ("--version",), ("help", "--commands")}
+# The reader is to fill these in, and their form is checked.
+FILLED_IN = dict.fromkeys(["username=ACCOUNT_SID", "username=AC…"], f"username=AC{'0' * 32}")
 READS_A_SETTING = re.compile(r'\b(?:value|networks|environ\.get)\("([A-Z_]+)"\)')
 # `serve` sets the first for its children, and the second is the system's.
 NOT_SETTINGS = {"SMSDESK_SANDBOX", "XDG_STATE_HOME"}
@@ -56,7 +58,7 @@ def test_every_example_of_adding_an_account_adds_one():
             key = parser_of(each.command).parse_args(each.arguments[1:]).provider
             # Such an account would call its gateway as soon as it is added.
             if not Account(provider_key=key).registers_callbacks:
-                call_command(*each.arguments)
+                call_command(*(FILLED_IN.get(word, word) for word in each.arguments))
                 assert Account.objects.get().provider is registry.get(key), str(each)
                 Account.objects.all().delete()
                 added += 1

@@ -8,7 +8,7 @@ from tests.support.installation import Installation
 from tests.support.manual import examples
 
 CANNOT_RUN = {
-    # A running installation would contact the real gateway. test_manual_references.py runs these.
+    # A running installation would contact the real gateway. test_manual_references.py has these.
     "add_account",
     # It needs a mail server.
     "sendtestemail",
