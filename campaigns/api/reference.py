@@ -82,4 +82,5 @@ def _example(schema: Json, schemas: Json, owner: str = "") -> Any:
         }
     if "$ref" in schema.get("items", {}):
         return [_example(schema["items"], schemas)]
-    return schema.get("const", PLAIN_EXAMPLES.get(schema.get("format", schema.get("type", ""))))
+    kind = schema.get("format") or schema.get("type", "")
+    return schema.get("const", PLAIN_EXAMPLES.get(kind))

@@ -16,16 +16,17 @@ def upload(client, path):
 
 @pytest.mark.parametrize("route", UPLOADS)
 def test_a_large_upload_is_read_only_from_someone_who_may_make_it(client, route):
-    assert upload(client, reverse(route)) == 413
+    path = reverse(route, args=[1] if route.endswith("replace_sheet") else [])
+    assert upload(client, path) == 413
     client.force_login(user_with("viewer"))
-    assert upload(client, reverse(route)) == 413
+    assert upload(client, path) == 413
     client.force_login(user_with("operator"))
-    assert upload(client, reverse(route)) in (200, 404)  # the phone is there only in the sandbox
+    assert upload(client, path) in (200, 404)  # the phone is there only in the sandbox
 
     preferences = Preferences.load()
     preferences.requires_second_factor = True
     preferences.save()
-    assert upload(client, reverse(route)) == 413
+    assert upload(client, path) == 413
 
 
 def test_a_token_that_may_not_import_is_refused_before_its_upload_is_read():
