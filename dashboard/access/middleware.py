@@ -13,6 +13,8 @@ from dashboard.access import second_factor
 OPEN = {"api", "sign_up", "healthz", "metrics", "admin:login", "admin:logout", "second_step"}
 # A new password logs nobody in.
 OPEN |= {"forgot_password", "choose_password"}
+# The second factor is asked for after these.
+OPEN |= {"sso_start", "sso_callback"}
 
 
 class SecondFactorMiddleware(MiddlewareMixin):

@@ -8,8 +8,10 @@ from typing import Any
 import django_otp
 import segno
 from django import forms
+from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth import authenticate
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -49,10 +51,12 @@ class PasswordForm(forms.Form):
 
 
 def user_menu(request: HttpRequest) -> list[dict[str, Any]]:
-    return [
-        {"title": _("Change password"), "link": reverse("admin:password_change")},
-        {"title": _("Second factor"), "link": reverse("second_factor")},
-    ]
+    links = [(_("Second factor"), "second_factor")]
+    if isinstance(request.user, User) and request.user.has_usable_password():
+        links.insert(0, (_("Change password"), "admin:password_change"))
+        if settings.OIDC:
+            links.append((_("Connect single sign-on"), "sso_connect"))
+    return [{"title": title, "link": reverse(route)} for title, route in links]
 
 
 @sensitive_post_parameters()

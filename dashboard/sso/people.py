@@ -102,7 +102,7 @@ def _follow(user: User, person: Claims, role: Role) -> None:
         user.set_unusable_password()
         _record(user, _("Password removed by single sign-on."))
     if roles.role_of(user) != role:
-        _record(user, _("Role from single sign-on: %s.") % role.label)
+        audit.record(audit.Action.ROLE, user, user, str(role.label))
     charging = user.user_permissions.filter(codename=roles.CHARGING).exists()
     roles.assign(user, role, charging=charging)
 

@@ -72,7 +72,7 @@ def test_a_first_login_adds_the_user_by_code_flow_with_pkce(provider, client):
     user = kari()
     assert (user.username, user.first_name, user.email) == ("kari", "Kari N", "kari@example.com")
     assert (roles.role_of(user), user.has_usable_password()) == ("operator", False)
-    assert AuditEvent.objects.filter(detail="Role from single sign-on: Operator.").exists()
+    assert AuditEvent.objects.filter(action="role", detail="Operator").exists()
     # This provider ignores PKCE, so here is the sum from RFC 7636.
     digest = hashlib.sha256(provider.token_requests[0]["code_verifier"].encode()).digest()
     assert query_of(url)["code_challenge"] == urlsafe_b64encode(digest).decode().rstrip("=")
