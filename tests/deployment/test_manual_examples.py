@@ -15,8 +15,8 @@ CANNOT_RUN = {
 }
 # The first page makes the list that others use, and the last two remove and replace the data.
 PAGE_ORDER = {"docs/commands.md": -1, "docs/running.md": 1, "docs/backups.md": 2}
-# Nobody replies to the go-live check here.
-ADDED_OPTIONS = {"try_account": ("--wait", "1")}
+# Nobody replies to the go-live check here, so it waits only long enough for the reports.
+ADDED_OPTIONS = {"try_account": ("--wait", "20")}
 
 
 def write_files(folder):
