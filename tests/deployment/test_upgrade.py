@@ -158,7 +158,7 @@ def assert_carries_on(desk, old, already, *, is_paused):
 
     def api(method, path, **options):
         with desk.client() as client:
-            headers = {"Authorization": f"Bearer {old.token}"}
+            headers = {"Authorization": f"Bearer {old.token}", "Idempotency-Key": path}
             response = client.request(method, f"/api/v1/{path}", headers=headers, **options)
         assert response.is_success, response.text
         return response.json()
