@@ -91,15 +91,24 @@ def _schema_problem() -> tuple[str, str] | None:
 
 def _key_problem() -> tuple[str, str] | None:
     from dashboard.models import KeyCheck
+    from dashboard.runtime import keys
     from providers.internal.sealing import SealedWithAnotherKey, unseal
 
     try:
         for mark in KeyCheck.objects.all():
             unseal(mark.sealed)
+        lost = keys.lost()
     except (ImproperlyConfigured, SealedWithAnotherKey):
         return (
             "The secret key is not the one that this database is used with.",
             "Set SECRET_KEY to that key. If it is lost, set a new one and run `smsdesk reseal`.",
+        )
+    if lost:
+        return (
+            f"The secret key does not open the secrets of {', '.join(lost)}.",
+            "Set SECRET_KEY to the key that they were stored with, or add that key to "
+            "SECRET_KEY_FALLBACKS. If it is lost, enter the secrets again, and run "
+            "`smsdesk reset_login` for each user with a second factor.",
         )
     return None
 

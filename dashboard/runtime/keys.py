@@ -43,7 +43,7 @@ def require_shared_key() -> None:
 def reseal() -> Resealed:
     """Seal under SECRET_KEY all that it or a fallback opens. The rest is left as it is."""
     done = Resealed()
-    for row, column in _sealed():
+    for row, column in _sealed(lock=True):
         if _opens(sealed := getattr(row, column)):
             type(row)._base_manager.filter(pk=row.pk).update(**{column: seal(unseal(sealed))})
             done.count += 1
@@ -54,18 +54,19 @@ def reseal() -> Resealed:
     return done
 
 
-@transaction.atomic
 def lost() -> list[str]:
     """The accounts, webhooks and second factors whose secrets no key at hand opens."""
     return [_label(row) for row, column in _sealed() if not _opens(getattr(row, column))]
 
 
-def _sealed() -> Iterator[tuple[Model, str]]:
+def _sealed(*, lock: bool = False) -> Iterator[tuple[Model, str]]:
     for model in apps.get_models():
         for each in model._meta.fields:
             if each.name.startswith("sealed_"):
                 rows = model._base_manager.exclude(**{each.name: ""}).order_by("pk")
-                yield from ((row, each.name) for row in rows.select_for_update(no_key=True))
+                if lock:
+                    rows = rows.select_for_update(no_key=True)
+                yield from ((row, each.name) for row in rows)
 
 
 def _opens(sealed: str) -> bool:

@@ -10,6 +10,8 @@ from django.test import Client
 
 from campaigns.content import attachments, media
 from campaigns.models import Webhook
+from dashboard.doctor import examining, servers
+from dashboard.models import KeyCheck
 from dashboard.runtime import StartupError, keys, session
 from providers.internal.accounts import add_account
 from providers.models import Account
@@ -74,3 +76,14 @@ def test_a_database_that_a_newer_release_has_migrated_is_refused(db):
     MigrationRecorder(connection).record_applied("campaigns", "9999_future")
     with pytest.raises(StartupError, match="A newer smsdesk"):
         session.bring_up_to_date()
+
+
+def test_doctor_names_the_secrets_that_the_key_does_not_open(transactional_db, account, settings):
+    KeyCheck.objects.all().delete()
+    old, settings.SECRET_KEY = settings.SECRET_KEY, "new"
+    [found] = examining.run({"database": servers.database})
+    assert (found.state, "account “Main”" in found.text) == ("fault", True)
+    assert "SECRET_KEY_FALLBACKS" in found.remedy
+
+    settings.SECRET_KEY_FALLBACKS = [old]
+    assert examining.run({"database": servers.database})[0].state == "ok"
