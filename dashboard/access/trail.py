@@ -75,7 +75,10 @@ def _locked_out(request: HttpRequest, username: str | None, **kwargs: Any) -> No
 
 def _record_failure(request: HttpRequest, username: str | None, detail: str) -> None:
     # What names no user may be a password, typed in the wrong field.
-    user = User.objects.filter(username=username or "").first()
+    record_refusal(request, User.objects.filter(username=username or "").first(), detail)
+
+
+def record_refusal(request: HttpRequest, user: User | None, detail: str) -> None:
     earlier = list(recent(audit.Action.LOGIN_FAILED, user).values_list("detail", flat=True))
     if len(earlier) < MOST_IN_PERIOD and _with_origin(request, detail) not in earlier:
         record_stranger(audit.Action.LOGIN_FAILED, request, user, detail)

@@ -64,17 +64,27 @@ def is_connected(user: User, config: Config) -> bool:
     return Identity.objects.filter(user=user, issuer=config.issuer).exists()
 
 
-def _lock_and_find(person: Claims, config: Config) -> User | None:
-    # The lock that every change of a user takes. Two tabs would otherwise add a person twice.
-    Group.objects.select_for_update().get(name=Role.ADMINISTRATOR)
+def name_of(person: Claims) -> str:
+    wanted = (
+        claims.text(person, "preferred_username") or _email(person) or claims.text(person, "sub")
+    )
+    return re.sub(r"[^\w.@+-]+", "-", User.normalize_username(wanted))[:LONGEST_NAME] or "user"
+
+
+def find(person: Claims, config: Config) -> User | None:
     known = Q(identities__issuer=config.issuer, identities__subject=person["sub"])
     return User.objects.filter(known).first()
 
 
+def _lock_and_find(person: Claims, config: Config) -> User | None:
+    # The lock that every change of a user takes. Two tabs would otherwise add a person twice.
+    Group.objects.select_for_update().get(name=Role.ADMINISTRATOR)
+    return find(person, config)
+
+
 def _add(person: Claims, config: Config) -> User:
     email = _email(person)
-    wanted = claims.text(person, "preferred_username") or email or claims.text(person, "sub")
-    name = re.sub(r"[^\w.@+-]+", "-", User.normalize_username(wanted))[:LONGEST_NAME] or "user"
+    name = name_of(person)
     alike = Q(username__iexact=name)
     if email:
         alike |= Q(email__iexact=email)

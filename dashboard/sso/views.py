@@ -18,8 +18,10 @@ from django.views.decorators.http import require_GET
 
 from campaigns.admin.common.widgets import styled
 from campaigns.base.requests import posted, user_of
+from dashboard.access import trail
 from dashboard.access.views import PasswordForm
 from dashboard.sso import people
+from dashboard.sso.claims import Claims
 from dashboard.sso.config import Config
 from dashboard.sso.errors import LocalUserExists, ProviderFailed, Refused
 
@@ -69,15 +71,28 @@ def callback(request: HttpRequest, config: Config) -> HttpResponse:
     from dashboard.sso import provider
 
     person, purpose = provider.finish(request, config)
-    if purpose.connecting_user_id is None:
+    try:
+        _let_in(request, config, person, purpose.connecting_user_id)
+    except Refused as error:
+        name = people.name_of(person)
+        logger.warning("Single sign-on refused %s: %s", name, str(error))
+        detail = _("Single sign-on refused %(name)s: %(cause)s") % {"name": name, "cause": error}
+        trail.record_refusal(request, people.find(person, config), detail)
+        raise
+    return redirect(purpose.next_url)
+
+
+def _let_in(
+    request: HttpRequest, config: Config, person: Claims, connecting_user_id: int | None
+) -> None:
+    if connecting_user_id is None:
         auth.login(request, people.admit(person, config), BACKEND)
-    elif purpose.connecting_user_id == request.user.pk:
+    elif connecting_user_id == request.user.pk:
         user = people.connect(user_of(request), person, config)
         auth.update_session_auth_hash(request, user)
         messages.success(request, _("From now on you log in by single sign-on."))
     else:
         raise Refused(_("You were logged out meanwhile. Log in with your password and try again."))
-    return redirect(purpose.next_url)
 
 
 @sensitive_post_parameters()

@@ -272,3 +272,19 @@ def test_reset_login_gives_a_password_until_the_next_single_sign_on(provider, cl
     provider.knows("kari", roles="it")
     provider.log_in(Client())
     assert not kari().check_password(password)
+
+
+def test_a_refusal_is_in_the_trail_and_the_log_with_its_cause(provider, client, caplog):
+    provider.log_in(Client())
+    User.objects.update(is_active=False)
+    user_with("viewer", "ola")
+    provider.knows("ola", preferred_username="ola", roles="staff")
+    provider.knows("anne", preferred_username="anne", roles="canteen")
+    causes = {"kari": "switched off", "ola": "already has a user", "anne": "no role"}
+    for name, cause in causes.items():
+        caplog.clear()
+        provider.log_in(client, name)
+        event = AuditEvent.objects.filter(action=AuditEvent.Action.LOGIN_FAILED).latest("pk")
+        for text in (event.detail, caplog.text):
+            assert f"refused {name}" in text
+            assert cause in text
