@@ -9,14 +9,18 @@ from django_rq.models import Dashboard
 from unfold.forms import AuthenticationForm
 
 from campaigns.admin.common.wording import delete_selected
+from dashboard.access import usernames
 from dashboard.access.queue_pages import QueueAdmin
 from dashboard.access.user_pages import UserAdmin
 
 
 class LoginForm(AuthenticationForm):  # type: ignore[misc]
     error_messages = AuthenticationForm.error_messages | {
-        "invalid_login": _("The username or the password is wrong. Capital letters matter in both.")
+        "invalid_login": _("The username or the password is wrong. Capitals matter in a password.")
     }
+
+    def clean_username(self) -> str:
+        return usernames.meant_by(self.cleaned_data["username"])
 
 
 admin.site.index_title = _("Home")

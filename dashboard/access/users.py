@@ -1,6 +1,5 @@
 """Adding, changing and removing users. `by` is None on the command line."""
 
-import re
 import secrets
 
 from axes.utils import reset as lift_lockouts
@@ -12,7 +11,7 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from campaigns.monitoring import audit
-from dashboard.access import password_links, roles, second_factor
+from dashboard.access import password_links, roles, second_factor, usernames
 from dashboard.access.models import PasswordLink
 from dashboard.access.roles import Role
 
@@ -52,7 +51,7 @@ def save(
 def invite(name: str, email: str, role: Role, *, charging: bool, by: User) -> PasswordLink:
     """Add a user who has no password yet. Their address is their username."""
     Group.objects.select_for_update().get(name=Role.ADMINISTRATOR)
-    username = re.sub(r"[^\w.@+-]", "", User.normalize_username(email.lower()))
+    username = usernames.from_address(email)
     if other := User.objects.filter(Q(email__iexact=email) | Q(username__iexact=username)).first():
         text = _("The user %s already has this address. Open their page to send a new link.")
         raise ValidationError(text % other)

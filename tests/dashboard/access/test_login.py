@@ -14,7 +14,8 @@ from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from campaigns.models import Preferences
-from dashboard.access import second_factor
+from dashboard.access import second_factor, users
+from dashboard.access.roles import Role
 from dashboard.models import SecondFactor
 from tests.support.users import PASSWORD, client_of, user_with
 
@@ -169,3 +170,26 @@ def test_the_command_line_undoes_all_that_keeps_a_user_out(client, user, app):
     assert client.get(reverse("admin:auth_user_changelist")).status_code == 200
     with pytest.raises(CommandError, match=r"no user “root”.*Administrators: operator"):
         call_command("reset_login", "root")
+
+
+@pytest.mark.parametrize("address", ["Kari.N+x@Example.COM", "O'Brien@example.com"])
+def test_an_invited_address_logs_in_as_it_was_written(client, user, address):
+    invited = users.invite("Kari", address, Role.VIEWER, charging=False, by=user).user
+    invited.set_password(PASSWORD)
+    invited.save()
+    log_in(client, username=address)
+    assert client.session["_auth_user_id"] == str(invited.pk)
+
+
+def test_names_that_differ_only_in_capitals_must_be_spelt_exactly(client, user):
+    other = user_with("viewer", "Operator")
+    assert log_in(client, username="OPERATOR").status_code == 200
+    log_in(client, username="Operator")
+    assert client.session["_auth_user_id"] == str(other.pk)
+
+
+@pytest.mark.parametrize("name", ["operator", "nobody"])
+def test_the_spellings_of_a_name_are_locked_out_together(client, user, name):
+    for n in range(5):
+        log_in(client, "wrong", name[:n].upper() + name[n:])
+    assert log_in(client, username=name.upper()).status_code == 429
