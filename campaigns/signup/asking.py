@@ -14,14 +14,13 @@ from campaigns.models import Message, PendingSignUp, SignUpForm
 from campaigns.monitoring.alerts import alert
 from campaigns.planning.planner import LeftOut, LoadedAccount, Recipient, plan
 from campaigns.sending import sign_up_codes, single
-from campaigns.signup import limits, opening
+from campaigns.signup import codes, limits, opening
 from campaigns.signup.hashes import keyed
 from providers.models import Account
 
 logger = logging.getLogger(__name__)
 
 LIFE = timedelta(minutes=10)
-TRIES = 5
 SIGN_UP = Message.Kind.SIGN_UP
 
 
@@ -65,7 +64,7 @@ def _is_repeat(form: SignUpForm, application: Application) -> bool:
     waiting = form.pending.filter(
         ticket_hash=keyed("ticket", application.ticket(form)),
         is_confirmed=False,
-        tries__lt=TRIES,
+        tries__lt=codes.TRIES,
         expires_at__gt=timezone.now(),
     )
     return bool(waiting.update(values=application.values))
@@ -86,7 +85,9 @@ def _admit(form: SignUpForm, application: Application) -> str:
     if limits.count(form, address, application.client, is_sandbox=account.is_sandbox):
         message = single.send(account, address, sender, text, SIGN_UP)
         if message.status == Message.Status.QUEUED:
-            code_hash = keyed("code", ticket, sign_up_codes.code_of(message.pk, address))
+            code_hash = codes.sent(address, sign_up_codes.code_of(message.pk, address))
+    else:
+        code_hash = codes.borrowed(form, address, is_sandbox=account.is_sandbox)
     # Also where no text goes, so that the next page behaves alike. No code fits an empty hash.
     PendingSignUp.objects.update_or_create(
         ticket_hash=keyed("ticket", ticket),

@@ -5,15 +5,15 @@ from enum import StrEnum, auto
 
 from django.db import transaction
 from django.utils import timezone
-from django.utils.crypto import constant_time_compare
 
 from campaigns.contacts import lists, restrictions, samples
 from campaigns.contacts.fields import remember_keys
 from campaigns.contacts.numbers import country_of
 from campaigns.models import ConsentEvent, Contact, ContactList, PendingSignUp, SignUpForm
 from campaigns.models.consent import Source
+from campaigns.signup import codes, limits
 from campaigns.signup.answers import EMAIL
-from campaigns.signup.asking import TRIES
+from campaigns.signup.codes import TRIES
 from campaigns.signup.hashes import keyed
 from providers.codes import Reason
 
@@ -28,14 +28,14 @@ class Outcome(StrEnum):
 
 @transaction.atomic
 def confirm(form: SignUpForm, ticket: str, typed: str) -> tuple[Outcome, PendingSignUp | None]:
+    limits.lock()
     live = form.pending.filter(expires_at__gt=timezone.now(), tries__lt=TRIES)
     pending = live.select_for_update().filter(ticket_hash=keyed("ticket", ticket)).first()
     if pending is None:
         return Outcome.EXPIRED, None
     code = "".join(str(unicodedata.decimal(each)) for each in typed if each.isdecimal())
-    if not constant_time_compare(pending.code_hash, keyed("code", ticket, code)):
-        pending.tries += 1
-        pending.save(update_fields=["tries"])
+    if not codes.fits(pending, code):
+        codes.count_wrong_try(pending)
         return Outcome.WRONG if pending.tries < TRIES else Outcome.EXPIRED, pending
     if _has_said_stop(pending):
         return Outcome.STOPPED, pending
@@ -46,6 +46,7 @@ def confirm(form: SignUpForm, ticket: str, typed: str) -> tuple[Outcome, Pending
         return Outcome.TRIED, pending
     if not pending.is_confirmed:
         _join(form.contact_list, pending)
+        codes.use_up(pending)
         # The row stays, so that a double click gets the same answer.
         pending.is_confirmed, pending.values = True, {}
         pending.save(update_fields=["is_confirmed", "values"])

@@ -115,3 +115,39 @@ def test_the_limits_hold_exactly_for_requests_at_the_same_moment(desk, settings)
     many = [(Visitor(form, f"203.0.113.{n}").ask, each) for n, each in enumerate(numbers(5))]
     assert at_once(many) == [200] * 2 + [403] * 3
     assert Alert.objects.count() == 1
+
+
+@pytest.fixture
+def past_the_limit(db, desk):
+    """The page that the newest code was sent for, two pages after it, and that code."""
+    form = open_page(desk, number_limit=2)
+    visitors = [Visitor(form) for _ in range(4)]
+    for each in visitors:
+        each.ask(KARI)
+    assert Message.objects.count() == 2
+    return *visitors[1:], code_of(Message.objects.latest("pk").pk, KARI)
+
+
+def test_past_the_limit_the_newest_code_works_once(past_the_limit):
+    _sent_for, later, last, code = past_the_limit
+    for _ in range(4):
+        last.confirm("0")
+    assert "You are signed up" in last.confirm(code).text
+    assert "You are signed up" in last.confirm(code).text
+    assert "You are signed up" not in later.confirm(code).text
+
+
+def test_past_the_limit_a_code_has_no_more_tries_and_no_page_shows_it(past_the_limit):
+    sent_for, later, last, code = past_the_limit
+    for each in (sent_for, later, later, last, last):
+        each.confirm("0")
+    for each in (sent_for, later, last):
+        assert each.confirm(code).text == each.confirm("0").text
+
+
+def test_past_the_limit_a_code_lasts_no_longer(past_the_limit):
+    _sent_for, _later, last, code = past_the_limit
+    PendingSignUp.objects.filter(pk=PendingSignUp.objects.order_by("pk")[1].pk).update(
+        expires_at=timezone.now()
+    )
+    assert last.confirm(code).text == last.confirm("0").text
