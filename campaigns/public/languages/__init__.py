@@ -27,10 +27,11 @@ class Wording(NamedTuple):
 
 
 def wording(page: str, request: HttpRequest, country: str = "") -> Wording:
-    """In the browser's best language that we have, else in the country's, else in English."""
+    """The browser's best language that we have, else English. If any will do, the country's."""
     accepted = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
     asked = [tag.partition("-")[0] for tag, weight in accepted if weight]
     spoken = [code for code, language in LANGUAGES.items() if country in language.countries]
-    codes = (ALIASES.get(code, code) for code in [*asked, *spoken])
+    takes_any = not asked or "*" in asked
+    codes = (ALIASES.get(code, code) for code in (asked + spoken if takes_any else asked))
     language = next((code for code in codes if page in PAGES.get(code, ())), ENGLISH)
     return Wording(language, PAGES[language][page])

@@ -111,6 +111,8 @@ def test_a_link_outlives_its_message_the_secret_key_and_erasure(desk, account, p
         ("pl, en;q=0.2, de;q=0.7", KARI, "de"),
         ("nn-NO", "+447400123456", "nb"),
         ("fr;q=0, *", "+358412345678", "fi"),
+        ("pl, ar;q=0.5", KARI, "en"),
+        ("", KARI, "nb"),
         (";;=", "+4520123456", "da"),
         ("", "+48512345678", "en"),
     ],
