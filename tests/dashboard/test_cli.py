@@ -79,3 +79,11 @@ def test_mail_that_is_not_set_or_is_refused_is_explained(settings):
         with pytest.raises(CommandError, match="refused: 554 Not today"):
             call_command("sendtestemail", "kari@example.com")
     assert "cannot be reached" in mail.check().text
+
+
+@pytest.mark.parametrize("wrong", ["not an address", "kari", "kari@", ""])
+def test_no_test_mail_goes_if_an_address_is_not_one(settings, mailoutbox, wrong):
+    settings.EMAIL_HOST = "127.0.0.1"
+    with pytest.raises(CommandError, match="is not an e-mail address"):
+        call_command("sendtestemail", "kari@example.com", wrong)
+    assert not mailoutbox

@@ -115,10 +115,26 @@ def text_of(
     if placeholders.OPT_OUT_KEY in keyed:
         raise ValidationError({"values": _("Leave out opt_out_link. It is filled in for you.")})
     try:
-        return template.filled(keyed)
+        filled = template.filled(keyed)
     except placeholders.MissingField as error:
         missing = ValidationError(_("The text needs a value for {{%s}}.") % error, "required")
         raise ValidationError({f"values.{error}": missing}) from None
+    _refuse_misspelt(template, values or {})
+    return filled
+
+
+def _refuse_misspelt(template: placeholders.Template, values: dict[str, str]) -> None:
+    """A fallback would hide the mistake."""
+    given = {placeholders.OPT_OUT_KEY, *map(field_key, values)}
+    left_out = [key for key in template.keys if key not in given]
+    unused = [name for name in values if field_key(name) not in template.keys]
+    if left_out and unused:
+        text = _(
+            "No placeholder uses “%(name)s”, and {{%(key)s}} has no value. Correct the name, or "
+            "give %(key)s an empty value to use its fallback."
+        )
+        problem = text % {"name": unused[0], "key": left_out[0]}
+        raise ValidationError({f"values.{unused[0]}": ValidationError(problem, "invalid")})
 
 
 def _saved(row: TextTemplate, body: Body) -> Template:

@@ -1,8 +1,11 @@
+from email.utils import parseaddr
 from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.core.management.commands import sendtestemail
+from django.core.validators import validate_email
 
 from dashboard.doctor import mail
 
@@ -16,6 +19,14 @@ class Command(sendtestemail.Command):
             raise CommandError(f"No mail server is set. {mail.HOW_TO_SET}")
         if not options["email"]:
             raise CommandError("Name an address to send to.")
+        for address in options["email"]:
+            try:
+                validate_email(parseaddr(address)[1])
+            except ValidationError:
+                raise CommandError(
+                    f"Nothing was sent, as {address!r} is not an e-mail address. "
+                    "Write it like kari@example.com."
+                ) from None
         # One by one, as a server's refusal of only some recipients raises nothing.
         for address in options["email"]:
             try:

@@ -142,3 +142,14 @@ def test_a_webhook_is_managed_and_its_secret_shown_once(db, settings):
     assert refusal(admin.post("/webhooks", new | {"name": "B"})) == (422, "invalid", "url")
     assert admin.delete(at).status_code == 204
     assert AuditEvent.objects.filter(subject="Shop").count() == 3
+
+
+def test_a_misspelt_value_is_not_hidden_by_a_fallback(office, operator):
+    body = text_to(office.account()) | {"text": "Hi {{name|there}}"}
+
+    def post(key, **values):
+        return operator.post("/messages", body | {"values": values}, key=key)
+
+    assert refusal(post("a", nmae="Kari")) == (422, "invalid", "values.nmae")
+    assert post("b", Name="Kari", spare="1").json()["text"] == "Hi Kari"
+    assert post("c", name="", spare="1").json()["text"] == "Hi there"
