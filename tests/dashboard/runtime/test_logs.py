@@ -7,13 +7,16 @@ import traceback
 import pytest
 from django.db import connection, transaction
 from django.test import Client
+from django.utils.http import urlsafe_base64_encode
 from rq import Queue
 from rq.serializers import JSONSerializer
 
 from campaigns.models import Suppression
+from dashboard.access import password_links
 from dashboard.runtime import logs
 from dashboard.runtime.worker import Shift, Worker
 from providers.models import Account
+from tests.support.users import user_with
 
 NUMBER, TEXT, SECRET = "4740612345", "Meet me at noon", "s3cret-token"
 PRIVATE = f"{NUMBER} {TEXT}\n  {SECRET}\n{TEXT}"
@@ -90,3 +93,21 @@ def test_failures_leave_no_secret_number_or_text_in_the_log_or_in_redis(
     assert log.getvalue().count("was not handled") == 2
     for line in ("Error: /healthz", "<path:object_id>/change/", "login failure"):
         assert line in log.getvalue()
+
+
+def test_a_password_link_stays_out_of_the_log(db, log, monkeypatch):
+    user = urlsafe_base64_encode(str(user_with("viewer").pk).encode())
+    path = f"/admin/password-link/{user}/{SECRET}/"
+    client = Client(raise_request_exception=False, enforce_csrf_checks=True)
+    monkeypatch.setattr(password_links.tokens, "check_token", break_a_statement)
+    answers = [
+        client.get(path),
+        client.post(path),
+        client.post(path, {"new_password1": "x" * 3_000_000}),
+        client.get(path.replace("/admin/", "/")),
+    ]
+    logging.getLogger("gunicorn.error").error("Error handling request %s", path)
+
+    assert [each.status_code for each in answers] == [500, 403, 413, 404]
+    assert "/admin/password-link/[hidden]" in log.getvalue()
+    assert SECRET not in log.getvalue()
