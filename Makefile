@@ -1,10 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-# These start whole installations or a browser, or walk through every page.
-SLOW := tests/deployment tests/faults tests/soak/test_short.py tests/dashboard/runtime \
-	tests/dashboard/test_markup.py tests/dashboard/test_routes.py \
-	$(sort $(shell find tests -name 'test_*_in_browser.py'))
+# The tests of whole installations, and of pages.
+SLOW := tests/deployment tests/faults tests/soak/test_short.py tests/browser tests/dashboard \
+	tests/campaigns/admin tests/campaigns/signup/test_pages_in_browser.py
 
 .PHONY: run test test-deployment soak bench lint docs screenshots install
 

@@ -14,6 +14,8 @@ from campaigns.base import sql
 
 # Whoever holds a lock for longer may hold it for minutes, as an import does.
 LOCK_WAIT = "500ms"
+# Python swallows an interruption that lands in a finalizer, so it is repeated.
+AGAIN_SECONDS = 2
 LIMITS = "SET LOCAL statement_timeout = %s; SET LOCAL lock_timeout = %s"
 # SQLSTATEs: no connection, a deadlock, a full disk, a lock, a shutdown, a standby after failover.
 CIRCUMSTANCES = ("08", "40", "53", "55P03", "57P", "58", "25006")
@@ -64,7 +66,7 @@ def _interrupted_after(seconds: int) -> Iterator[None]:
     # Only a signal also ends a sleep or a regular expression. RQ's own alarm is put back after.
     began = time.monotonic()
     handler = signal.signal(signal.SIGALRM, _interrupt)
-    outer, _ = signal.setitimer(signal.ITIMER_REAL, seconds)
+    outer, _ = signal.setitimer(signal.ITIMER_REAL, seconds, AGAIN_SECONDS)
     try:
         yield
     finally:

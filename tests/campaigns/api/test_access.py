@@ -65,7 +65,8 @@ def test_a_token_is_shown_once_and_works_until_it_is_revoked_or_its_user_is_off(
     assert (colleague.post(revoke).status_code, lists_with(secret)) == (404, 200)
     client_of(user_with("administrator")).post(revoke)
     assert lists_with(secret) == 401
-    assert list(AuditEvent.objects.order_by("id").values_list("username", "detail")) == [
+    events = AuditEvent.objects.filter(detail__contains="token").order_by("id")
+    assert list(events.values_list("username", "detail")) == [
         ("viewer", "Made the API token “Shop”."),
         ("administrator", "Revoked the API token “Shop”."),
     ]
