@@ -9,6 +9,8 @@ from campaigns.models import Contact, ContactList
 PREFIX = "+447700900"
 # The sandbox phone's, until another is chosen.
 PHONE_NUMBER = f"{PREFIX}000"
+# Not on the sample list, so that signing up with it starts a welcome.
+NEWCOMER = f"{PREFIX}777"
 LIST_NAME = _("Sample list (sandbox)")
 
 

@@ -82,7 +82,7 @@ def test_nothing_typed_is_lost(page, installation, tmp_path, page_problems):
 def test_senders_and_templates_on_a_small_screen(page, installation, tmp_path):
     [(another,)] = installation.query(
         """UPDATE providers_account SET sender = 'Miller'
-           WHERE id = (SELECT max(id) FROM providers_account) RETURNING id"""
+           WHERE id = (SELECT max(id) FROM providers_account WHERE is_sandbox) RETURNING id"""
     )
     page.set_viewport_size({"width": 390, "height": 800})
     start(page, installation, tmp_path, "Millers", "+4740689002")

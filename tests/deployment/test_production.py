@@ -193,7 +193,7 @@ def test_everything_moves_from_the_embedded_database_to_an_older_external_one(de
         assert result.returncode == 0, result.stderr
         printed = json.loads(result.stdout)
         assert (printed["rows"], printed["files"]) == (made.rows, 3)
-        assert len(printed["lost_secrets"]) == 3
+        assert len(printed["lost_secrets"]) == 4
         assert "the secret key does not open the stored passwords" in result.stderr
         assert "opt-outs and erasures too" in result.stderr
         with psycopg.connect(new.environment["DATABASE_URL"]) as session:

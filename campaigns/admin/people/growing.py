@@ -30,7 +30,7 @@ class GrowingPages(Admin):
             form = _page_of(contact_list)
             context["sign_up"] = form and Summary(form)
             context["joining_keywords"] = qr_codes.joining_keywords(contact_list)
-            context["sandbox_number"] = samples.PHONE_NUMBER
+            context["sandbox_number"] = samples.NEWCOMER
         return super().render_change_form(request, context, *args, **kwargs)
 
     @page("<int:pk>/sign-up/", "campaigns.change_signupform", FORM)

@@ -16,7 +16,8 @@ MOMENTS = ("start_at", "deadline")
 
 @cache
 def zone_choices() -> list[tuple[str, str]]:
-    return [(name, name.replace("_", " ")) for name in sorted(available_timezones())]
+    names = available_timezones() - {"localtime", "Factory"}
+    return [(name, name.replace("_", " ")) for name in sorted(names)]
 
 
 class WallClockField(forms.DateTimeField):

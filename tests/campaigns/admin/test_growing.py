@@ -145,12 +145,12 @@ def test_the_sandbox_phone_can_join_the_sample_list(desk, operator, settings):
     desk.account(fields=PRICED)
     simulated = desk.account(fields=PRICED | {"is_sandbox": True})
     people = models.ContactList.objects.create(name=str(samples.LIST_NAME))
-    assert samples.PHONE_NUMBER in make_page(operator, people).text
+    assert samples.NEWCOMER in make_page(operator, people).text
     form = models.SignUpForm.objects.get(account=simulated)
 
-    sign_up(desk, form, samples.PHONE_NUMBER)
+    sign_up(desk, form, samples.NEWCOMER)
 
-    assert people.contacts.get().phone == samples.PHONE_NUMBER
+    assert people.contacts.get().phone == samples.NEWCOMER
 
 
 def test_the_api_makes_changes_opens_and_closes_a_page(operator, office):

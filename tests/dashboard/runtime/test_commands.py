@@ -29,7 +29,11 @@ def refusal(result):
 def test_simultaneous_first_commands_share_servers_in_a_deep_private_folder_and_stop_them():
     with Installation(data="a long name, with ø" * 8) as site:
         commands = [site.spawn(*COUNT_USERS) for _ in range(3)]
-        assert [command.communicate() for command in commands] == [("0\n", "")] * 3
+        for command in commands:
+            printed, said = command.communicate()
+            assert printed == "0\n"
+            # On a slow machine they also show their progress.
+            assert [line for line in said.splitlines() if not line.endswith("so far.")] == []
         assert site.processes() == []
         assert not site.folder.short_path.is_symlink()
         assert stat.filemode(site.home.stat().st_mode) == "drwx------"
