@@ -1,6 +1,6 @@
 """Short links that are made for one recipient, and need a row before they can be opened."""
 
-import hmac
+import hashlib
 import string
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -43,7 +43,9 @@ class Coder:
 
     def code(self, *facts: object) -> str:
         about = "\0".join(map(str, facts)).encode()
-        number, code = int.from_bytes(hmac.digest(self._key, about, "sha256")), ""
+        # Unlike an HMAC, this does not hand the interpreter to another thread for each message.
+        digest = hashlib.blake2b(about, key=self._key, digest_size=16).digest()
+        number, code = int.from_bytes(digest), ""
         for _ in range(LENGTH):
             number, place = divmod(number, len(ALPHABET))
             code += ALPHABET[place]

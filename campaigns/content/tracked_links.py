@@ -84,9 +84,8 @@ class Tracking:
         """The key of the URL's `TrackedLink`, and that as JSON."""
         if (written, single) not in self._rows:
             row = {"campaign": self.campaign_id, "url": written, "tags": self.tags}
-            key = hashlib.sha256(json.dumps([row, single], sort_keys=True).encode()).hexdigest()[
-                :32
-            ]
+            about = json.dumps([row, single], sort_keys=True)
+            key = hashlib.sha256(about.encode()).hexdigest()[:32]
             self._rows[written, single] = key, json.dumps(row | {"key": key})
         return self._rows[written, single]
 
