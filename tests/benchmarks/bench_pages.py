@@ -70,12 +70,15 @@ def site(messages, contacts):
             f"written in {time.perf_counter() - started:.0f} s"
         )
         web = installation.spawn_beside("web", "--port", installation.port)
+        # For the segments that take too long to count at once.
+        worker = installation.spawn_beside("worker", "tasks")
         with installation.client() as client:
             client.headers["Cookie"] = cookie
             installation.wait_for(lambda: answers(client))
             yield Site(installation, client, *pages(installation), token)
-        web.terminate()
-        web.wait()
+        for process in (web, worker):
+            process.terminate()
+            process.wait()
 
 
 def answers(client):
