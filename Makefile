@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-# The tests of whole installations, and of pages.
+# The tests of whole installations, and of the pages and the API.
 SLOW := tests/deployment tests/faults tests/soak/test_short.py tests/browser tests/dashboard \
-	tests/campaigns/admin tests/campaigns/signup/test_pages_in_browser.py
+	tests/campaigns/admin tests/campaigns/api tests/campaigns/go_live \
+	tests/campaigns/sending/test_gateways.py tests/campaigns/signup/test_pages_in_browser.py
 
 .PHONY: run test test-deployment soak bench lint docs screenshots install
 
