@@ -80,7 +80,15 @@ function summarise() {
   if (!list.children.length) return;
   for (const note of notes) note.remove();
   summary.hidden = false;
-  summary.focus();
+  focusSummary();
 }
-// The page is cloaked, and takes no focus, until Alpine has started.
+
+// The page takes no focus while Alpine cloaks it. Until it has loaded, Django's own script may
+// still move the focus to the first field.
+function focusSummary() {
+  const isReady = document.readyState === "complete" && !document.documentElement.hasAttribute("x-cloak");
+  if (isReady) summary.focus();
+  else requestAnimationFrame(focusSummary);
+}
+
 requestAnimationFrame(summarise);
