@@ -16,7 +16,7 @@ test: $(INSTALLED)-dev
 	$(BIN)/pytest -n 3 $(addprefix --ignore=,$(SLOW)) $(ARGS)
 
 test-deployment: $(INSTALLED)-dev
-	$(BIN)/pytest -n 2 $(SLOW) $(ARGS)
+	$(BIN)/pytest -n 3 $(SLOW) $(ARGS)
 
 # For example: make soak ARGS='--seed 7 --faults 50'
 soak: $(INSTALLED)-dev
