@@ -80,9 +80,7 @@ def read_number(text: str, region: str | None, *, accept_possible: bool = False)
     if kind != PhoneNumberType.UNKNOWN:
         raise BadNumber(_("%s is a service number, not a mobile number.") % quoted(text), "service")
     if accept_possible and _has_mobile_length(number):
-        # Where countries share a code, an unknown range is taken to be the main country's.
-        main = phonenumbers.region_code_for_country_code(number.country_code or 0)
-        return Number(_e164(number), _country(number, otherwise=main))
+        return Number(_e164(number), _country(number))
     raise BadNumber(_why_invalid(number) % quoted(text))
 
 
@@ -217,8 +215,11 @@ def _e164(number: PhoneNumber) -> str:
     return f"+{number.country_code}{phonenumbers.national_significant_number(number)}"
 
 
-def _country(number: PhoneNumber, otherwise: str = "") -> str:
-    region = phonenumbers.region_code_for_number(number) or otherwise
+def _country(number: PhoneNumber) -> str:
+    region = phonenumbers.region_code_for_number(number)
+    if not region and _has_mobile_length(number):
+        # Where countries share a code, an unknown range is taken to be the main country's.
+        region = phonenumbers.region_code_for_country_code(number.country_code or 0)
     return region if region in phonenumbers.SUPPORTED_REGIONS else ""
 
 
