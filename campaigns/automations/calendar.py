@@ -38,6 +38,7 @@ class Line(Item):
 class Calendar:
     lines: list[Line] = field(default_factory=list)
     total: Tally = field(default_factory=Tally)
+    pauses: list[tuple[Campaign, datetime]] = field(default_factory=list)  # at a daily limit
     counting: list[Campaign] = field(default_factory=list)  # not in the lines or the total yet
 
 
@@ -56,6 +57,8 @@ def of(campaigns: Iterable[Campaign]) -> Calendar:
         items = _kept(campaign) if _is_large(campaign) else forecast.items(campaign)
         if items is None:
             calendar.counting.append(campaign)
+        elif pauses_at := forecast.pauses_at(campaign, items):
+            calendar.pauses.append((campaign, pauses_at))
         for item in items or ():
             at = timezone.localtime(item.at)
             first = Line(campaign=campaign, step=item.step, at=at, last_at=at)

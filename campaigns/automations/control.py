@@ -13,7 +13,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from campaigns.automations import checking, running
+from campaigns.automations import checking, enrolling, identity, running
 from campaigns.automations.review import Review, described, next_time
 from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import read_trigger
@@ -58,14 +58,19 @@ def edit(
         _require(user, SEND)
     _require_unchanged(campaign, shown)
     before, editor = reviewing.fingerprint(campaign), campaign.edited_by
+    steps, trigger = identity.known_of(automation), read_trigger(automation.trigger)
+    # By the trigger as it was, or a day that has had its time could come again.
+    running.note_occurrences(automation, timezone.now())
     _write(automation, user, changes)
-    if reviewing.fingerprint(campaign) == before:
+    if reviewing.fingerprint(campaign) == before and identity.known_of(automation) == steps:
         # Whoever made the last real change must stay barred from approving it.
         campaign.edited_by = editor
         campaign.save(update_fields=["edited_by"])
         return
     if campaign.status == Status.DRAFT:
         return
+    running.follow_steps(automation, steps)
+    enrolling.skip_outdated(automation, trigger)
     running.reschedule(automation)
     _record(user, campaign, _("Edited the automation"))
     if campaign.status != Status.RUNNING:
@@ -153,6 +158,9 @@ def _write(automation: Automation, user: User | None, choices: dict[str, Any]) -
     accounts: Sequence[Any] | None = choices.pop("accounts", None)
     groups = {name: choices.pop(name) for name in GROUPS if name in choices}
     day_first = choices.pop("day_first", None)
+    if "steps" in choices:
+        with about("steps"):
+            _set_steps(automation, choices.pop("steps"))
     wants_default = choices.get("daily_limit", 1) is None
     if wants_default:
         choices["daily_limit"] = 1
@@ -182,6 +190,14 @@ def _write(automation: Automation, user: User | None, choices: dict[str, Any]) -
     if wants_default:
         automation.daily_limit = Review(automation).default_limit()
         automation.save(update_fields=["daily_limit"])
+
+
+def _set_steps(automation: Automation, written: list[dict[str, Any]]) -> None:
+    """A step may have an `id`, which is None for a new one. Ids are kept in `known_steps`."""
+    known = identity.known_of(automation) if automation.steps else []
+    ids = [each.get("id") for each in written] if any("id" in each for each in written) else None
+    automation.steps = [{key: each[key] for key in each if key != "id"} for each in written]
+    automation.known_steps = identity.identify(known, read_steps(automation.steps), ids)
 
 
 def _set_date_order(automation: Automation, user: User | None, day_first: bool) -> None:

@@ -1,16 +1,19 @@
 """Starting people on an automation's steps. The caller holds the campaign's lock."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext as _
 
-from campaigns.automations import staleness
-from campaigns.automations.steps import read_steps
-from campaigns.automations.triggers import OnDate, read_trigger
+from campaigns.automations import identity, staleness
+from campaigns.automations.local_times import end_of
+from campaigns.automations.steps import DAY, read_steps
+from campaigns.automations.triggers import OnDate, Trigger, read_trigger
 from campaigns.base import sql
 from campaigns.contacts import dates
-from campaigns.models import Automation, ConsentEvent, Contact, Membership, Occurrence
+from campaigns.models import Automation, ConsentEvent, Contact, DateOrder, Membership, Occurrence
+from campaigns.monitoring.alerts import alert
 from campaigns.planning import audience
 from campaigns.planning.hours import Hours
 
@@ -46,22 +49,32 @@ OF_JOINS = """
 def enrol_some(automation: Automation, occurrence: Occurrence, now: datetime) -> None:
     """One step through the people of an occurrence. If it is too late, they are only counted."""
     trigger = read_trigger(automation.trigger)
-    contacts = audience.contacts_of(automation.campaign)
-    field = None
-    if isinstance(trigger, OnDate):
-        field = trigger.field
-        contacts = trigger.due(contacts, occurrence.day, ZoneInfo(automation.campaign.time_zone))
-        contacts = _not_yet_for_this_date(automation, trigger, occurrence, contacts)
-    contacts = contacts.filter(id__gt=occurrence.cursor or 0)
-    if _is_too_late(automation, occurrence, now):
+    contacts = _yet_to_enrol(automation, trigger, occurrence)
+    field = trigger.field if isinstance(trigger, OnDate) else None
+    if is_too_late(automation, occurrence, now):
         occurrence.skipped, occurrence.cursor = contacts.count(), None
     else:
+        if field and not occurrence.cursor:
+            _ask_if_ambiguous(automation, field)
         people = OF_OCCURRENCE.format(contacts=sql.ids_of(contacts))
         count, last_id = _enrol(
             automation, people, day=occurrence.day, at=occurrence.at, field=field, limit=STEP
         )
         occurrence.cursor = last_id if count == STEP else None
     occurrence.save(update_fields=["cursor", "skipped"])
+
+
+def skip_outdated(automation: Automation, before: Trigger) -> None:
+    """After an edit, count as skipped the waiting occurrences that only the old trigger had."""
+    trigger, zone = read_trigger(automation.trigger), ZoneInfo(automation.campaign.time_zone)
+    if trigger == before:
+        return
+    for occurrence in automation.campaign.occurrences.exclude(cursor=None):
+        eve, night = (end_of(day, zone) for day in (occurrence.day - DAY, occurrence.day))
+        if type(trigger) is not type(before) or not any(trigger.times(zone, eve, night)):
+            occurrence.skipped = _yet_to_enrol(automation, before, occurrence).count()
+            occurrence.cursor = None
+            occurrence.save(update_fields=["cursor", "skipped"])
 
 
 def enrol_joiners(automation: Automation, joins: QuerySet[Membership], now: datetime) -> None:
@@ -93,19 +106,23 @@ def enrol_joiners(automation: Automation, joins: QuerySet[Membership], now: date
     _enrol(automation, OF_JOINS.format(memberships=sql.ids_of(new)))
 
 
-def _not_yet_for_this_date(
-    automation: Automation, trigger: OnDate, occurrence: Occurrence, contacts: QuerySet[Contact]
+def latest_last_year(day: date) -> date:
+    """Whoever began later than this does not begin again on `day` for a yearly date."""
+    before_this_year = max(date(day.year - 1, 12, 31), day - NEARLY_A_YEAR)
+    return min(before_this_year, day - HALF_A_YEAR)
+
+
+def not_yet_for_their_date(
+    automation: Automation, field: str, contacts: QuerySet[Contact]
 ) -> QuerySet[Contact]:
-    day = occurrence.day
-    earlier = automation.campaign.enrolments.filter(address=OuterRef("phone"))
-    if trigger.yearly:
-        this_year = Q(day__year=day.year, day__gt=day - NEARLY_A_YEAR)
-        return contacts.exclude(Exists(earlier.filter(this_year | Q(day__gt=day - HALF_A_YEAR))))
-    dated = contacts.alias(written=dates.field_value(trigger.field))
-    return dated.exclude(Exists(earlier.filter(value=OuterRef("written"))))
+    """For a date that comes once."""
+    had = automation.campaign.enrolments.filter(
+        address=OuterRef("phone"), value=OuterRef("written")
+    )
+    return contacts.alias(written=dates.field_value(field)).exclude(Exists(had))
 
 
-def _is_too_late(automation: Automation, occurrence: Occurrence, now: datetime) -> bool:
+def is_too_late(automation: Automation, occurrence: Occurrence, now: datetime) -> bool:
     campaign = automation.campaign
     zone = ZoneInfo(campaign.time_zone)
     first = read_steps(automation.steps)[0]
@@ -119,9 +136,37 @@ def _is_too_late(automation: Automation, occurrence: Occurrence, now: datetime) 
     )
 
 
+def _yet_to_enrol(
+    automation: Automation, trigger: Trigger, occurrence: Occurrence
+) -> QuerySet[Contact]:
+    campaign = automation.campaign
+    contacts = audience.contacts_of(campaign)
+    if isinstance(trigger, OnDate):
+        contacts = trigger.due(contacts, occurrence.day, ZoneInfo(campaign.time_zone))
+        if trigger.yearly:
+            lately = campaign.enrolments.filter(day__gt=latest_last_year(occurrence.day))
+            contacts = contacts.exclude(Exists(lately.filter(address=OuterRef("phone"))))
+        else:
+            contacts = not_yet_for_their_date(automation, trigger.field, contacts)
+    return contacts.filter(id__gt=occurrence.cursor or 0)
+
+
+def _ask_if_ambiguous(automation: Automation, field: str) -> None:
+    """Dates that came after the start can raise the question, and nobody may be looking."""
+    campaign = automation.campaign
+    if DateOrder.objects.filter(key=field).exists():
+        return
+    if dates.survey_field(audience.contacts_of(campaign), field).is_ambiguous:
+        problem = _(
+            "Some dates in “%s” could have the day or the month first, and those people get no "
+            "text. Open the automation and say which comes first."
+        )
+        alert(_("The automation %s cannot read some dates") % campaign, problem % field, campaign)
+
+
 def _enrol(automation: Automation, people: str, **params: object) -> tuple[int, int | None]:
     """Return how many people there were, and the highest of their ids."""
-    newest_step = max(step["id"] for step in automation.known_steps)
+    newest_step = max(step["id"] for step in identity.known_of(automation))
     params |= {"campaign": automation.pk, "newest_step": newest_step}
     [(count, last_id)] = sql.query(ENROL.format(people=people), params)
     return count, last_id

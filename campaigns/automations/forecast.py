@@ -1,40 +1,38 @@
 """What a campaign of any kind is yet to send, worked out by the code that sends."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from django.contrib.postgres.fields import ArrayField
-from django.db.models import TextField
+from django.db import transaction
+from django.db.models import Max, Q, QuerySet, TextField
 from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
-from campaigns.automations import identity, staleness
+from campaigns.automations import enrolling, identity, staleness, stepping
 from campaigns.automations.local_times import end_of
-from campaigns.automations.steps import Step, read_steps, times_of
-from campaigns.automations.triggers import OnDate, read_trigger
+from campaigns.automations.timetable import SendingHours, Timetable
+from campaigns.automations.triggers import OnDate
 from campaigns.base import sql
 from campaigns.base.batches import batched
-from campaigns.contacts import dates, restrictions
+from campaigns.contacts import dates, organisation, restrictions
 from campaigns.content.features import Features
 from campaigns.content.placeholders import Template
-from campaigns.models import Campaign, Message
+from campaigns.models import Automation, Campaign, Contact, Message
 from campaigns.planning import audience
+from campaigns.planning.hours import Zones
 from campaigns.planning.planner import LeftOut, Plan, Recipient, load_accounts, plan
 from campaigns.sending import sequences
 
 USUAL_DAYS = 30
 MOST_DAYS = 5 * 366
 
-UNDER_WAY = f"""
-    SELECT e.contact_id, e.had, e.newest_step, e.due_at FROM campaigns_enrolment e
-    LEFT JOIN campaigns_message m ON m.id = e.message_id
-    WHERE e.id = ANY(%(ids)s) AND coalesce(m.status NOT IN ('failed', 'skipped'), true)
-      AND CASE {sequences.has_ended_sql("cardinality(e.had) > 0")} ELSE '' END = ''
-"""
+UNDER_WAY = stepping.ROWS.format(which="id = ANY(%(ids)s)")
 
 
 @dataclass(slots=True)
@@ -71,6 +69,8 @@ class Item(Tally):
 
 # When, in UTC, which step goes to whom.
 Share = tuple[datetime, int, Tally]
+# A step's position, and when it leaves.
+Leaving = tuple[int, datetime]
 
 
 class Planner:
@@ -112,87 +112,185 @@ def items(campaign: Campaign, until: date | None = None) -> list[Item]:
     return [found[key] for key in sorted(found)]
 
 
+def pauses_at(campaign: Campaign, coming: Iterable[Item]) -> datetime | None:
+    """When an automation would first have more to send than its daily limit allows."""
+    with transaction.atomic():
+        left_today = sequences.left_today(campaign)
+    if left_today is None:
+        return None
+    limit, zone = campaign.automation.daily_limit, organisation.zone()
+    sent = Counter({timezone.localdate(timezone=zone): limit - left_today})
+    for item in coming:
+        day = item.at.astimezone(zone).date()
+        sent[day] += item.recipients
+        if sent[day] > limit:
+            return item.at
+    return None
+
+
 def _of_lists(campaign: Campaign, now: datetime, end: datetime) -> Iterator[Share]:
+    tallies: defaultdict[datetime, Tally] = defaultdict(Tally)
     if campaign.start_at and now < campaign.start_at <= end:
-        planner, tally = Planner(campaign, [campaign.text]), Tally()
+        planner, hours = Planner(campaign, [campaign.text]), SendingHours(campaign)
         contacts = audience.contacts_of(campaign)
         for recipient in audience.recipients(contacts, by_email=planner.features.is_email):
+            zones = hours.zones(recipient.address, recipient.time_zone)
             for planned in planner.plans(recipient):
-                tally.count(planned)
-        yield campaign.start_at, 0, tally
+                tallies[hours.leaves_at(campaign.start_at, zones)].count(planned)
+    return ((at, 0, tally) for at, tally in tallies.items())
 
 
 def _of_sheet(campaign: Campaign, now: datetime, end: datetime) -> Iterator[Share]:
-    planner = Planner(campaign, [campaign.text])
+    planner, hours = Planner(campaign, [campaign.text]), SendingHours(campaign)
     kinds = RawSQL(restrictions.array_sql("campaigns_message.address"), [], ArrayField(TextField()))
     waiting = campaign.messages.filter(status=Message.Status.QUEUED, due_at__lte=end)
-    rows = waiting.exclude(occasion__stale_at__lt=now).values_list(
-        "due_at", "address", "country", "occasion__values", kinds
+    rows = waiting.values_list(
+        "due_at", "occasion__stale_at", "address", "country", "occasion__values", kinds
     )
     tallies: defaultdict[datetime, Tally] = defaultdict(Tally)
-    for at, address, country, values, barred in rows.iterator(audience.READ_AT_ONCE):
-        recipient = Recipient(address, country, values or {}, restrictions=barred)
-        for planned in planner.plans(recipient):
-            tallies[max(at or now, now)].count(planned)
+    for due_at, stale_at, address, country, values, barred in rows.iterator(audience.READ_AT_ONCE):
+        at = hours.leaves_at(max(due_at or now, now), hours.zones(address, ""))
+        if at <= (stale_at or at):
+            recipient = Recipient(address, country, values or {}, restrictions=barred)
+            for planned in planner.plans(recipient):
+                tallies[at].count(planned)
     return ((at, 0, tally) for at, tally in tallies.items())
 
 
 def _of_automation(campaign: Campaign, now: datetime, end: datetime) -> Iterator[Share]:
     if campaign.status != Campaign.Status.FINISHED:
-        steps = read_steps(campaign.automation.steps)
-        planner = Planner(campaign, [step.text for step in steps])
-        yield from _to_come(campaign, steps, planner, now, end)
-        yield from _under_way(campaign, steps, planner, now, end)
+        outlook = Outlook(campaign.automation, now, end)
+        yield from outlook.to_come()
+        yield from outlook.under_way()
 
 
-def _to_come(
-    campaign: Campaign, steps: Sequence[Step], planner: Planner, now: datetime, end: datetime
-) -> Iterator[Share]:
-    """Each person is planned once a step, however many occurrences they are in."""
-    trigger, zone = read_trigger(campaign.automation.trigger), ZoneInfo(campaign.time_zone)
-    contacts, key = audience.contacts_of(campaign), None
-    # By occurrence, the field's values that it is for. A schedule has one, which is everyone's.
-    come = set(campaign.occurrences.filter(day__gte=today(campaign)).values_list("day", flat=True))
-    times = trigger.times(zone, now, end)
-    values = {at: [""] for at in times if at.astimezone(zone).date() not in come}
-    if not values:
-        return
-    if isinstance(trigger, OnDate):
-        key, by_date = trigger.field, dates.values_by_date(contacts, trigger.field, zone)
-        values = {at: trigger.values_due(by_date, at.astimezone(zone).date()) for at in values}
-        contacts = dates.having(contacts, key, {v for each in values.values() for v in each})
-    tallies: defaultdict[str, list[Tally]] = defaultdict(lambda: [Tally() for _ in steps])
-    for recipient in audience.recipients(contacts, by_email=planner.features.is_email):
-        own = tallies[str(recipient.fields[key]) if key else ""]
-        for tally, planned in zip(own, planner.plans(recipient, range(len(steps))), strict=False):
-            tally.count(planned)
-    for start, due in values.items():
-        for position, at in enumerate(times_of(steps, start, zone)):
-            yield from ((at, position, tallies[value][position]) for value in due)
+class Outlook:
+    """What an automation sends from `now` to `end`."""
 
+    def __init__(self, automation: Automation, now: datetime, end: datetime) -> None:
+        self.automation, self.campaign = automation, automation.campaign
+        self.now, self.end = now, end
+        self.timetable = Timetable(automation)
+        self.planner = Planner(self.campaign, [step.text for step in self.timetable.steps])
+        self.contacts = audience.contacts_of(self.campaign)
+        self.ids = identity.ids_of(automation)
+        self._from_start = cache(self._times_from_start)
 
-def _under_way(
-    campaign: Campaign, steps: Sequence[Step], planner: Planner, now: datetime, end: datetime
-) -> Iterator[Share]:
-    zone, contacts = ZoneInfo(campaign.time_zone), audience.contacts_of(campaign)
-    ids = [step["id"] for step in identity.present(campaign.automation.known_steps)]
-    waiting = campaign.enrolments.filter(due_at__range=(now - staleness.PATIENCE, end))
-    tallies: defaultdict[tuple[datetime, int], Tally] = defaultdict(Tally)
-    for chunk in batched(waiting.values_list("pk", flat=True).iterator(), audience.READ_AT_ONCE):
-        rows = sql.query(UNDER_WAY, {"campaign": campaign.pk, "ids": list(chunk)})
-        staying = contacts.filter(pk__in=[contact_id for contact_id, *_ in rows])
-        people = dict(audience.recipients_by_id(staying, by_email=planner.features.is_email))
-        for contact_id, had, newest_step, due_at in rows:
-            positions = list(_remaining(ids, had, newest_step))
-            if not positions or contact_id not in people:
+    def to_come(self) -> Iterator[Share]:
+        """Each person is planned once a step, however many occurrences they are in."""
+        trigger, starts = self.timetable.trigger, self._starts()
+        if not starts:
+            return
+        # By a field's value, the days that it is due on. A schedule has one, which is everyone's.
+        contacts, key, days_of, last_began = self.contacts, None, {"": list(starts)}, {}
+        if isinstance(trigger, OnDate):
+            key, days_of = trigger.field, self._days_by_value(trigger, starts)
+            contacts = dates.having(contacts, key, days_of)
+            if trigger.yearly:
+                last_began = self._last_began(contacts, min(starts))
+            else:
+                contacts = enrolling.not_yet_for_their_date(self.automation, key, contacts)
+        positions = range(len(self.timetable.steps))
+        alike: defaultdict[tuple[str, Zones, date], list[Tally]]
+        alike = defaultdict(lambda: [Tally() for _ in positions])
+        for person in audience.recipients(contacts, by_email=self.planner.features.is_email):
+            own = alike[
+                str(person.fields[key]) if key else "",
+                self.timetable.zones(person.address, person.time_zone),
+                last_began.get(person.address, date.min),
+            ]
+            for tally, planned in zip(own, self.planner.plans(person, positions), strict=False):
+                tally.count(planned)
+        for (value, zones, began), tallies in alike.items():
+            for day in days_of[value]:
+                if began <= enrolling.latest_last_year(day):
+                    for position, at in self._from_start(day, starts[day], zones):
+                        yield at, position, tallies[position]
+
+    def under_way(self) -> Iterator[Share]:
+        queued = self.campaign.messages.filter(status=Message.Status.QUEUED)
+        waiting = self.campaign.enrolments.filter(Q(due_at__lte=self.end) | Q(message__in=queued))
+        by_email = self.planner.features.is_email
+        tallies: defaultdict[tuple[datetime, int], Tally] = defaultdict(Tally)
+        for ids in batched(waiting.values_list("pk", flat=True).iterator(), audience.READ_AT_ONCE):
+            found = sql.query(UNDER_WAY, {"campaign": self.campaign.pk, "ids": list(ids)})
+            rows = [stepping.Row._make(row) for row in found]
+            staying = self.contacts.filter(pk__in=[row.contact_id for row in rows])
+            people = dict(audience.recipients_by_id(staying, by_email=by_email))
+            for row in rows:
+                if row.ended or not (person := people.get(row.contact_id)):
+                    continue
+                zones = self.timetable.zones(person.address, person.time_zone)
+                times = dict(self._times_under_way(row, zones))
+                plans = self.planner.plans(person, times)
+                for (position, at), planned in zip(times.items(), plans, strict=False):
+                    # By the minute, or everyone who joined would be an item of their own.
+                    tallies[at.replace(second=0, microsecond=0), position].count(planned)
+        return ((at, position, tally) for (at, position), tally in tallies.items())
+
+    def _starts(self) -> dict[date, datetime]:
+        """The occurrences that have enrolled nobody yet, by their day."""
+        zone, occurrences = self.timetable.zone, self.campaign.occurrences
+        come = set(occurrences.filter(day__gte=today(self.campaign)).values_list("day", flat=True))
+        starts = {
+            each.day: each.at
+            for each in occurrences.filter(cursor=0)
+            if not enrolling.is_too_late(self.automation, each, self.now)
+        }
+        for at in self.timetable.trigger.times(zone, self.now, self.end):
+            if (day := at.astimezone(zone).date()) not in come:
+                starts.setdefault(day, at)
+        return starts
+
+    def _days_by_value(self, trigger: OnDate, days: Iterable[date]) -> dict[str, list[date]]:
+        by_date = dates.values_by_date(self.contacts, trigger.field, self.timetable.zone)
+        found = defaultdict(list)
+        for day in days:
+            for value in trigger.values_due(by_date, day):
+                found[value].append(day)
+        return found
+
+    def _last_began(self, contacts: QuerySet[Contact], first_day: date) -> dict[str, date]:
+        lately = self.campaign.enrolments.filter(
+            day__gt=enrolling.latest_last_year(first_day), address__in=contacts.values("phone")
+        )
+        return dict(lately.values_list("address").annotate(Max("day")))
+
+    def _times_from_start(self, day: date, start: datetime, zones: Zones) -> list[Leaving]:
+        at = self.timetable.due_at(0, start, start)
+        return list(self._times(day, range(len(self.timetable.steps)), at, zones))
+
+    def _times_under_way(self, row: stepping.Row, zones: Zones) -> Iterator[Leaving]:
+        left_at = row.previous_sent_at or row.last_at
+        if row.previous_status == Message.Status.QUEUED:
+            left_at = self.timetable.leaves_at(
+                max(row.previous_due_at or self.now, self.now), zones
+            )
+            if left_at > (row.previous_stale_at or left_at) or row.had[-1] not in self.ids:
+                return
+            yield self.ids.index(row.had[-1]), left_at
+        elif row.had and row.previous_status not in (*stepping.UNDER_WAY, *stepping.LEADS_ON):
+            return
+        if row.due_at and (positions := list(_remaining(self.ids, row.had, row.newest_step))):
+            at = max(self.timetable.due_at(positions[0], row.last_at, left_at), row.due_at)
+            yield from self._times(row.day, positions, at, zones)
+
+    def _times(
+        self, day: date, positions: Sequence[int], at: datetime, zones: Zones
+    ) -> Iterator[Leaving]:
+        """Of steps of which the first falls due `at`. One that is skipped ends them."""
+        timetable, left_at = self.timetable, None
+        for position in positions:
+            if left_at:
+                at = timetable.due_at(position, at, left_at)
+            if staleness.may_have_gone(self.automation, at):
+                left_at = at
                 continue
-            # By the minute, or everyone who joined would be an item of their own.
-            first = max(due_at, now).replace(second=0, microsecond=0)
-            times = [first, *times_of([steps[n] for n in positions[1:]], first, zone)]
-            plans = planner.plans(people[contact_id], positions)
-            for at, position, planned in zip(times, positions, plans, strict=False):
-                tallies[at, position].count(planned)
-    return ((at, position, tally) for (at, position), tally in tallies.items())
+            left_at = timetable.leaves_at(max(at, left_at or at, self.now), zones)
+            is_stale = at < self.now and staleness.stale_at(at, timetable.hours, zones) < left_at
+            if is_stale or left_at > self.end or timetable.is_overtaken(day, position, at, zones):
+                return
+            yield position, left_at
 
 
 def _remaining(ids: Sequence[int], had: Sequence[int], newest_step: int) -> Iterator[int]:

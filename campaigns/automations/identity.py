@@ -5,7 +5,11 @@ from difflib import SequenceMatcher
 from itertools import product
 from typing import NotRequired, TypedDict
 
-from campaigns.automations.steps import Step
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from campaigns.automations.steps import Step, read_steps
+from campaigns.models import Automation
 
 COMPARED = 160  # characters
 
@@ -21,13 +25,25 @@ def present(known: Sequence[Known]) -> list[Known]:
     return [each for each in known if not each.get("is_removed")]
 
 
-def identify(known: Sequence[Known], steps: Sequence[Step]) -> list[Known]:
+def known_of(automation: Automation) -> list[Known]:
+    return automation.known_steps or identify([], read_steps(automation.steps))
+
+
+def ids_of(automation: Automation) -> list[int]:
+    """In the order of its steps."""
+    return [each["id"] for each in present(known_of(automation))]
+
+
+def identify(
+    known: Sequence[Known], steps: Sequence[Step], given: Sequence[int | None] | None = None
+) -> list[Known]:
     """The steps in their order, then the removed ones, which may be put back one day.
 
-    A step is the one that had its text. Failing that, a new text in place of an old one counts as
-    an edit of it, as that sends less. Only what is left over is new.
+    A step is the one whose id is `given` for it, or else the one that had its text. Where no ids
+    are given, a new text in place of an old one counts as an edit of it, as that sends less. Only
+    what is left over is new.
     """
-    ids: dict[int, int] = {}  # by position
+    ids = _checked(known, given or ())  # by position
 
     def pair(position: int, old: Known) -> None:
         if position not in ids and old["id"] not in ids.values():
@@ -45,7 +61,7 @@ def identify(known: Sequence[Known], steps: Sequence[Step]) -> list[Known]:
     for position, old in product(positions, known):
         if steps[position].text == old["text"]:
             pair(position, old)
-    changed = [position for position in positions if position not in ids]
+    changed = [] if given else [position for position in positions if position not in ids]
     for position, old in sorted(product(changed, present(known)), key=likeness, reverse=True):
         pair(position, old)
     unused = max((old["id"] for old in known), default=0) + 1
@@ -55,6 +71,25 @@ def identify(known: Sequence[Known], steps: Sequence[Step]) -> list[Known]:
     ]
     gone = (old for old in known if old["id"] not in ids.values())
     return now + [{**old, "is_removed": True} for old in gone]
+
+
+def _checked(known: Sequence[Known], given: Sequence[int | None]) -> dict[int, int]:
+    ids: dict[int, int] = {}
+    for position, step_id in enumerate(given):
+        if step_id is None:
+            continue
+        about = {"number": position + 1, "id": step_id}
+        if step_id in ids.values():
+            problem = _("Step %(number)d: An earlier step has the id %(id)d too. Give each once.")
+            raise ValidationError(problem % about)
+        if all(old["id"] != step_id for old in known):
+            problem = _(
+                "Step %(number)d: This automation has no step with the id %(id)d. Leave out the "
+                "id of a new step."
+            )
+            raise ValidationError(problem % about)
+        ids[position] = step_id
+    return ids
 
 
 def next_position(ids: Sequence[int], had: Sequence[int], newest_step: int) -> int | None:

@@ -156,12 +156,27 @@ class Review:
             )
             numbers = {"people": self.most_at_once, "limit": automation.daily_limit}
             yield Notice("daily_limit", text % {k: intcomma(n) for k, n in numbers.items()})
+        if lacking := self._without_a_year():
+            text = _(
+                "People whose date has no year get nothing, unless it is sent every year. There "
+                "are %s."
+            )
+            yield Notice("left_out", text % intcomma(lacking))
         if automation.trigger["kind"] != "join":
             if not audience.contacts_of(campaign).exists():
                 yield Notice("nobody", _("There is nobody to send to yet."))
         elif any(step.after for step in self.steps) and not Hours.of(campaign):
             text = _("People can join at night, and so get a later step at night. Set hours.")
             yield Notice("quiet_hours", text)
+
+    def _without_a_year(self) -> int:
+        key = checking.date_field(self.automation)
+        if not key or self.automation.trigger.get("yearly"):
+            return 0
+        people = audience.contacts_of(self.automation.campaign)
+        by_date = dates.values_by_date(people, key)
+        values = [value for day in by_date if not dates.has_year(day) for value in by_date[day]]
+        return dates.having(people, key, values).count()
 
     def _of_step(self, trial: Forecast) -> Iterator[Notice]:
         step = trial.campaign

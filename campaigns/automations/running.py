@@ -15,7 +15,6 @@ from django.utils import timezone
 
 from campaigns.accounts import health
 from campaigns.automations import enrolling, identity, stepping
-from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import read_trigger
 from campaigns.base.queues import wake
 from campaigns.base.side_jobs import side_job
@@ -53,18 +52,17 @@ def resume(automation: Automation) -> None:
 
 def reschedule(automation: Automation) -> None:
     """Follow an edit that has been saved. The caller has locked the campaign."""
-    automation.refresh_from_db(fields=["done_until", "due_at", "known_steps"])
+    automation.refresh_from_db(fields=["done_until", "due_at"])
     if automation.done_until is None:
         return
     now = timezone.now()
-    _follow_steps(automation, now)
     # A changed trigger gives no times in the past, but a time that is waiting must not be lost.
     if automation.due_at is None or automation.due_at > now:
         automation.done_until = now
     else:
         automation.done_until = max(automation.done_until, automation.due_at - timedelta.resolution)
     automation.due_at = _next_time(automation, automation.done_until)
-    automation.save(update_fields=["known_steps", "done_until", "due_at"])
+    automation.save(update_fields=["done_until", "due_at"])
     wake("sending", advance, automation.pk)
 
 
@@ -109,7 +107,7 @@ def advance(campaign_id: int) -> None:
         return
     campaign, now = automation.campaign, timezone.now()
     # Also while it is paused, so that an edit cannot bring back a day that has had its time.
-    _note_occurrences(automation, now)
+    note_occurrences(automation, now)
     if campaign.status == Status.PAUSED:
         return
     if problem := audience.Audience.of(campaign).segments_problem():
@@ -167,7 +165,8 @@ def _next_time(automation: Automation, after: datetime) -> datetime | None:
     return next(_times(automation, after, after + HORIZON), None)
 
 
-def _note_occurrences(automation: Automation, now: datetime) -> None:
+def note_occurrences(automation: Automation, now: datetime) -> None:
+    """Write down the times that have come. The caller has locked the campaign."""
     if not (automation.done_until and automation.due_at and automation.due_at <= now):
         return
     zone = ZoneInfo(automation.campaign.time_zone)
@@ -180,10 +179,9 @@ def _note_occurrences(automation: Automation, now: datetime) -> None:
     automation.save(update_fields=["done_until", "due_at"])
 
 
-def _follow_steps(automation: Automation, now: datetime) -> None:
+def follow_steps(automation: Automation, before: list[identity.Known]) -> None:
     """Let what is queued, and who is waiting, follow the steps as they now are."""
-    before = automation.known_steps
-    after = automation.known_steps = identity.identify(before, read_steps(automation.steps))
+    after, now = identity.known_of(automation), timezone.now()
     if after == before:
         return
     for position, step in enumerate(after):

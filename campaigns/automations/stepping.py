@@ -4,18 +4,15 @@ from collections import defaultdict
 from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
-from django.db.models import F, Q
+from django.db.models import Q
 
 from campaigns.automations import identity, staleness
-from campaigns.automations.steps import read_steps
-from campaigns.automations.triggers import Schedule, read_trigger
+from campaigns.automations.timetable import Timetable
 from campaigns.base import sql
 from campaigns.delivery import events
 from campaigns.models import Automation, Contact, Enrolment, Message, Occasion
 from campaigns.planning import audience
-from campaigns.planning.hours import Hours, zones_of
 from campaigns.sending import sequences
 from providers.codes import Reason
 
@@ -27,20 +24,17 @@ UNDER_WAY = (Status.QUEUED, Status.SENDING)
 LEADS_ON = (Status.SENT, Status.DELIVERED, Status.UNKNOWN, Status.CANCELLED)
 # Between looks at an earlier step that has yet to leave.
 SHORTEST_WAIT, LONGEST_WAIT = timedelta(seconds=1), timedelta(minutes=5)
-# A step that left late by less than this share of the next wait does not move the next one.
-LEEWAY = 1 / 24
 
-DUE = f"""
+ROWS = f"""
     SELECT e.id, e.contact_id, c.phone, c.time_zone, e.day, e.had, e.newest_step, e.last_at,
-           e.due_at, m.status, m.due_at, m.sent_at,
+           e.due_at, m.status, m.due_at, m.sent_at, o.stale_at,
            CASE {sequences.has_ended_sql("cardinality(e.had) > 0")} ELSE '' END
-    FROM (
-        SELECT * FROM campaigns_enrolment WHERE campaign_id = %(campaign)s AND due_at <= %(now)s
-        ORDER BY due_at LIMIT %(limit)s
-    ) e
+    FROM (SELECT * FROM campaigns_enrolment WHERE campaign_id = %(campaign)s AND {{which}}) e
     LEFT JOIN campaigns_contact c ON c.id = e.contact_id
     LEFT JOIN campaigns_message m ON m.id = e.message_id
+    LEFT JOIN campaigns_occasion o ON o.id = m.occasion_id
 """
+DUE = ROWS.format(which="due_at <= %(now)s ORDER BY due_at LIMIT %(limit)s")
 POSTPONE = """
     UPDATE campaigns_enrolment e SET due_at = v.due_at
     FROM json_to_recordset(%s) v (id bigint, due_at timestamptz) WHERE e.id = v.id
@@ -78,10 +72,11 @@ class Row(NamedTuple):
     had: list[int]
     newest_step: int
     last_at: datetime
-    due_at: datetime
+    due_at: datetime  # None after the last step, which `DUE` never gives
     previous_status: str | None
     previous_due_at: datetime | None
     previous_sent_at: datetime | None
+    previous_stale_at: datetime | None
     ended: str  # why, if it has
 
 
@@ -103,9 +98,8 @@ class Round:
 
     def __init__(self, automation: Automation, now: datetime) -> None:
         self.automation, self.campaign, self.now = automation, automation.campaign, now
-        self.steps = read_steps(automation.steps)
-        self.ids = [step["id"] for step in identity.present(automation.known_steps)]
-        self.zone, self.hours = ZoneInfo(self.campaign.time_zone), Hours.of(self.campaign)
+        self.timetable = Timetable(automation)
+        self.ids = identity.ids_of(automation)
         self._stale_at = cache(staleness.stale_at)
 
     def run(self) -> bool:
@@ -139,20 +133,20 @@ class Round:
             return max(soonest, self.now + wait)
         if row.had and row.previous_status not in LEADS_ON:
             return None
-        went_at = row.previous_sent_at or row.last_at
-        was_on_time = went_at - row.last_at <= self.steps[position].after * LEEWAY
-        at = max(self._time_of(position, row.last_at if was_on_time else went_at), row.due_at)
+        timetable, left_at = self.timetable, row.previous_sent_at or row.last_at
+        at = max(timetable.due_at(position, row.last_at, left_at), row.due_at)
         if at > self.now:
             return at
-        zones = zones_of(row.phone, row.time_zone, self.zone.key) if self.hours else ()
-        stale_at = self._stale_at(at, self.hours, zones)
+        zones = timetable.zones(row.phone, row.time_zone)
+        stale_at = self._stale_at(at, timetable.hours, zones)
+        is_stale = stale_at < self.now or timetable.is_overtaken(row.day, position, at, zones)
         reason = row.ended if is_in_audience else Reason.LEFT_LIST
-        if not reason and stale_at < self.now and not staleness.may_have_gone(self.automation, at):
+        if not reason and is_stale and not staleness.may_have_gone(self.automation, at):
             reason = Reason.STALE
         return Due(row, position, at, stale_at, reason)
 
     def _time_of(self, position: int, previous: datetime) -> datetime:
-        return self.steps[position].time_after(previous, self.zone)
+        return self.timetable.due_at(position, previous, previous)
 
     def _next_time(self, due: Due) -> datetime | None:
         had = [*due.row.had, self.ids[due.position]]
@@ -187,25 +181,16 @@ class Round:
     def _occasion(self, group: list[Due]) -> Occasion:
         """For one step of one day, and for people whose messages turn stale together."""
         row, position, at, stale_at, _reason = group[0]
-        step = of_step(self.ids[position])
-        occasions = Occasion.objects.filter(campaign=self.campaign)
-        occasion, is_new = occasions.get_or_create(
+        occasion, _is_new = Occasion.objects.get_or_create(
             campaign=self.campaign,
-            key=f"{step}{row.day}/{stale_at:%Y-%m-%dT%H}",
+            key=f"{of_step(self.ids[position])}{row.day}/{stale_at:%Y-%m-%dT%H}",
             defaults={
                 "at": at,
                 "stale_at": stale_at,
                 "step": position,
-                "text": self.steps[position].text,
+                "text": self.timetable.steps[position].text,
             },
         )
-        if self.campaign.pace:
-            needed = timedelta(hours=len(group) / self.campaign.pace)
-            occasions.filter(pk=occasion.pk).update(stale_at=F("stale_at") + needed)
-        if is_new and isinstance(read_trigger(self.automation.trigger), Schedule):
-            # Saturday's and Sunday's must not go with Monday's when the sending hours open.
-            earlier = occasions.filter(key__range=(step, f"{step}{row.day}"), stale_at__gt=at)
-            earlier.update(stale_at=at)
         return occasion
 
 

@@ -1,7 +1,6 @@
 """An automation's steps, each a wait and a text."""
 
 import re
-from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
@@ -47,14 +46,6 @@ class Step(NamedTuple):
         ]
         wait = " ".join(words % amount for amount, words in amounts if amount)
         return _("After %s") % wait if wait else _("At once")
-
-
-def times_of(steps: Iterable[Step], start: datetime, zone: tzinfo) -> list[datetime]:
-    """When each of the steps goes, if the wait of the first begins at `start`."""
-    times = [start]
-    for step in steps:
-        times.append(step.time_after(times[-1], zone))
-    return times[1:]
 
 
 def read_steps(stored: object) -> list[Step]:

@@ -1,21 +1,25 @@
 """Planning a step's text for some of the audience, since who will get it is not known yet."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import datetime
 from math import ceil
+from statistics import mode
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 
 from campaigns.content.features import Features
 from campaigns.content.placeholders import Template
 from campaigns.models import Campaign, Contact
-from campaigns.planning.planner import LeftOut, load_accounts, plan
+from campaigns.planning.planner import LeftOut, Recipient, load_accounts, plan
 from campaigns.preflight import dry_run
 from campaigns.preflight.dry_run import Members, Preflight, Share
 from campaigns.preflight.outcomes import Group, Outcomes
 from campaigns.preflight.previewing import stand_in
 from providers.codes import Reason
+from providers.models import Account
 
 SAMPLE = 200
 # The reasons that lie in the message, and so would hold for whoever joins later.
@@ -57,6 +61,18 @@ def scaled(result: Preflight, recipients: int) -> Preflight:
         for share in result.shares
     ]
     return replace(result, recipients=recipients, shares=shares)
+
+
+def stand_in_for(people: QuerySet[Contact], accounts: Sequence[Account], text: str) -> Recipient:
+    """A made-up person in the country that most of the sample are in, as the price goes by it."""
+    person = stand_in(accounts[0], Template(text).keys)
+    if all(account.countries for account in accounts):
+        people = people.filter(country__in=[code for each in accounts for code in each.countries])
+    sample = list(people.order_by("id").values_list("country", "phone")[:SAMPLE])
+    if not sample:
+        return person
+    country = mode(country for country, _phone in sample)
+    return person._replace(address=dict(sample)[country], country=country)
 
 
 def _add_stand_in(step: Campaign, result: Preflight) -> None:

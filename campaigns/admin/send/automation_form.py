@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -17,12 +17,13 @@ from campaigns.admin.common.account_field import AccountField
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send import automation_triggers as parts
 from campaigns.admin.send.timing import zone_choices
-from campaigns.automations import control, steps
+from campaigns.automations import control, identity, steps
 from campaigns.automations.steps import Step, read_steps
 from campaigns.automations.triggers import read_trigger
 from campaigns.contacts import organisation
 from campaigns.contacts.sender_field import SenderField
-from campaigns.models import Automation, Campaign, ContactList, Segment
+from campaigns.models import Automation, Campaign, Contact, ContactList, Segment
+from campaigns.planning.audience import Audience
 from campaigns.preflight.reviewing import fingerprint
 from providers.models import Account
 
@@ -148,7 +149,8 @@ class AutomationForm(parts.TriggerForm):
         if data is None:
             first = [Step(timedelta(), str(starter.text if starter else ""))]
             written = read_steps(automation.steps) if automation else first
-            self.steps = [_step_form(step, f"step{n}") for n, step in enumerate(written)]
+            ids = identity.ids_of(automation) if automation else [None]
+            self.steps = [_step_form(step, f"step{n}", ids[n]) for n, step in enumerate(written)]
         else:
             keys = list(dict.fromkeys(data.getlist("step")))[: steps.MOST]
             self.steps = [styled(parts.StepForm(data, prefix=key)) for key in keys]
@@ -176,11 +178,21 @@ class AutomationForm(parts.TriggerForm):
     def is_valid(self) -> bool:
         return all([super().is_valid(), *(each.is_valid() for each in self.steps)])
 
+    def accounts(self) -> list[Account]:
+        return [account for name in ACCOUNTS if (account := self.cleaned_data.get(name))]
+
+    def people(self) -> QuerySet[Contact]:
+        """Those of the lists and segments that are ticked so far."""
+        groups: dict[str, Any] = {
+            name: list(self.cleaned_data.get(name, ())) for name in control.GROUPS
+        }
+        return Audience(**groups).contacts()
+
     def choices(self) -> dict[str, Any]:
         """For `control.create` and `control.edit`."""
         data = self.cleaned_data
         choices = {name: data[name] for name in (*OF_CAMPAIGN, *OF_AUTOMATION, *control.GROUPS)}
-        choices["accounts"] = [data[name] for name in ACCOUNTS if data[name]]
+        choices["accounts"] = self.accounts()
         # The form cannot say all that the API can, so what was not touched stays as it is.
         touched = set(self.changed_data)
         if not self.automation or touched & {"kind", *parts.FIELDS_OF[data["kind"]]}:
@@ -211,8 +223,8 @@ class AutomationForm(parts.TriggerForm):
         return sorted({key for keys in known for key in keys})
 
 
-def _step_form(step: Step, key: str) -> parts.StepForm:
-    return styled(parts.StepForm(initial=parts.step_initial(step), prefix=key))
+def _step_form(step: Step, key: str, step_id: int | None = None) -> parts.StepForm:
+    return styled(parts.StepForm(initial=parts.step_initial(step) | {"id": step_id}, prefix=key))
 
 
 def _defaults() -> dict[str, Any]:

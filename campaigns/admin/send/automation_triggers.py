@@ -135,6 +135,7 @@ def trigger_initial(trigger: Trigger, zone: ZoneInfo) -> dict[str, Any]:
 
 
 class StepForm(forms.Form):
+    id = forms.IntegerField(required=False, widget=forms.HiddenInput)
     wait = forms.IntegerField(label=_("Wait"), min_value=0, max_value=10**8)
     unit = forms.TypedChoiceField(
         label=_("Unit"), coerce=int, choices=[(size, name) for size, (name, _iso) in UNITS.items()]
@@ -146,10 +147,10 @@ class StepForm(forms.Form):
         error_messages={"required": _("Write a text.")},
     )
 
-    def stored(self) -> dict[str, str]:
+    def stored(self) -> dict[str, Any]:
         data = self.cleaned_data
         after = UNITS[data["unit"]][1] % data["wait"] if data["wait"] else "PT0S"
-        return {"after": after, "text": data["text"]}
+        return {"id": data["id"], "after": after, "text": data["text"]}
 
 
 def step_initial(step: steps.Step) -> dict[str, Any]:

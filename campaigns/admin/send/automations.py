@@ -17,9 +17,10 @@ from django.utils.translation import gettext_lazy as _
 from campaigns.admin.common.base import FORM, POST, Admin, badge, list_url, page, url_of
 from campaigns.admin.common.permissions import CHANGE, SEND, VIEW
 from campaigns.admin.send.automation_form import STARTERS, AutomationForm
-from campaigns.automations import checking, control, results, running
+from campaigns.automations import checking, control, results, running, trials
 from campaigns.automations.review import Review, described, next_time
 from campaigns.base.requests import posted, require, user_of
+from campaigns.contacts.numbers import country_name
 from campaigns.content.placeholders import Template
 from campaigns.lifecycle.control import require_status
 from campaigns.models import Automation, Campaign, Message
@@ -68,20 +69,21 @@ class AutomationAdmin(Admin):
 
     @page("count/", VIEW, POST)
     def count(self, request: HttpRequest) -> HttpResponse:
-        """The parts of one step's text, with each field's name in place of its value."""
+        """The parts and the price of a step, with each field's name in place of its value."""
         form = AutomationForm(request.POST, None)
         form.is_valid()
         text = request.POST.get(f"{request.GET.get('step')}-text", "").replace("\0", "").strip()
-        account, sender = form.cleaned_data.get("account"), form.cleaned_data.get("sender")
+        accounts, sender = form.accounts(), form.cleaned_data.get("sender")
         context: dict[str, Any] = {}
-        if account and sender and text:
+        if accounts and sender and text:
             try:
                 Template(text).check_braces()
                 step = Campaign(
                     sender=sender, text=text, track_links=form.cleaned_data["track_links"]
                 )
-                preview = Preview(step, [account], None)
-                context = {"plan": preview.plan_for_anyone()}
+                person = trials.stand_in_for(form.people(), accounts, text)
+                plan = Preview(step, accounts, None, person).plan()
+                context = {"plan": plan, "country": country_name(person.country)}
             except ValidationError as error:
                 context = {"problem": " ".join(error.messages)}
         return TemplateResponse(request, "smsdesk/automations/count.html", context)

@@ -24,7 +24,7 @@ from campaigns.api.resources.campaigns import (
     Weekday,
 )
 from campaigns.api.schemas import Amount, Answer, Body, Id, Name, chosen, one_of, optional
-from campaigns.automations import checking, control
+from campaigns.automations import checking, control, identity
 from campaigns.automations.review import Review, next_time
 from campaigns.automations.triggers import KINDS, Every
 from campaigns.base.requests import user_of
@@ -59,6 +59,11 @@ class Trigger(Body):
 
 
 class Step(Body):
+    id: Id | None = Field(
+        None,
+        description="Always in answers. Send it back in an edit, so that nobody gets a step twice "
+        "or misses one. A new step has none, or null.",
+    )
     after: str = Field(
         "PT0S",
         description="The wait since the step before, or the trigger, like `PT2H` or `P3D`.",
@@ -141,6 +146,10 @@ class Automation(Answer):
     def of(cls, row: models.Automation, progress: figures.Progress) -> "Automation":
         campaign = row.campaign
         spelt: dict[str, Any] = {
+            "steps": [
+                step | {"id": step_id}
+                for step, step_id in zip(row.steps, identity.ids_of(row), strict=True)
+            ],
             "opens": campaign.opens and f"{campaign.opens:%H:%M}",
             "closes": campaign.closes and f"{campaign.closes:%H:%M}",
             "cost_cap": campaign.cost_cap and str(campaign.cost_cap),

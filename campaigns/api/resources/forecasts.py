@@ -16,6 +16,9 @@ from campaigns.automations import forecast
 from campaigns.base import money
 from campaigns.models import Automation
 
+# As text, so that it keeps the offset of the automation's zone.
+Moment = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
+
 
 class ForecastPeriod(Parameters):
     until: date | None = Field(
@@ -24,13 +27,7 @@ class ForecastPeriod(Parameters):
 
 
 class ForecastItem(Answer):
-    at: Annotated[
-        str,
-        Field(
-            description="With the offset of the automation's zone.",
-            json_schema_extra={"format": "date-time"},
-        ),
-    ]
+    at: Moment = Field(description="When it leaves, which the sending hours may put off.")
     step: int = Field(description="Its position in `steps`, from 0.")
     recipients: int = Field(description="Without those who would be left out.")
     parts: int = Field(description="Of all the recipients together.")
@@ -41,6 +38,9 @@ class ForecastItem(Answer):
 class AutomationForecast(Answer):
     until: date = Field(description="The last day that is included.")
     items: list[ForecastItem] = Field(description="Each step that has recipients, in time order.")
+    pauses_at: Moment | None = Field(
+        description="When it would pause at its `daily_limit`. `items` go on as if it did not."
+    )
 
 
 @operation(
@@ -58,7 +58,12 @@ def forecast_automation(
     if until > (latest := today + timedelta(days=forecast.MOST_DAYS)):
         raise ValidationError({"until": _("A forecast reaches %s at the latest.") % latest})
     items = forecast.items(campaign, until) if until >= today else []
-    return AutomationForecast(until=until, items=[_shown(item) for item in items])
+    pauses_at = forecast.pauses_at(campaign, items)
+    return AutomationForecast(
+        until=until,
+        items=[_shown(item) for item in items],
+        pauses_at=pauses_at.isoformat(timespec="seconds") if pauses_at else None,
+    )
 
 
 def _shown(item: forecast.Item) -> ForecastItem:

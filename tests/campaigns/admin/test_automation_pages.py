@@ -1,11 +1,13 @@
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from campaigns.admin.common.base import list_url, url_of
-from campaigns.automations import control
+from campaigns.automations import control, forecast, identity
+from campaigns.contacts import samples
 from campaigns.models import Automation, Message, Occasion, Occurrence, Segment
 from tests.support.desk import KARI, OLA, Desk
 from tests.support.users import client_of, user_with
@@ -96,6 +98,29 @@ def test_a_trigger_that_is_not_touched_stays_as_the_api_gave_it(office, browser)
 def test_the_parts_of_a_step_are_counted(office, browser):
     data = {"account": office.main.pk, "sender": "Acme", "step3-text": "a" * 161}
     assert "2 parts" in browser.post(f"{list_url(Automation, 'count')}?step=step3", data).text
+
+
+def test_the_editor_and_the_forecast_give_one_price(office, browser):
+    prices = {"currency": "EUR", "price": Decimal("0.05")}
+    account = office.account(fields=prices | {"country_prices": {"GB": "0.042", "NO": "0.035"}})
+    start = f"{timezone.now() + timedelta(days=2):%Y-%m-%d}T09:00"
+    automation = made(office, trigger={"kind": "schedule", "every": "year", "start": start})
+    count = f"{list_url(Automation, 'count')}?step=step0"
+    for phone, price in [(samples.NEWCOMER, "0.042"), (KARI, "0.035")]:
+        control.edit(automation, lists=[office.people([phone])], accounts=[account])
+        editor = filled(browser.get(url_of(automation, "edit")))
+        assert f"{price} EUR" in browser.post(count, editor).text
+        assert forecast.items(automation.campaign)[0].costs == {"EUR": Decimal(price)}
+
+
+def test_the_editor_says_which_step_is_which(office, browser):
+    automation = made(office, steps=[{"text": "Welcome"}])
+    edit, [first] = url_of(automation, "edit"), identity.ids_of(automation)
+    page = browser.get(edit)
+    assert f'name="step0-id" value="{first}"' in page.text
+    data = filled(browser.post(edit, filled(page) | {"add_step": ""}))
+    browser.post(edit, data | {"step0-text": "Hello", f"{data['step'][1]}-text": "Welcome"})
+    assert identity.ids_of(Automation.objects.get())[0] == first
 
 
 def test_only_what_was_shown_is_started(office, browser):

@@ -140,3 +140,24 @@ def test_approval_goes_by_the_daily_limit_and_an_edit_needs_it_again(post, opera
 def test_a_schedule_that_has_ended_does_not_start(post, operator):
     one = address(post(trigger=MONTHLY | {"start": "2020-01-01T09:00", "end": "2020-06-01"}))
     assert refusal(operator.post(f"{one}/start")) == (409, "conflict", None)
+
+
+def test_steps_keep_their_ids_and_a_wrong_id_is_refused(post, operator):
+    made = post(steps=[{"text": "One"}, {"text": "Two"}])
+    one, (first, second) = address(made), made.json()["steps"]
+    edit = [{"text": "One more"}, first | {"text": "Other"}]
+    new, kept = operator.patch(one, {"steps": edit}).json()["steps"]
+    assert kept["id"] == first["id"]
+    assert new["id"] not in (first["id"], second["id"])
+
+    for wrong, said in [([first, first], "too"), ([first | {"id": 99}], "no step with the id 99")]:
+        refused = operator.patch(one, {"steps": wrong})
+        assert refusal(refused) == (422, "invalid", "steps")
+        assert said in refused.json()["errors"][0]["message"]
+    assert operator.post(f"{one}/start").json()["steps"] == [new, kept]
+
+
+def test_dates_without_a_year_are_warned_of_unless_it_is_yearly(post, operator):
+    for yearly in (True, False):
+        made = post({KARI: {"birthday": "3 April"}}, BIRTHDAY | {"yearly": yearly}, "Hurrah")
+        assert ("has no year" in operator.get(f"{address(made)}/preflight").text) != yearly

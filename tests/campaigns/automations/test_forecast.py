@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import time, timedelta
 
 import pytest
 from django.urls import reverse
@@ -61,6 +61,41 @@ def test_a_drafts_forecast_has_each_step_without_those_left_out(office):
         assert refusal(caller.get(f"{path}?until={until}")) == (422, "invalid", "until")
 
 
+def test_each_person_is_shown_within_their_own_hours_and_later_steps_count_from_then(office):
+    campaign = automation(office, {"kind": "schedule", "every": "year", "start": f"{day(2)}T05:00"})
+    Campaign.objects.update(opens=time(9), closes=time(17))
+    Automation.objects.update(steps=[STEPS[0], {"after": "PT2H", "text": "More"}])
+    Contact.objects.filter(phone=KARI).update(time_zone="UTC")
+    Contact.objects.filter(phone=OLA).update(time_zone="America/Lima")
+
+    items = Caller("viewer").items(f"/automations/{campaign.pk}/forecast")
+
+    assert [(i["at"], i["step"], i["recipients"]) for i in items] == [
+        (f"{day(2)}T{hour}:00:00+00:00", step, 1)
+        for hour, step in [("09", 0), ("11", 1), ("14", 0), ("16", 1)]
+    ]
+
+
+def test_a_scheduled_campaign_is_shown_within_its_hours(office):
+    start_at = (timezone.now() + timedelta(days=2)).replace(hour=5)
+    campaign = office.draft([office.account()], start_at=start_at, opens=time(9), time_zone="UTC")
+    Contact.objects.update(time_zone="UTC")
+    assert [each.at.time() for each in forecast.items(campaign)] == [time(9)]
+
+
+def test_it_says_when_the_daily_limit_would_pause_it(office):
+    campaign = automation(office, {"kind": "schedule", "every": "day", "start": f"{day(2)}T09:00"})
+    caller, page = (
+        Caller("viewer"),
+        reverse("admin:campaigns_campaign_forecast", args=[campaign.pk]),
+    )
+    for limit, expected in [(4, None), (3, f"{day(3)}T09:00:00+00:00")]:
+        Automation.objects.update(daily_limit=limit)
+        answer = caller.get(f"/automations/{campaign.pk}/forecast").json()
+        assert answer["pauses_at"] == expected
+        assert ("would pause itself" in client_of(caller.user).get(page).text) == bool(expected)
+
+
 def test_birthdays_are_counted_however_they_are_written(office):
     campaign = automation(office, {"kind": "date", "field": "born", "yearly": True, "at": "09:00"})
     assert figures(campaign) == [(day(3), 0, 2, 2), (day(4), 1, 2, 4)]
@@ -74,6 +109,7 @@ def test_a_sequence_under_way_shows_its_later_steps(office):
         address=KARI,
         day=day(0),
         had=[first],
+        message=campaign.messages.create(account=campaign.accounts()[0], status="sent"),
         newest_step=second,
         began_at=now,
         last_at=now,

@@ -1,7 +1,7 @@
 """Each person gets each step of each occurrence once, and near its time."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from campaigns import models, retention, scheduler, stalls
 from campaigns.automations import checking, enrolling, forecast, identity, running, stepping
+from campaigns.automations import control as automations
 from campaigns.automations.steps import Step
 from campaigns.contacts import consent
 from campaigns.imports import undoing
@@ -84,7 +85,7 @@ class Running:
         action(models.Automation.objects.get())
 
     def edit(self, **changes):
-        self.do(running.reschedule, **changes)
+        automations.edit(models.Automation.objects.get(), **changes)
 
     def join(self, phone, contact_list=None):
         contact, _ = models.Contact.objects.get_or_create(phone=phone, country="NO")
@@ -416,3 +417,110 @@ def test_resuming_after_a_restore_repeats_nothing_and_the_next_day_goes(desk, st
     assert (it.sent(), it.account.gateway.received) == ([], [])
     it.sent(days=1)
     assert len(it.account.gateway.received) == 1
+
+
+def foreseen():
+    return [(each.at, each.step) for each in forecast.items(models.Campaign.objects.get())]
+
+
+def in_its_zone(phone):
+    models.Contact.objects.create(phone=phone, country="NO", time_zone=midday_zone())
+
+
+def test_ids_tell_a_reworded_step_from_an_inserted_one(desk):
+    it = Running(desk, JOIN, ["Welcome to us", "Our offer"])
+    it.join(KARI)
+    it.sent()
+    first, second = identity.ids_of(models.Automation.objects.get())
+    reworded, inserted, last = steps("Hello", "Welcome to us all", "Bargains")
+    it.edit(steps=[reworded | {"id": first}, inserted, last | {"id": second}])
+    it.sent(days=1)
+    assert it.texts(days=1) == ["Welcome to us", "Welcome to us all", "Bargains"]
+
+
+def test_what_waits_for_the_hours_is_foreseen_when_it_will_leave(desk):
+    in_its_zone(KARI)
+    own = {"steps": steps("One", "Two", wait="PT2H")}
+    it = Running(desk, JOIN, own=own, opens=time(15), closes=time(20))
+    it.join(KARI)
+    assert it.sent() == []
+    opening = it.campaign.messages.get().due_at
+    assert foreseen() == [(opening, 0), (opening + timedelta(hours=2), 1)]
+
+
+def test_the_forecast_follows_an_edit_of_the_waits_during_a_pause(desk):
+    it = Running(desk, JOIN, ["One", "Two"])
+    it.join(KARI)
+    it.sent()
+    control.pause(it.campaign)
+    it.edit(steps=steps("One", "Two", wait="PT72H"))
+    joined = models.Enrolment.objects.get().last_at.replace(second=0, microsecond=0)
+    assert foreseen() == [(joined + timedelta(days=3), 1)]
+
+
+def test_a_text_is_not_held_until_a_day_that_has_its_own(desk):
+    in_its_zone(KARI)
+    tomorrow = local().date() + timedelta(days=1)
+    it = Running(desk, daily(), people=[KARI], weekdays=[tomorrow.isoweekday()])
+    assert (it.sent(days=1), it.skipped()) == ([], {KARI: "stale"})
+    days = [at.date() for at, _step in foreseen()]
+    assert days[:2] == [tomorrow, tomorrow + timedelta(days=7)]
+
+
+def birthday(hours=0, **more):
+    return {"kind": "date", "field": "day", "yearly": True, "at": f"{local(hours):%H:%M}"} | more
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "goes"),
+    [
+        ("date", "schedule", False),
+        ("schedule", "join", False),
+        ("schedule", "next year", False),
+        ("schedule", "earlier", True),
+    ],
+)
+def test_a_time_that_waited_in_a_pause_goes_only_if_the_new_trigger_has_that_day(
+    desk, before, after, goes
+):
+    triggers = {
+        "date": birthday(),
+        "schedule": daily(),
+        "join": JOIN,
+        "next year": daily(start=f"{local().year + 2}-01-01T09:00"),
+        "earlier": daily(-1),
+    }
+    it = Running(desk, triggers[before], people={KARI: {"day": str(local().date())}})
+    control.pause(it.campaign)
+    it.sent(days=1)
+    it.edit(trigger=triggers[after])
+    assert any(at <= timezone.now() for at, _step in foreseen()) == goes
+    it.do(running.resume)
+    assert len(it.sent()) == goes
+    assert [each.skipped for each in running.missed(it.campaign)] == ([] if goes else [1])
+
+
+def test_a_later_time_set_just_after_a_restore_does_not_bring_the_day_back(desk):
+    it = Running(desk, daily(), people=[KARI])
+    let_pass(1)
+    restored.hold_back()
+    it.edit(trigger=daily(2))
+    assert foreseen()[0][0].date() > local().date()
+
+
+@pytest.mark.parametrize("yearly", [True, False])
+def test_the_forecast_leaves_out_a_date_that_has_had_its_text(desk, yearly):
+    people = {KARI: {"day": str(local().date())}}
+    it = Running(desk, birthday(yearly=yearly), people=people)
+    assert it.texts(days=1) == ["One"]
+    it.edit(trigger=birthday(yearly=yearly, offset_days=3))
+    assert foreseen() == []
+
+
+def test_dates_that_turn_ambiguous_are_asked_about_and_the_rest_go(desk, settings, monkeypatch):
+    settings.EMAIL_HOST = "localhost"
+    monkeypatch.setattr("campaigns.monitoring.alerts._wake", lambda: None)
+    people = {KARI: {"day": str(local().date())}, OLA: {"day": "03/04/1990"}}
+    it = Running(desk, birthday(), people=people)
+    assert it.sent(days=1) == [(KARI, "One")]
+    assert "say which comes first" in models.Alert.objects.get().body

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from campaigns.automations.steps import read_steps, times_of
+from campaigns.automations.steps import read_steps
 from campaigns.automations.triggers import read_trigger
 
 OSLO = ZoneInfo("Europe/Oslo")
@@ -87,8 +87,10 @@ def test_a_bad_trigger_names_its_fault(trigger, named):
 
 def test_waits_add_up_and_whole_days_keep_the_local_time():
     steps = read_steps([{"after": wait, "text": "Hi"} for wait in ("PT0S", "P1D", "PT30M", "P2W")])
-    times = times_of(steps, datetime(2027, 3, 27, 9, tzinfo=OSLO), OSLO)
-    shown = [f"{at.astimezone(OSLO):%d %H:%M}" for at in times]
+    times = [datetime(2027, 3, 27, 9, tzinfo=OSLO)]
+    for step in steps:
+        times.append(step.time_after(times[-1], OSLO))
+    shown = [f"{at.astimezone(OSLO):%d %H:%M}" for at in times[1:]]
     assert shown == ["27 09:00", "28 09:00", "28 09:30", "11 09:30"]
 
 
