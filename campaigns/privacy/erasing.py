@@ -9,7 +9,7 @@ from campaigns.contacts import consent
 from campaigns.models import Callback, Campaign, Message, Report, Suppression
 from campaigns.models.consent import Source
 from campaigns.monitoring import audit
-from campaigns.privacy import personal_data
+from campaigns.privacy import personal_data, traffic
 from campaigns.privacy.person import Person
 from campaigns.privacy.uploads import discard_uploads
 from campaigns.receiving.callbacks import apply_callbacks
@@ -42,13 +42,11 @@ def erase_late_reports() -> None:
     ).exclude(address="", detail="", gateway_id="", reference="", callback=None)
     rows = list(late.values_list("pk", "callback"))
     Callback.objects.filter(pk__in=[callback for _pk, callback in rows]).delete()
-    personal_data.blank_reports(Report.objects.filter(pk__in=[pk for pk, _callback in rows]))
+    traffic.blank_reports(Report.objects.filter(pk__in=[pk for pk, _callback in rows]))
 
 
 def _kinds_unapplied(person: Person) -> set[str]:
-    return set(
-        personal_data.callbacks(person).filter(applied_at=None).values_list("kind", flat=True)
-    )
+    return set(traffic.callbacks(person).filter(applied_at=None).values_list("kind", flat=True))
 
 
 def _hold_still(person: Person) -> None:
@@ -60,7 +58,7 @@ def _hold_still(person: Person) -> None:
         raise ValidationError(
             _("A message to this number is being sent just now. Try again in a moment.")
         )
-    if (personal_data.callbacks(person) & Callback.objects.set_aside()).exists():
+    if (traffic.callbacks(person) & Callback.objects.set_aside()).exists():
         raise ValidationError(
             _("A callback about this number is set aside. Apply it again or dismiss it first.")
         )

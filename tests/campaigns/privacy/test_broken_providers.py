@@ -5,7 +5,7 @@ import pytest
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.exporting import everything_about
 from campaigns.privacy.person import Person
-from campaigns.privacy.personal_data import WITHHELD
+from campaigns.privacy.traffic import WITHHELD
 from providers.models import Account
 from tests.campaigns.privacy.traces import traces
 from tests.support.desk import KARI
