@@ -13,7 +13,7 @@ from campaigns.base.requests import posted, require, user_of
 from campaigns.contacts.numbers import country_name
 from campaigns.imports import undoing
 from campaigns.imports.exporting import rejected_table
-from campaigns.imports.forms import ReadingForm, UndoForm, UploadForm
+from campaigns.imports.forms import UndoForm, UploadForm
 from campaigns.imports.importing import (
     draft_import,
     percent_done,
@@ -23,6 +23,7 @@ from campaigns.imports.importing import (
 )
 from campaigns.imports.options import Options
 from campaigns.imports.previewing import preview
+from campaigns.imports.reading_form import ReadingForm
 from campaigns.models import ContactImport
 
 REJECTED_SHOWN = 100
