@@ -13,13 +13,11 @@ from ninja import NinjaAPI, Status
 from ninja.errors import HttpError, ValidationError
 from ninja.security import HttpBearer
 
-from campaigns.api import calls, scopes, wording
+from campaigns.api import calls, scopes, validation
 from campaigns.api.errors import Problem, Refusal
 from campaigns.api.schemas import Errors
 
 View = Callable[..., Any]
-
-CODES = {"missing": "required", "extra_forbidden": "unknown_field"}
 
 api = NinjaAPI(
     title="smsdesk",
@@ -89,7 +87,7 @@ def operation(route: str, permission: str, answers: dict[int, Any]) -> Callable[
 
 @api.exception_handler(ValidationError)
 def _invalid(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    raise Refusal(422, *map(_problem, error.errors))
+    raise Refusal(422, *map(validation.problem_in_request, error.errors))
 
 
 @api.exception_handler(HttpError)
@@ -108,14 +106,3 @@ def _names(view: View, argument: str) -> set[str]:
     annotation = get_annotations(view).get(argument)
     fields = get_args(annotation)[0].model_fields if annotation else {}
     return {field.alias or name for name, field in fields.items()}
-
-
-def _problem(error: dict[str, Any]) -> Problem:
-    source, *path = error["loc"]
-    if path and path[0] == source:  # the name of the view's argument
-        del path[0]
-    message = wording.plain(error)
-    if source == "body" and not path and error["type"] != "string_unicode":
-        message = _("The body must be a JSON object.")
-    field = "file" if source == "file" else ".".join(map(str, path))
-    return Problem(CODES.get(error["type"], "invalid"), message, field or None)

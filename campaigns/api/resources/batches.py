@@ -15,9 +15,9 @@ from django.utils.translation import gettext as _
 from pydantic import Field, PlainValidator, field_validator
 
 from campaigns import models
-from campaigns.api import idempotency, limits
+from campaigns.api import idempotency, limits, validation
 from campaigns.api.errors import MOST_PROBLEMS, Problem, Refusal
-from campaigns.api.operations import _problem, operation
+from campaigns.api.operations import operation
 from campaigns.api.resources.messages import Message, NewMessage, queue
 from campaigns.api.schemas import Answer, Body, Error
 from campaigns.base.requests import user_of
@@ -93,8 +93,7 @@ def _read(item: object) -> NewMessage | Refusal:
     try:
         return NewMessage.model_validate(item)
     except pydantic.ValidationError as error:
-        located = ({**each, "loc": ("body", "body", *each["loc"])} for each in error.errors())
-        return Refusal(422, *map(_problem, located))
+        return Refusal(422, *map(validation.problem_in_object, error.errors()))
 
 
 def _queue(item: NewMessage, user: User) -> models.Message | Refusal:
