@@ -160,6 +160,8 @@ class Provider(ABC):
     name: ClassVar[str]
     settings_form: ClassVar[type[SettingsForm]]
     options_form: ClassVar[type[OptionsForm] | None] = None
+    # The options by which a message comes from a number of the gateway's, in place of its sender.
+    reply_number_options: ClassVar[tuple[str, ...]] = ()
     interfaces: ClassVar[Mapping[str, Interface]]  # the first is the default
     codes: ClassVar[Mapping[str, CodeTable]]
     home_country: ClassVar[str] = ""  # such as "NO", where its national senders are likeliest from

@@ -6,9 +6,6 @@ from campaigns.accounts import reachability
 from campaigns.models import Campaign
 from providers.models import Account
 
-# A gateway's option by which each message comes from a number of the gateway's own.
-REPLY_NUMBER_OPTION = "reply_keyword"
-
 
 def is_number(sender: str) -> bool:
     return re.fullmatch(r"\+?[0-9]+", sender) is not None
@@ -17,7 +14,8 @@ def is_number(sender: str) -> bool:
 def shows_sender(campaign: Campaign, account: Account) -> bool:
     """If not, people see a number that the gateway chooses."""
     options = campaign.options.get(account.provider_key, {})
-    return not (account.interface.own_sender or options.get(REPLY_NUMBER_OPTION))
+    has_reply_number = any(map(options.get, account.provider.reply_number_options))
+    return not (account.interface.own_sender or has_reply_number)
 
 
 def comes_from_name(campaign: Campaign, account: Account) -> bool:

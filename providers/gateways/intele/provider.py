@@ -31,6 +31,7 @@ class Intele(Provider):
     home_country = "NO"
     settings_form = InteleSettings
     options_form = InteleOptions
+    reply_number_options = ("reply_keyword",)
     interfaces = {"http": Http(), "soap": Soap(), "rest": Rest()}
     codes = TABLES
     polls = (Kind.REPORT, Kind.INBOUND)

@@ -103,6 +103,14 @@ def test_a_stop_is_no_way_out_if_the_gateway_cannot_call_us(desk, account, setti
     assert warned(campaign, "no_way_out") == [1]
 
 
+def test_a_provider_says_which_option_replaces_the_sender(desk, account, monkeypatch):
+    intele = add_account("Other", "intele", LOGIN | {"username": "1", "gateway": "1933"})
+    campaign = desk.draft(intele, options={"intele": {"reply_keyword": "ACME"}})
+    assert warned(campaign, "no_way_out") == []
+    monkeypatch.setattr(type(intele.provider), "reply_number_options", ())
+    assert warned(campaign, "no_way_out") == [1]
+
+
 def test_a_click_says_that_it_is_not_marketing(desk, account, admin_client):
     campaign = desk.draft(account)
     press(admin_client, campaign, "This is not marketing")
