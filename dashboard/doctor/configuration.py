@@ -1,47 +1,71 @@
-"""Whether the settings load. Each is tried alone first, so that one run names several faults."""
+"""Whether the settings load. Each is tried alone first, so that one run names every fault."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import django
+from django.apps import apps
 from django.core import checks
 
 from dashboard.doctor.findings import Finding, State, quoted
 from dashboard.runtime import StartupError, config, session
 from dashboard.sso import config as sso_config
 
+Reader = Callable[[], object]
+
 REMEDY = "Correct it in the environment or in .env, and restart smsdesk."
-READERS: list[Callable[[], object]] = [
-    lambda: config.database(config.data_folder()),
-    lambda: config.redis_url(config.data_folder()),
-    lambda: config.public_url(config.Address()),
-    lambda: config.link_url(config.Address()),
-    lambda: config.networks("TRUSTED_PROXIES"),
-    lambda: config.networks("ALLOWED_NETWORKS"),
-    config.storage,
-    config.email,
-    config.time_zone,
-    config.default_region,
-    sso_config.read,
-]
+# By a setting's name, or by how the names begin of those that only work together.
+READERS: dict[str, list[Reader]] = {
+    "DATABASE_URL": [lambda: config.database(config.data_folder())],
+    "REDIS_URL": [lambda: config.redis_url(config.data_folder())],
+    "PUBLIC_URL": [partial(config.public_url, config.Address())],
+    "LINK_URL": [partial(config.link_url, config.Address())],
+    "TRUSTED_PROXIES": [partial(config.networks, "TRUSTED_PROXIES")],
+    "ALLOWED_NETWORKS": [partial(config.networks, "ALLOWED_NETWORKS")],
+    "STORAGE_OPTIONS": [config.storage],
+    "EMAIL_": [config.email, config.check_email_from],
+    "TIME_ZONE": [config.time_zone],
+    "DEFAULT_REGION": [config.default_region],
+    "SESSION_HOURS": [config.session_seconds],
+    "OIDC_": [
+        sso_config.check_complete,
+        sso_config.issuer,
+        *(partial(sso_config.listed, name) for name in sso_config.ROLE_SETTINGS.values()),
+    ],
+}
 
 
 def faults() -> list[Finding]:
     """If there are none, Django is set up."""
     if causes := _causes([config.read_dotenv]):
         return [Finding("settings", State.FAULT, f".env cannot be read. {causes[0]}", REMEDY)]
-    causes = _causes(READERS) or _causes([_load])
-    return [Finding("settings", State.FAULT, cause, REMEDY) for cause in causes]
+    bad = {name: found for name, readers in READERS.items() if (found := _causes(readers))}
+    causes = [cause for found in bad.values() for cause in found]
+    causes += _causes([partial(_set_up_without, tuple(bad))])
+    if apps.ready:
+        causes += _causes([session.check_storage, _check_providers])
+    return [Finding("settings", State.FAULT, cause, REMEDY) for cause in dict.fromkeys(causes)]
 
 
-def _load() -> None:
-    django.setup()
-    session.check_storage()
-    for message in checks.run_checks(tags=["providers"]):
-        if message.is_serious():
-            raise StartupError(str(message).partition("\n")[0])
+def _set_up_without(names: tuple[str, ...]) -> None:
+    """Some faults show only once Django is set up, which any bad setting would prevent."""
+    hidden = {name: value for name, value in os.environ.items() if name.startswith(names)}
+    # Emptied and not removed, or `.env` would bring them back.
+    os.environ.update(dict.fromkeys(hidden, ""))
+    try:
+        django.setup()
+    finally:
+        os.environ.update(hidden)
 
 
-def _causes(readers: list[Callable[[], object]]) -> list[str]:
+def _check_providers() -> None:
+    messages = checks.run_checks(tags=["providers"])
+    if serious := [str(each).partition("\n")[0] for each in messages if each.is_serious()]:
+        raise StartupError(" ".join(serious))
+
+
+def _causes(readers: Iterable[Reader]) -> list[str]:
     causes = []
     for read in readers:
         try:
@@ -50,4 +74,4 @@ def _causes(readers: list[Callable[[], object]]) -> list[str]:
             causes.append(str(error))
         except Exception as error:
             causes.append(f"{type(error).__name__}: {quoted(error)}.")
-    return list(dict.fromkeys(causes))
+    return causes

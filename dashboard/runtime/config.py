@@ -119,14 +119,20 @@ def email() -> dict[str, Any]:
             "EMAIL_URL must look like smtp+tls://user:password@host:587, or begin with "
             "smtp+ssl:// or smtp://."
         )
+    check_email_from()
+    chosen: dict[str, Any] = environ.Env.email_url_config(url)
+    return chosen | {"EMAIL_PORT": chosen["EMAIL_PORT"] or SMTP_PORTS[scheme]}
+
+
+def check_email_from() -> None:
+    if not value("EMAIL_URL"):
+        return
     try:
         validate_email(parseaddr(value("EMAIL_FROM"))[1])
     except ValidationError:
         raise StartupError(
             "EMAIL_FROM must be an address like smsdesk@example.com when EMAIL_URL is set."
         ) from None
-    chosen: dict[str, Any] = environ.Env.email_url_config(url)
-    return chosen | {"EMAIL_PORT": chosen["EMAIL_PORT"] or SMTP_PORTS[scheme]}
 
 
 def public_url(served: Address) -> str:

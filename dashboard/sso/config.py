@@ -31,21 +31,13 @@ class Config:
 
 
 def read() -> Config | None:
-    given = [name for name in (*REQUIRED, *OPTIONAL, *ROLE_SETTINGS.values()) if value(name)]
-    if not given:
+    if not _given():
         return None
-    values_by_role = {role: _listed(name) for role, name in ROLE_SETTINGS.items()}
-    missing = [name for name in REQUIRED if name not in given]
-    if not any(values_by_role.values()):
-        missing.append(f"at least one of {', '.join(ROLE_SETTINGS.values())}")
-    if missing:
-        raise StartupError(
-            f"Single sign-on is only half set up. Set {' and '.join(missing)}, "
-            f"or remove {', '.join(given)}."
-        )
+    check_complete()
+    values_by_role = {role: listed(name) for role, name in ROLE_SETTINGS.items()}
     scopes = (value("OIDC_SCOPES") or "profile email").replace(",", " ").split()
     return Config(
-        issuer=_issuer(),
+        issuer=issuer(),
         client_id=value("OIDC_CLIENT_ID"),
         client_secret=value("OIDC_CLIENT_SECRET"),
         roles_claim=value("OIDC_ROLES_CLAIM") or "roles",
@@ -53,6 +45,21 @@ def read() -> Config | None:
         scopes=" ".join(dict.fromkeys(["openid", *scopes])),
         name=value("OIDC_NAME"),
     )
+
+
+def check_complete() -> None:
+    if not (given := _given()):
+        return
+    missing = [name for name in REQUIRED if name not in given]
+    # A list that cannot be read is a fault of its own.
+    with suppress(StartupError):
+        if not any(map(listed, ROLE_SETTINGS.values())):
+            missing.append(f"at least one of {', '.join(ROLE_SETTINGS.values())}")
+    if missing:
+        raise StartupError(
+            f"Single sign-on is only half set up. Set {' and '.join(missing)}, "
+            f"or remove {', '.join(given)}."
+        )
 
 
 def is_secure(url: object) -> bool:
@@ -66,9 +73,9 @@ def is_secure(url: object) -> bool:
     return False
 
 
-def _issuer() -> str:
+def issuer() -> str:
     url = value("OIDC_ISSUER").rstrip("/").removesuffix(DISCOVERY_PATH)
-    if not is_secure(url) or set(url) & set("?# "):
+    if value("OIDC_ISSUER") and (not is_secure(url) or set(url) & set("?# ")):
         raise StartupError(
             "OIDC_ISSUER must look like https://login.example.com/realms/staff. "
             "Only a provider on this machine may use http."
@@ -76,7 +83,7 @@ def _issuer() -> str:
     return url
 
 
-def _listed(name: str) -> frozenset[str]:
+def listed(name: str) -> frozenset[str]:
     """JSON is for values with commas in them, as a directory's groups have."""
     text = value(name)
     if not text.startswith("["):
@@ -86,3 +93,7 @@ def _listed(name: str) -> frozenset[str]:
         if all(each and isinstance(each, str) for each in listed):
             return frozenset(listed)
     raise StartupError(f'{name} must look like sales, support or like ["sales", "support"].')
+
+
+def _given() -> list[str]:
+    return [name for name in (*REQUIRED, *OPTIONAL, *ROLE_SETTINGS.values()) if value(name)]

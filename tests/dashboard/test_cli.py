@@ -45,6 +45,31 @@ def test_doctor_names_faults_without_secrets_and_makes_nothing(zone, faults):
     assert "The check failed" not in result.stdout
 
 
+def test_doctor_names_every_bad_setting_at_once():
+    names = [
+        "DATABASE_URL",
+        "REDIS_URL",
+        "PUBLIC_URL",
+        "LINK_URL",
+        "TRUSTED_PROXIES",
+        "ALLOWED_NETWORKS",
+        "STORAGE_OPTIONS",
+        "EMAIL_URL",
+        "EMAIL_FROM",
+        "TIME_ZONE",
+        "DEFAULT_REGION",
+        "SESSION_HOURS",
+        "OIDC_ISSUER",
+        "OIDC_VIEWERS",
+        "OIDC_OPERATORS",
+        "STORAGE_BACKEND",
+    ]
+    with Installation(**dict.fromkeys(names, "[wrong")) as site:
+        checks = json.loads(site.attempt("doctor", "--json").stdout)["checks"]
+    said = [each["text"] for each in checks if each["check"] == "settings"]
+    assert sorted(text.split()[0] for text in said) == sorted([*names, "Single"])
+
+
 def test_doctor_tells_running_servers_from_missing_processes(live_server, settings):
     settings.PUBLIC_URL = live_server.url
     checks = [servers.database, servers.redis, servers.workers, addresses.public_address]
