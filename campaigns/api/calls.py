@@ -1,7 +1,7 @@
 """Who is calling which operation, and the line in the log when that fails."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from django.http import HttpRequest
 
@@ -19,7 +19,6 @@ class Call:
     """Filled in as far as the request gets."""
 
     operation: str = ""
-    ids: dict[str, int] = field(default_factory=dict)
     token: ApiToken | None = None
 
     def log(self, refusal: Refusal, error: Exception) -> None:

@@ -89,7 +89,7 @@ def _identify(request: HttpRequest) -> None:
     with suppress(Resolver404):
         match = resolve(request.path_info, URLCONF)
         route = match.route.removeprefix("api/v1")
-        call.operation, call.ids = NAMES.get((request.method or "", route), ""), match.kwargs
+        call.operation = NAMES.get((request.method or "", route), "")
 
 
 def _authenticate(request: HttpRequest) -> User:

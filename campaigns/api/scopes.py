@@ -3,14 +3,21 @@
 An operation that is not named here is closed to every limited token.
 """
 
+from datetime import timedelta
+
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from campaigns.api.calls import call_of
 from campaigns.api.errors import Problem, Refusal
-from campaigns.models import ApiToken, Message
+from campaigns.base.requests import user_of
+from campaigns.models import ApiToken, AuditEvent, Message
 
 Scope = ApiToken.Scope
+
+# A send is audited in the transaction that queues it, and the trail is indexed by time.
+AUDITED_WITHIN = timedelta(minutes=1)
 
 OPERATIONS: dict[str, set[str]] = {
     Scope.SEND: {
@@ -73,16 +80,33 @@ def check(request: HttpRequest) -> None:
     if scope not in allowing(call.operation):
         message = _("This token is limited to the scope “%s”, which does not include this.")
         raise Refusal(403, Problem("forbidden", message % scope))
-    if scope == Scope.SEND:
-        _keep_to_single_messages(request)
-
-
-def _keep_to_single_messages(request: HttpRequest) -> None:
-    """Campaigns' messages would give away the contacts, and replies the conversations."""
-    call = call_of(request)
-    if "message_id" in call.ids:
-        Message.objects.only("pk").get(pk=call.ids["message_id"], kind=Message.Kind.SINGLE)
-    # Only single messages have one.
-    if call.operation == "list_messages" and not request.GET.get("reference"):
+    if (
+        scope == Scope.SEND
+        and call.operation == "list_messages"
+        and not request.GET.get("reference")
+    ):
         message = _("A token for sending can list messages only by their reference.")
         raise Refusal(403, Problem("forbidden", message, "reference"))
+
+
+def is_for_sending(request: HttpRequest) -> bool:
+    token = call_of(request).token
+    return token is not None and token.scope == Scope.SEND
+
+
+def reachable(request: HttpRequest, messages: QuerySet[Message]) -> QuerySet[Message]:
+    """A token for sending reaches only the single messages that its user sent.
+
+    Only the audit trail says who sent a single message, and it names the user, not the token.
+    """
+    if not is_for_sending(request):
+        return messages
+    sent = AuditEvent.objects.filter(
+        action=AuditEvent.Action.SENT,
+        at__gte=OuterRef("created_at") - AUDITED_WITHIN,
+        at__lte=OuterRef("created_at") + AUDITED_WITHIN,
+        subject_model=Message._meta.label_lower,
+        subject_id=OuterRef("pk"),
+        user=user_of(request),
+    )
+    return messages.filter(Exists(sent), kind=Message.Kind.SINGLE)

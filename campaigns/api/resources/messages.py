@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from operator import not_
@@ -10,9 +11,9 @@ from ninja import Query
 from pydantic import Field
 
 from campaigns import models
-from campaigns.api import idempotency
+from campaigns.api import idempotency, scopes
 from campaigns.api.operations import operation
-from campaigns.api.paging import Page
+from campaigns.api.paging import Page, page_of
 from campaigns.api.resources.accounts import chosen_accounts
 from campaigns.api.resources.campaigns import LinkTags, TrackLinks
 from campaigns.api.resources.contacts import address_of
@@ -21,6 +22,7 @@ from campaigns.api.resources.templates import Values, text_of
 from campaigns.api.schemas import Answer, Body, Id, chosen, one_of, optional
 from campaigns.base.requests import user_of
 from campaigns.base.validation import about
+from campaigns.clicks.first_clicks import first_clicks
 from campaigns.contacts.number_field import PhoneField
 from campaigns.contacts.sender_field import SenderField
 from campaigns.content.features import Features
@@ -65,12 +67,21 @@ class Message(Answer):
     created_at: datetime
     sent_at: datetime | None
     finished_at: datetime | None
+    clicked_at: datetime | None = Field(
+        description="When a person first opened one of its tracked links. Null until then."
+    )
 
     @classmethod
-    def of(cls, row: models.Message) -> "Message":
+    def with_clicks(cls, rows: Sequence[models.Message]) -> list["Message"]:
+        clicked = first_clicks([row.pk for row in rows])
+        return [cls.of(row, clicked.get(row.pk)) for row in rows]
+
+    @classmethod
+    def of(cls, row: models.Message, clicked_at: datetime | None = None) -> "Message":
         why = of_message(row)
         told = {"to": row.address, "code": why.code, "explanation": str(why.text)}
-        return cls.model_validate(vars(row) | told | {"reference": row.caller_reference})
+        more = {"reference": row.caller_reference, "clicked_at": clicked_at}
+        return cls.model_validate(vars(row) | told | more)
 
 
 class NewMessage(Body):
@@ -126,8 +137,12 @@ def list_messages(request: HttpRequest, query: Query[MessageQuery]) -> Any:
         start=query.since,
         end=query.until,
     )
+    if scopes.is_for_sending(request):
+        rows = scopes.reachable(request, selection.messages()).prefetch_related("account")
+        page = page_of(rows, query, lambda row: row)
+        return page | {"items": Message.with_clicks(page["items"])}
     entries, older_than = log.page(selection, int(query.cursor or 0), query.limit)
-    return {"items": list(map(Message.of, entries)), "next_cursor": older_than and str(older_than)}
+    return {"items": Message.with_clicks(entries), "next_cursor": older_than and str(older_than)}
 
 
 @operation("POST /messages", control.SEND, {201: Message})
@@ -140,15 +155,15 @@ def send_message(request: HttpRequest, body: NewMessage, key: idempotency.Key) -
 
 @operation("GET /messages/{int:message_id}", "campaigns.view_message", {200: Message})
 def get_message(request: HttpRequest, message_id: int) -> Any:
-    return Message.of(models.Message.objects.get(pk=message_id))
+    return Message.with_clicks([_found(request, message_id)])[0]
 
 
 @operation("POST /messages/{int:message_id}/cancel", control.SEND, {200: Message})
 def cancel_message(request: HttpRequest, message_id: int) -> Any:
     """Takes a queued message out of the queue. One with any other status is refused."""
-    message = models.Message.objects.get(pk=message_id)
+    message = _found(request, message_id)
     cancelling.cancel_message(message, user_of(request))
-    return Message.of(message)
+    return Message.with_clicks([message])[0]
 
 
 def queue(body: NewMessage, user: User) -> models.Message:
@@ -173,6 +188,10 @@ def queue(body: NewMessage, user: User) -> models.Message:
         message.caller_reference = body.reference
         message.save(update_fields=["caller_reference"])
     return message
+
+
+def _found(request: HttpRequest, message_id: int) -> models.Message:
+    return scopes.reachable(request, models.Message.objects.all()).get(pk=message_id)
 
 
 def _as_number(sender: str) -> str:

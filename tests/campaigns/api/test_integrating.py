@@ -5,10 +5,19 @@ from datetime import UTC, datetime
 from urllib.parse import urlencode
 
 import pytest
-from django.db import connections
+from django.db import connection, connections
+from django.test.utils import CaptureQueriesContext
 
 from campaigns.api import limits
-from campaigns.models import AuditEvent, Contact, Message, Preferences, Webhook, WebhookDelivery
+from campaigns.models import (
+    AuditEvent,
+    Click,
+    Contact,
+    Message,
+    Preferences,
+    Webhook,
+    WebhookDelivery,
+)
 from campaigns.reporting import log
 from campaigns.webhooks import payloads
 from tests.campaigns.api.caller import Caller, refusal
@@ -83,6 +92,36 @@ def test_a_batch_is_no_way_round_approval_or_the_rate_limit(office, operator, mo
 
     assert refusal(operator.post("/messages/batch", body, key="a"))[1] == "rate_limited"
     assert not Message.objects.exists()
+
+
+def test_small_batches_need_no_approval_but_stop_at_the_accounts_limit(office, operator):
+    account = office.account(fields={"daily_message_limit": 3})
+    prefer(approval_size=2)
+    body = {"messages": [text_to(account), text_to(account, OLA)]}
+    answers = [operator.post("/messages/batch", body, key=key).json() for key in "ab"]
+
+    assert [[each["status"] for each in a["results"]] for a in answers] == [[201, 201], [201, 422]]
+
+
+def test_messages_have_their_first_click_without_a_query_for_each(office, operator):
+    account, path = office.account(), "/messages"
+    ids = [operator.post(path, text_to(account), key=key).json()["id"] for key in "abc"]
+    for link, (message, hour, is_machine) in enumerate(
+        [(0, 8, 1), (0, 10, 0), (0, 9, 0), (1, 8, 1)]
+    ):
+        at = datetime(2025, 1, 1, hour, tzinfo=UTC)
+        Click.objects.create(link_id=link, message_id=ids[message], at=at, is_machine=is_machine)
+
+    with CaptureQueriesContext(connection) as for_one:
+        operator.items(f"{path}?limit=1")
+    queries = len(for_one)
+    with CaptureQueriesContext(connection) as for_all:
+        *others, clicked = operator.items(path)
+
+    assert len(for_all) == queries
+    assert [each["clicked_at"] for each in others] == [None, None]
+    assert datetime.fromisoformat(clicked["clicked_at"]) == datetime(2025, 1, 1, 9, tzinfo=UTC)
+    assert operator.get(f"{path}/{ids[0]}").json() == clicked
 
 
 def test_values_fill_a_template_or_a_text_and_are_not_expanded_again(office, operator):

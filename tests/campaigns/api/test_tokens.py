@@ -119,6 +119,23 @@ def test_a_sending_token_follows_up_single_messages_and_no_others(office, operat
     assert operator.post(f"{path}/cancel").json()["status"] == "cancelled"
 
 
+def test_a_sending_token_reaches_only_what_its_user_sent(office, operator):
+    other, unlimited = Caller("operator", "other"), Caller("operator", "unlimited")
+    ApiToken.objects.exclude(user=unlimited.user).update(scope="send")
+    body = {"account_id": office.account().pk, "to": KARI, "sender": "Acme", "text": "Hi"}
+    body["reference"] = "order-1"
+    [result] = operator.post("/messages/batch", {"messages": [body]}, key="a").json()["results"]
+    theirs = f"/messages/{other.post('/messages', body, key='a').json()['id']}"
+
+    assert operator.get(theirs).status_code == operator.post(f"{theirs}/cancel").status_code == 404
+    assert operator.get("/messages?reference=order-1&limit=1").json() == {
+        "items": [result["message"]],
+        "next_cursor": None,
+    }
+    assert len(unlimited.items("/messages?reference=order-1")) == 2
+    assert unlimited.post(f"{theirs}/cancel").json()["status"] == "cancelled"
+
+
 def test_an_expired_token_is_told_so(operator):
     ApiToken.objects.update(expires_at=timezone.now())
 
