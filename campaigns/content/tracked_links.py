@@ -13,7 +13,7 @@ from django.conf import settings
 from campaigns.content import url_finding, urls
 from campaigns.content.personal_links import LENGTH, SAMPLE, Coder, Kind, PersonalLink
 from campaigns.content.placeholders import OPT_OUT_KEY, Template
-from campaigns.models import LinkCode
+from campaigns.models import LinkCode, TrackedLink
 
 PATH = "/l/"
 SHORT_LINK = re.compile(rf"https?://[^\s/]+{PATH}([A-Za-z0-9]{{{LENGTH}}})")
@@ -111,6 +111,15 @@ def target_of(link_code: LinkCode) -> str:
     return urls.complete(
         link.target if values else urls.without_person(link.target), values, link.tags
     )
+
+
+def previewed_targets(links: Iterable[PersonalLink]) -> list[str]:
+    """Where a plan's short links would lead, as an operator writes it and without the tags."""
+    rows = [{**json.loads(each.shared), **each.row} for each in links if each.kind == KIND]
+    # One that has been sent before may have been corrected.
+    stored = TrackedLink.objects.filter(key__in=[row["key"] for row in rows])
+    targets = dict(stored.values_list("key", "target"))
+    return [urls.filled(targets.get(row["key"], row["url"]), row["values"] or {}) for row in rows]
 
 
 def spelt_out(texts: Iterable[str]) -> list[str]:

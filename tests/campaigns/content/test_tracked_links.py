@@ -120,6 +120,19 @@ def test_the_composer_shows_the_saving_and_keeps_the_choice(desk, account, admin
     assert Campaign.objects.get().link_tags == {"utm_medium": "sms"}
 
 
+def test_the_composer_and_the_review_say_where_each_link_leads(desk, account, admin_client):
+    form = {"name": "Sale", "lists": desk.people({KARI: {"id": "7"}}).pk, "account": account.pk}
+    form |= {"sender": "Acme", "time_zone": "UTC", "track_links": "on"}
+    form["text"] = "a.no/{{id}}.PDF or b.no/book.Welcome {{opt_out_link}}"
+    for name in ("preview", "add"):
+        page = admin_client.post(reverse(f"admin:campaigns_campaign_{name}"), form, follow=True)
+        assert re.findall(r"leads to\s+<bdi.*?>(.*?)<", page.text) == [
+            "a.no/7.PDF",
+            "b.no/book.Welcome",
+        ]
+        assert re.findall("If “(.*?)” is not part of the address", page.text) == ["Welcome"]
+
+
 @pytest.mark.parametrize("path", ["/u/", "/l/", "/callbacks/unsubscribe/"])
 def test_a_sample_link_says_that_it_is_one(db, client, path):
     assert (

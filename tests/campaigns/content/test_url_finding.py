@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from campaigns.content import tracked_links, urls
@@ -26,6 +28,19 @@ def found(text):
         "https://example.com/?next=https://other.com/x",
         "https://example.com/{{id}}?n={{name|a b.}}",
         "example.com?id={{id}}",
+        "example.com/Report.PDF",
+        "example.com/Kari.Nordmann",
+        "https://Shop.Example.Com",
+        "www.example.co.Uk",
+        "https://wiki.dev.internal",
+        "https://m.www.example.com/my.www.zip",
+        "https://web.archive.org/web/2020/https://example.com/a",
+        "https://example.com/@59.9,10.7,15z/v1...v2?a[]=1",
+        "https://youtu.be/a-b_",
+        "https://ja.wikipedia.org/wiki/東京タワー",
+        "example.jp/2024年/Tシャツ/ab商品.html",
+        "https://東京tower.jp",
+        "उदाहरण.भारत/a",
     ],
 )
 def test_a_url_is_found_without_the_punctuation_around_it(url):
@@ -42,6 +57,8 @@ def test_a_url_is_found_without_the_punctuation_around_it(url):
         "Only 9.99/month, 99.kr/stk, kr.49,90 inkl.mva/uke, e.g. 10 a.m/p.m",
         "Big sale.Now on. Closed.No entry. See report.pdf",
         "Come in.it is free. Pay at till.no cash",
+        "10.50 or 10.50/kg, 199 kr.pr/mnd, kari.de.co'neil@example.com",
+        "https://example.com-{{x}} https://example.com.A{{x}} {{x}}.www.example.com",
         "ftp://example.com/a",
         "https://{{host}}/a?next=example.com/b",
         "https://{{shop}}.example.com/a {{shop}}.example.com/a www.{{shop}}.com",
@@ -56,12 +73,43 @@ def test_what_is_no_url_or_has_no_fixed_host_is_left_alone(text):
 
 
 @pytest.mark.parametrize(
+    "marked",
+    [
+        "<example.com/book>.Reply STOP",
+        "<https://example.com/book>.Reply STOP to end",
+        "<HTTPS://EXAMPLE.COM/BOOK>.REPLY STOP",
+        "<example.com/{{id}}>,reply with YES",
+        "<example.com/a?b=1>!Svar STOPP",
+        "<example.com/a/>.Txt STOP to 2440",
+        "<example.com/a>.STOP au 36111",
+        "<example.com/Report.PDF> FREE <example.com/notes.txt> STOP <a.no/Mail.Reply> now",
+        "<example.com>.Welcome <https://example.com>.Book now <www.example.no>.Se mer",
+        "<www.example.com>-the best <https://example.com>:10% off",
+        "<example.com/a>...and <example.com/b>(see you)",
+        "_<example.com/a>_ ~<example.com/b>~ _<https://example.com>_",
+        "<example.com/a>1️⃣ <example.com/b>ℹ️ <example.com>² <example.com/c>\ufe0f",
+        "请访问<example.com/sale>了解详情，或<www.example.com>了解",
+        "{{name}}您好<example.com/{{id}}>查看 <https://example.com>或<b.com/x>",
+        "詳しくは<https://example.com/sale>をご覧ください",
+        "<www.example.co.kr>에서 ดูที่<www.example.com>ครับ",
+        "زوروا<www.example.com>، و<example.com/a>؟",
+        "Ring 22334455.<www.example.com> Visit<https://example.com>",
+        "<https://a.no><https://b.no> <a.no/x><https://b.no/y> https://<https://c.no>",
+        "<a.no/x>,<b.no/y> <www.a.no>.<www.b.no>",
+    ],
+)
+def test_words_that_touch_an_address_are_not_taken_into_it(marked):
+    assert found(re.sub("[<>]", "", marked)) == re.findall("<(.*?)>", marked)
+
+
+@pytest.mark.parametrize(
     ("text", "sent"),
     [
         ("a.no/x and a.no/x, «b.no/y».", "L and L, «L»."),
         ("https://a.no,https://b.no", "L, L"),
         ("https://a.no/x,https://b.no/y", "L, L"),
         ("Read more.https://a.no/x", "Read more.L"),
+        ("a.no/book.Reply STOP", "L. Reply STOP"),
         ("(a.no/x)now", "(L) now"),
         ("www.a.no's {{name}}", "L' s K&M"),
     ],
