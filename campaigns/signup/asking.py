@@ -5,17 +5,21 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import Subquery
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from campaigns.billing.limits import allowance
+from campaigns.base.queues import wake
+from campaigns.billing import limits as account_limits
 from campaigns.contacts.numbers import country_of
-from campaigns.models import Message, PendingSignUp, SignUpForm
+from campaigns.models import Contact, Message, PendingSignUp, SignUpForm
 from campaigns.monitoring.alerts import alert
-from campaigns.planning.planner import LeftOut, LoadedAccount, Recipient, plan
-from campaigns.sending import sign_up_codes, single
+from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, Recipient, plan
+from campaigns.sending import sign_up_codes
+from campaigns.sending.jobs import send_by_account
 from campaigns.signup import codes, limits, opening
 from campaigns.signup.hashes import keyed
+from providers.codes import Reason
 from providers.models import Account
 
 logger = logging.getLogger(__name__)
@@ -78,19 +82,19 @@ def _admit(form: SignUpForm, application: Application) -> str:
     if limits.is_client_at_limit(form, application.client):
         return "too_many"
     sender, text = form.sender or account.sender, f"{sign_up_codes.MASK} {application.text}"
-    if problem := _account_problem(account, address, sender, text):
+    try:
+        planned = _plan_for_stranger(account, address, sender, text)
+    except LeftOut as problem:
         logger.warning("The sign-up page %s cannot send a code: %s", form, problem)
         return "unavailable"
-    ticket, code_hash = application.ticket(form), ""
     if limits.count(form, address, application.client, is_sandbox=account.is_sandbox):
-        message = single.send(account, address, sender, text, SIGN_UP)
-        if message.status == Message.Status.QUEUED:
-            code_hash = codes.sent(address, sign_up_codes.code_of(message.pk, address))
+        message = _queue(account, address, sender, text, planned.parts)
+        code_hash = codes.sent(address, sign_up_codes.code_of(message.pk, address))
     else:
         code_hash = codes.borrowed(form, address, is_sandbox=account.is_sandbox)
     # Also where no text goes, so that the next page behaves alike. No code fits an empty hash.
     PendingSignUp.objects.update_or_create(
-        ticket_hash=keyed("ticket", ticket),
+        ticket_hash=keyed("ticket", application.ticket(form)),
         defaults={
             "form": form,
             "code_hash": code_hash,
@@ -106,17 +110,35 @@ def _admit(form: SignUpForm, application: Application) -> str:
     return ""
 
 
-def _account_problem(account: Account, address: str, sender: str, text: str) -> str:
-    """Why the text could not go now even to a stranger, if there is a reason."""
+def _plan_for_stranger(account: Account, address: str, sender: str, text: str) -> Plan:
+    """Raises `LeftOut` if the text could not go now even to someone of whom nothing is known."""
     if account.paused_at:
-        return _("%s is paused.") % account
+        raise LeftOut(Reason.NO_ROUTE, _("%s is paused.") % account)
     stranger = Recipient(address, country_of(address))
-    try:
-        planned = plan(stranger, sender, text, [LoadedAccount.of(account)], SIGN_UP)
-    except LeftOut as left_out:
-        return str(left_out)
-    gauge = allowance(account, after_queued=True).obstacle(planned.cost)
-    return gauge.refusal if gauge else ""
+    planned = plan(stranger, sender, text, [LoadedAccount.of(account)], SIGN_UP)
+    allowance = account_limits.lock([account], after_queued=True).get(account.pk)
+    if allowance and (gauge := allowance.obstacle(planned.cost)):
+        raise LeftOut(Reason.ACCOUNT_LIMIT, gauge.refusal)
+    return planned
+
+
+def _queue(account: Account, address: str, sender: str, text: str, parts: int) -> Message:
+    """Unlike `single.send`, this does the same work for everyone, so its time tells nothing.
+
+    The claim skips the message if its number may not be texted.
+    """
+    message = Message.objects.create(
+        kind=SIGN_UP,
+        account=account,
+        address=address,
+        country=country_of(address),
+        contact_id=Subquery(Contact.objects.filter(phone=address).values("pk")),
+        sender=sender,
+        text=text,
+        parts=parts,
+    )
+    wake("sending", send_by_account, account.pk, at_front=True)
+    return message
 
 
 def _close_at_limit(form: SignUpForm) -> None:

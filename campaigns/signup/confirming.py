@@ -6,6 +6,7 @@ from enum import StrEnum, auto
 from django.db import transaction
 from django.utils import timezone
 
+from campaigns.base.text import as_seen
 from campaigns.contacts import lists, restrictions, samples
 from campaigns.contacts.fields import remember_keys
 from campaigns.contacts.numbers import country_of
@@ -69,8 +70,12 @@ def _join(contact_list: ContactList, pending: PendingSignUp) -> None:
     contact, _created = Contact.objects.select_for_update(no_key=True).get_or_create(
         phone=address, defaults={"country": country_of(address)}
     )
-    contact.email = fields.pop(EMAIL, contact.email)
-    contact.fields |= fields
+    # A code shows whose phone it is, not that the visitor knows better than the organisation.
+    email = fields.pop(EMAIL, "")
+    contact.email = contact.email or email
+    contact.fields |= {
+        key: fields[key] for key in fields if not as_seen(contact.fields.get(key) or "").strip()
+    }
     contact.save(update_fields=["email", "fields"])
     one = Contact.objects.filter(pk=contact.pk)
     lists.add_members(contact_list, one, Source.SIGN_UP, in_history=False)

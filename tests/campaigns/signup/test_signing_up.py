@@ -1,7 +1,10 @@
+import re
 from datetime import timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from campaigns import scheduler
@@ -71,27 +74,34 @@ def test_a_visitor_joins_by_the_code_on_their_phone_and_the_wording_they_saw_is_
     assert consent.history(KARI).values_list("source", "wording").get() == ("sign_up", WORDING)
 
 
-def test_a_known_contact_changes_only_after_the_code_and_keeps_what_was_left_empty(form, desk):
-    desk.people({KARI: {"name": "Kari", "town": "Bodø"}})
+def test_a_known_contact_changes_only_after_the_code_and_only_where_it_was_empty(form, desk):
+    desk.people({KARI: {"name": "Kari", "town": " "}})
+    SignUpForm.objects.update(fields=[*FIELDS, {"key": "town"}, {"key": "choir"}])
     Contact.objects.update(email="kari@example.com")
     visitor = Visitor(form)
-    visitor.ask(KARI, name="Karianne")
+    visitor.ask(KARI, name="Karianne", email="other@example.com", town="Bodø", choir="Alto")
     visitor.confirm(wrong_code())
-    assert Contact.objects.get().fields["name"] == "Kari"
+    assert Contact.objects.get().fields == {"name": "Kari", "town": " "}
     visitor.confirm(latest_code())
     stored = Contact.objects.values_list("fields", "email").get()
-    assert stored == ({"name": "Karianne", "town": "Bodø"}, "kari@example.com")
+    assert stored == ({"name": "Kari", "town": "Bodø", "choir": "Alto"}, "kari@example.com")
 
 
 def test_the_answers_are_alike_whatever_is_known_of_the_number(db, desk):
-    [tired] = numbers(1)
-    form = open_page(desk, contact_list=desk.people([OLA]), number_limit=1)
+    tired, known = numbers(2)
+    desk.people([known])
+    account = desk.account(fields={"daily_message_limit": 99})
+    form = open_page(desk, contact_list=desk.people([OLA]), number_limit=1, account=account)
     consent.suppress(ANNE, "opted_out", "inbound")
     Visitor(form).ask(tired)
 
     def seen(number):
         visitor = Visitor(form)
-        pages = [visitor.ask(number), *(visitor.confirm("0") for _ in range(5))]
+        with CaptureQueriesContext(connection) as queries:
+            pages = [visitor.ask(number), *(visitor.confirm("0") for _ in range(5))]
+        # The organisation's settings are read again by the clock.
+        asked = [each["sql"] for each in queries if "campaigns_preferences" not in each["sql"]]
+        work[number] = [re.sub(r"'[^']*'|\"s\w+_x\d+\"|\d+", "", each) for each in asked]
         ticket = hidden(pages[0])["ticket"]
         return [
             (
@@ -102,9 +112,15 @@ def test_the_answers_are_alike_whatever_is_known_of_the_number(db, desk):
             for page in pages
         ]
 
-    assert seen(KARI) == seen(OLA) == seen(ANNE) == seen(tired)
-    queued = Message.objects.filter(status="queued").values_list("address", flat=True)
-    assert sorted(queued) == sorted([tired, KARI, OLA])
+    work = {}
+    assert seen(KARI) == seen(known) == seen(OLA) == seen(ANNE) == seen(tired)
+    assert work[KARI] == work[known] == work[OLA] == work[ANNE]
+    counted = SignUpAttempt.objects.order_by("pk").values_list("counts_for_number", flat=True)
+    assert list(counted) == [True] * 5 + [False]
+    desk.work()
+    sent = Message.objects.filter(status="sent").values_list("address", flat=True)
+    assert sorted(sent) == sorted([tired, known, KARI, OLA])
+    assert Message.objects.get(address=ANNE).reason == "opted_out"
 
 
 @pytest.mark.parametrize("stops_first", [True, False])
