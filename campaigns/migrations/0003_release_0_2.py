@@ -523,6 +523,7 @@ class Migration(migrations.Migration):
                             ("moved", "Moved"),
                             ("changed", "Corrected"),
                             ("unchanged", "Unchanged"),
+                            ("kept", "Kept from the earlier file"),
                             ("cancelled", "Cancelled"),
                             ("gone", "Already sent"),
                             ("ended", "Already skipped or cancelled"),

@@ -48,6 +48,7 @@ class SheetRow(models.Model):
         MOVED = "moved", _("Moved")
         CHANGED = "changed", _("Corrected")
         UNCHANGED = "unchanged", _("Unchanged")
+        KEPT = "kept", _("Kept from the earlier file")
         CANCELLED = "cancelled", _("Cancelled")
         GONE = "gone", _("Already sent")
         ENDED = "ended", _("Already skipped or cancelled")
@@ -57,7 +58,7 @@ class SheetRow(models.Model):
         REJECTED = "rejected", _("Cannot be used")
 
     sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="rows", db_index=False)
-    # As a spreadsheet shows it. None for a waiting message that the file no longer has.
+    # As a spreadsheet shows it. None for a waiting message that is cancelled or kept.
     number = models.PositiveIntegerField(_("row"), null=True)
     cells = models.JSONField(db_default=[])
     # By position, what a workbook's date cells hold, which may be more than they show.
@@ -94,3 +95,8 @@ class SheetRow(models.Model):
 
     def __str__(self) -> str:
         return f"{self.sheet_id}: {self.number}"
+
+    @property
+    def keeps(self) -> bool:
+        """Whether it cannot be used, and its message from an earlier file goes instead."""
+        return self.change == self.Change.REJECTED and self.occasion_id is not None

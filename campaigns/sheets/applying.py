@@ -6,7 +6,6 @@ from django.utils.translation import gettext as _
 from campaigns.base import sql
 from campaigns.delivery import events
 from campaigns.models import Campaign, Message, Occasion, Sheet, SheetRow
-from providers.codes import Reason
 
 HOLD_QUEUE = """
     SELECT count(*) FROM (
@@ -14,13 +13,14 @@ HOLD_QUEUE = """
         ORDER BY id FOR NO KEY UPDATE
     ) held
 """
-# A past row gets a skipped message, so that the log accounts for it.
-ADD = f"""
+# A row that the review left out gets a skipped message, so that the log accounts for it. That is
+# at once and not at its time, or more would be queued than was confirmed.
+ADD = """
     WITH numbered AS MATERIALIZED (
         SELECT *, sheet_id || ':' || number AS key,
                nextval(pg_get_serial_sequence('campaigns_occasion', 'id')) AS new_id
         FROM campaigns_sheetrow
-        WHERE sheet_id = %(sheet)s AND change IN ('added', 'past') AND occasion_id IS NULL
+        WHERE sheet_id = %(sheet)s AND (change = 'added' OR change = 'past' AND occasion_id IS NULL)
         ORDER BY number
     ), occasions AS (
         INSERT INTO campaigns_occasion
@@ -30,13 +30,12 @@ ADD = f"""
         FROM numbered
     )
     INSERT INTO campaigns_message
-        (campaign_id, account_id, occasion_id, address, country, status, reason, due_at,
+        (campaign_id, account_id, occasion_id, address, country, status, reason, detail, due_at,
          finished_at)
     SELECT %(campaign)s, %(account)s, new_id, address, country,
-           CASE change WHEN 'past' THEN 'skipped' ELSE 'queued' END,
-           CASE change WHEN 'past' THEN '{Reason.STALE}' ELSE '' END,
-           CASE change WHEN 'added' THEN greatest(at, now()) END,
-           CASE change WHEN 'past' THEN statement_timestamp() END
+           CASE reason WHEN '' THEN 'queued' ELSE 'skipped' END, reason, detail,
+           CASE WHEN reason = '' THEN greatest(at, now()) END,
+           CASE WHEN reason <> '' THEN statement_timestamp() END
     FROM numbered
 """
 UPDATE = """
@@ -61,8 +60,9 @@ def hold_queue(campaign: Campaign) -> None:
 
 def apply(sheet: Sheet) -> None:
     campaign = sheet.campaign
-    cancelled = sheet.rows.filter(change=SheetRow.Change.CANCELLED)
-    Occasion.objects.filter(pk__in=cancelled.values("occasion")).update(is_removed=True)
+    # An added row has an occasion only if it takes the place of one that was left out.
+    ended = sheet.rows.filter(change__in=[SheetRow.Change.CANCELLED, SheetRow.Change.ADDED])
+    Occasion.objects.filter(pk__in=ended.values("occasion")).update(is_removed=True)
     removed = Occasion.objects.filter(pk=OuterRef("occasion"), is_removed=True)
     queued = campaign.messages.filter(Exists(removed), status=Message.Status.QUEUED)
     events.cancel(queued, detail=_("A newer file no longer has its row."))

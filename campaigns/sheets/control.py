@@ -160,8 +160,7 @@ def confirm(campaign: Campaign, user: User | None = None, *, shown: str | None =
         sheet = seen.sheet
         dry_run.check(campaign)
         applying.hold_queue(campaign)
-        # Messages may have gone since the review.
-        if seen.is_newer:
+        if seen.is_newer and seen.is_outdated():
             seen = reviewing.run(sheet, as_of=sheet.reviewed_at)
         if shown in (None, seen.shown):
             _apply(seen, user)
@@ -191,9 +190,12 @@ def _apply(seen: Review, user: User | None) -> None:
 
 def require_usable(seen: Review) -> None:
     """A file of which no row can be read must not cancel all that waits."""
-    unread = (SheetRow.Change.REJECTED, SheetRow.Change.CANCELLED)
-    if not (seen.is_newer and any(n for change, n in seen.counts.items() if change not in unread)):
+    unread = (SheetRow.Change.REJECTED, SheetRow.Change.KEPT, SheetRow.Change.CANCELLED)
+    if not seen.is_newer:
         seen.forecast.preflight.require_recipients()
+    elif not any(count for change, count in seen.counts.items() if change not in unread):
+        causes = seen.problems().values_list("detail", flat=True)[:1]
+        raise ValidationError(" ".join([_("Nobody would get a message by this file."), *causes]))
 
 
 def _save(campaign: Campaign, user: User | None, fields: dict[str, Any]) -> None:

@@ -30,6 +30,10 @@ class Entry:
 class New(Entry):
     number: int
     is_past: bool
+    # Its number or its time cannot be read, so it gets no message of its own.
+    is_rejected: bool = False
+    # The keys that the text needs and that it has no readable value for.
+    lacks: Collection[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,23 +66,28 @@ class Matcher:
     ) -> None:
         self._text_keys, self._time_keys = text_keys, time_keys
         self._now, self._send_doubtful = now, send_doubtful
+        # A row without a number may be offered to several, and keeps one message at most.
+        self._keeping: set[New] = set()
 
     def match(self, rows: Sequence[New], earlier: Sequence[Old]) -> Iterator[Match]:
+        """A rejected row is in no match unless it keeps a message."""
+        rejected = [row for row in rows if row.is_rejected and row not in self._keeping]
         firsts: dict[Hashable, New] = {}
-        for row in rows:
-            first = firsts.setdefault((row.appointment, self._cells(row, row.values)), row)
+        for row in (each for each in rows if not each.is_rejected):
+            first = firsts.setdefault((row.appointment, self.cells(row, row.values)), row)
             if first is not row:
                 yield Match(Change.REPEATED, row, repeats=first.number)
         news = sorted(firsts.values(), key=lambda each: each.at or self._now)
         olds = sorted(earlier, key=lambda each: (not each.has_gone, not each.is_queued, each.at))
-        if news and olds:
-            yield from self._pairs(news, olds)
+        if (news or rejected) and olds:
+            yield from self._pairs(news, rejected, olds)
         yield from (Match(Change.PAST if new.is_past else Change.ADDED, new) for new in news)
         yield from (Match(Change.CANCELLED, None, old) for old in olds if old.is_queued)
 
-    def _pairs(self, news: list[New], olds: list[Old]) -> Iterator[Match]:
-        """Take the pairs out of both lists."""
-        shared = set(news[0].values).intersection(*(old.values for old in olds if old.values))
+    def _pairs(self, news: list[New], rejected: list[New], olds: list[Old]) -> Iterator[Match]:
+        """Take the pairs out of `news` and `olds`."""
+        keys = set((news or rejected)[0].values)
+        shared = keys.intersection(*(old.values for old in olds if old.values))
 
         def pair(
             key: Callable[[Entry], Hashable],
@@ -99,7 +108,7 @@ class Matcher:
             olds[:] = [each for each in olds if each not in taken]
 
         def whole(each: Entry) -> Hashable:
-            return self._cells(each, shared)
+            return self.cells(each, shared)
 
         def doubtful(new: New, old: Old) -> Change:
             return Change.GONE if new.is_past else Change.DOUBTFUL
@@ -115,6 +124,12 @@ class Matcher:
         yield from pair(
             lambda each: (each.appointment, self._said(each)), self._stands, self._change
         )
+        # A typo, before any other row can be taken for a move or a correction of its message.
+        for compared in (shared, self._text_keys):
+            yield from self._kept(
+                [*rejected, *(each for each in news if each.lacks)], olds, compared
+            )
+        news[:] = [each for each in news if each not in self._keeping]
         # A name corrected after its message went, or another child in that one's place.
         yield from pair(lambda each: each.appointment, is_in_doubt, doubtful)
         # Another time.
@@ -133,6 +148,21 @@ class Matcher:
             doubtful,
         )
 
+    def _kept(self, faulty: list[New], olds: list[Old], keys: Collection[str]) -> Iterator[Match]:
+        """Take out the waiting messages that agree with all that can be read of a faulty row."""
+        for new in faulty:
+            if new in self._keeping:
+                continue
+            readable = [key for key in keys if key not in new.lacks]
+            cells = self.cells(new, readable)
+            for old in olds:
+                is_then = new.appointment in (None, old.appointment)
+                if old.is_waiting and is_then and self.cells(old, readable) == cells:
+                    olds.remove(old)
+                    self._keeping.add(new)
+                    yield Match(Change.KEPT, new, old)
+                    break
+
     def _stands(self, new: New, old: Old) -> bool:
         """Whether the earlier message still serves, as it may not after a change of offset."""
         if old.has_gone or old.is_cancelled or new.at in (None, old.at):
@@ -142,6 +172,8 @@ class Matcher:
     def _change(self, new: New, old: Old) -> Change:
         if old.has_gone:
             return Change.GONE
+        if not (old.is_queued or old.is_cancelled) and new.at and new.at > self._now:
+            return Change.ADDED  # It was left out, and the cause may be gone.
         if not old.is_queued:
             return Change.PAST if new.is_past else Change.ENDED
         if new.appointment != old.appointment or new.at not in (None, old.at):
@@ -159,9 +191,9 @@ class Matcher:
         return is_much_later or (is_timed and self._said(new) != self._said(old))
 
     def _said(self, entry: Entry) -> Hashable:
-        return self._cells(entry, self._text_keys)
+        return self.cells(entry, self._text_keys)
 
-    def _cells(self, entry: Entry, keys: Collection[str]) -> Hashable:
+    def cells(self, entry: Entry, keys: Collection[str]) -> tuple[str, ...]:
         return tuple(
             " ".join(entry.values.get(key, "").casefold().split())
             for key in sorted(keys)

@@ -1,5 +1,6 @@
 """From a file to stored rows, and from their cells to numbers, values and times."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
@@ -30,6 +31,8 @@ from campaigns.sheets.choices import DATE_ORDERS, Choices
 from providers.codes import Reason
 
 UNREADABLE_TIME, HIDDEN, NO_CONSENT = "unreadable_time", "hidden", "no_consent"
+# What a formula that has failed shows, and a column that is too narrow.
+FAILED_CELL = re.compile(r"#(N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE|SPILL|CALC|ERROR)!|#{2,})")
 UNREAD: dict[str, Any] = {
     **dict.fromkeys(("address", "country", "change", "reason", "detail"), ""),
     **dict.fromkeys(("values", *timing.Times._fields)),
@@ -106,12 +109,14 @@ class Reader:
             ):
                 raise question
             for pk, row, when in batch:
+                read = self._read(row, when)
                 try:
-                    read = self._read(row, when)
+                    read["address"], read["country"] = self.layout.number_in(row, self.record)
                     has_number = True
                 except BadNumber as error:
                     lacks_country |= isinstance(error, CountryNeeded)
-                    read = _rejected(Reason.INVALID_NUMBER, str(error))
+                    if read.get("reason") not in (HIDDEN, NO_CONSENT):
+                        read |= _rejected(Reason.INVALID_NUMBER, str(error))
                 yield {"id": pk} | UNREAD | read
         if lacks_country and not has_number:
             raise ValidationError(
@@ -145,13 +150,13 @@ class Reader:
         return order
 
     def _read(self, row: Row, when: str) -> dict[str, Any]:
-        address, country = self.layout.number_in(row, self.record)
+        """All but its number."""
         values = {
-            key: as_seen(unguarded(row.cell(position)))
+            key: _value(row.cell(position))
             for position, key in enumerate(islice(self.layout.keys, len(self.sheet.keys)))
             if key not in (IGNORED, PHONE)
         }
-        read = {"address": address, "country": country, "values": values}
+        read: dict[str, Any] = {"values": values}
         if row.is_hidden:
             return read | _rejected(HIDDEN, _("The row is hidden or filtered out in the sheet."))
         for column in self.consent:
@@ -184,6 +189,11 @@ class Reader:
             raise ValidationError(_("This is not a date and time. Write it like 2030-01-31 14:30."))
         life = timedelta(hours=self.choices.stale_hours)
         return timing.times_of(moment, self.offset, self.zone, life)
+
+
+def _value(cell: str) -> str:
+    value = as_seen(unguarded(cell))
+    return "" if FAILED_CELL.fullmatch(value) else value
 
 
 def _rejected(reason: str, detail: str) -> dict[str, Any]:

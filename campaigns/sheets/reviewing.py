@@ -1,6 +1,7 @@
 """What confirming a file would do: its pre-flight, and how it differs from the earlier one."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -9,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -29,7 +30,7 @@ from providers.codes import Reason
 
 Change = SheetRow.Change
 
-TO_SEND = (Change.ADDED, Change.MOVED, Change.CHANGED, Change.UNCHANGED)
+TO_SEND = (Change.ADDED, Change.MOVED, Change.CHANGED, Change.UNCHANGED, Change.KEPT)
 # The most rows of each kind in the JSON.
 LISTED = 1000
 
@@ -57,6 +58,10 @@ class Review:
         """Given back on confirming, so that nothing else is done than what was looked over."""
         whole = reviewing.fingerprint(self.sheet.campaign) + self.digest
         return hashlib.sha256(whole.encode()).hexdigest()
+
+    def is_outdated(self) -> bool:
+        """Whether a message has gone or ended since."""
+        return (self.sheet.review or {}).get("queue") != comparing.queue_state(self.sheet.campaign)
 
     def rows(self, *changes: str) -> QuerySet[SheetRow]:
         return self.sheet.rows.filter(change__in=changes).order_by("number", "was_at", "id")
@@ -102,12 +107,17 @@ class Review:
         messages = {
             Change.PAST: _("The time of these rows has passed. They are not sent."),
             Change.REJECTED: _("These rows cannot be used. They are not sent."),
+            Change.KEPT: _(
+                "These rows cannot be used, so their messages go as the earlier file had them."
+            ),
             Change.DOUBTFUL: _("These rows may have been sent already. They are not sent again."),
         }
+        counts = Counter(self.counts)
+        counts[Change.REJECTED] -= counts[Change.KEPT]
         return [
-            {"code": f"{change}_rows", "message": message, "recipients": self.counts[change]}
+            {"code": f"{change}_rows", "message": message, "recipients": counts[change]}
             for change, message in messages.items()
-            if self.counts[change]
+            if counts[change]
         ]
 
     def sample(self) -> Plan | None:
@@ -126,7 +136,8 @@ class Review:
             "changes": self.counts,
             "extra_cost": {key: money.exact(cost) for key, cost in self.extra_costs.items()},
             "left_out_rows": [
-                _described(row) | {"reason": row.reason, "detail": row.detail} for row in problems
+                _described(row) | {"reason": row.reason, "detail": row.detail, "kept": row.keeps}
+                for row in problems
             ],
             "changed_rows": [
                 _described(row) | {"change": row.change, "was_at": row.was_at}
@@ -143,6 +154,8 @@ def run(sheet: Sheet, as_of: datetime | None = None) -> Review:
         raise ValidationError(sheet.question, sheet.question_code or None)
     dry_run.check(campaign)
     sheet.reviewed_at = as_of or timezone.now()
+    # Before comparing, so that what goes meanwhile outdates the review.
+    queue = comparing.queue_state(campaign)
     digest = comparing.compare(sheet, sheet.reviewed_at)
     unused = sheet.rows.exclude(reason="").order_by("number").values_list("reason", "detail")
     # In the order in which they go, as the frequency cap leaves out a number's last rows.
@@ -150,8 +163,12 @@ def run(sheet: Sheet, as_of: datetime | None = None) -> Review:
         F("at").asc(nulls_first=True), "number"
     )
     after = dry_run.tally(_noting_problems(outcomes_of(campaign, to_send)))
-    for reason, detail in unused.exclude(change__in=TO_SEND).iterator(rows.BATCH):
+    keeping = Q(change=Change.REJECTED, occasion__isnull=False)
+    for reason, detail in unused.exclude(keeping | Q(change__in=TO_SEND)).iterator(rows.BATCH):
         after.leave_out(reason, detail)
+    # Those that were left out before and still are have their skipped message already.
+    again = sheet.rows.filter(change=Change.ADDED, occasion__isnull=False)
+    again.exclude(reason="").update(change=Change.ENDED)
     queued = campaign.messages.filter(status=Message.Status.QUEUED, occasion__isnull=False)
     waiting = queued.annotate(values=F("occasion__values"), at=F("occasion__at"))
     counted = sheet.rows.exclude(change="").values_list("change").annotate(Count("id"))
@@ -160,6 +177,7 @@ def run(sheet: Sheet, as_of: datetime | None = None) -> Review:
         "before": dry_run.tally(outcomes_of(campaign, waiting)).stored(),
         "counts": dict.fromkeys(Change.values, 0) | dict(counted),
         "digest": digest,
+        "queue": queue,
         "is_newer": campaign.started_at is not None,
     }
     sheet.save(update_fields=["review", "reviewed_at"])

@@ -160,7 +160,7 @@ def _rows(sheet: Sheet, key: str) -> tuple[str, QuerySet[SheetRow]]:
     if key == TO_GO:
         return _("To be sent"), rows.filter(change__in=TO_SEND, reason="")
     if key == LEFT_OUT:
-        return _("Left out"), rows.filter(change__in=TO_SEND).exclude(reason="")
+        return _("Left out"), rows.filter(change__in=[*TO_SEND, Change.ENDED]).exclude(reason="")
     return str(Change(key).label), rows.filter(change=key)
 
 

@@ -110,7 +110,7 @@ class Sheet(campaigns.Campaign):
 
 
 class RowBrief(Answer):
-    row: int | None = Field(description="Null for a message whose row the newer file lacks.")
+    row: int | None = Field(description="Null for a message that a newer file cancels or keeps.")
     to: str | None = Field(description="Null if the number cannot be read.")
     at: datetime | None = Field(description="When its message goes. Null means at once.")
 
@@ -118,6 +118,7 @@ class RowBrief(Answer):
 class LeftOutRow(RowBrief):
     reason: str = Field(description="Why it gets no message, as a code. Empty if it gets one.")
     detail: str = Field(description="The same in words.")
+    kept: bool = Field(description="It cannot be used, and its earlier message goes instead.")
 
 
 class ChangedRow(RowBrief):
@@ -130,7 +131,7 @@ class SheetRow(LeftOutRow, ChangedRow):
 
     @classmethod
     def of(cls, row: models.SheetRow) -> "SheetRow":
-        return cls(**vars(row), row=row.number, to=row.address or None)
+        return cls(**vars(row), row=row.number, to=row.address or None, kept=row.keeps)
 
 
 class SheetPreflight(sending.Preflight):

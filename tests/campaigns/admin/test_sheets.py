@@ -60,9 +60,15 @@ def test_a_file_is_reviewed_confirmed_once_and_replaced_by_a_newer(operator, acc
     report = press(operator, campaign, "confirm_sheet", review)
 
     assert "1 row could not be used" in report.text
+    assert "2 messages to go by this file" in report.text
     assert (statuses(campaign)["queued"], Contact.objects.count()) == (2, 0)
     for words in ("nothing more was done", "Still to come", "13 Mar 2090, 10:00", "a newer file"):
         assert words in report.text
+
+    typo = csv(ROWS[0], f"{KARI},Noah,2090-03-41 13:00")
+    review = operator.post(url_of(campaign, "replace_sheet"), {"file": typo}, follow=True)
+    for words in ("Row 3 cannot be used", "See you, Noah", "is kept, and goes Mon 20 Mar 2090"):
+        assert words in review.text
 
     newer = csv(f"{KARI},Emma,2090-03-15 09:30", f"{ANNE},Ida,2090-04-01 08:00")
     review = operator.post(url_of(campaign, "replace_sheet"), {"file": newer}, follow=True)

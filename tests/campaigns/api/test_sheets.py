@@ -61,3 +61,15 @@ def test_the_operations_on_campaigns_refuse_the_other_kinds(office, operator):
     assert refusal(operator.post(f"/campaigns/{automation}/resume")) == (409, "wrong_kind", None)
     assert [each["id"] for each in operator.items("/campaigns?kind=sheet")] == [sheet]
     assert operator.get(f"/sheets/{automation}").status_code == 404
+
+
+def test_a_row_with_a_typo_is_said_to_keep_its_message(office, operator):
+    rows = [f"{KARI},Emma,2090-04-03 09:30", f"{OLA},Ida,2090-04-03 09:30"]
+    path = f"/sheets/{create(operator, office, *rows).json()['id']}"
+    operator.post(f"{path}/confirm", {}, key="one")
+    upload(operator, f"{path}/file", f"{KARI},Emma,2090-04-33 09:30", rows[1])
+
+    seen = operator.get(f"{path}/preflight").json()
+    assert [(row["change"], row["to"]) for row in seen["changed_rows"]] == [("kept", KARI)]
+    assert [row["kept"] for row in operator.items(f"{path}/rows?change=rejected")] == [True]
+    assert operator.post(f"{path}/confirm", {}, key="two").json()["counts"]["queued"] == 2

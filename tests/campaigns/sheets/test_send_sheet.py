@@ -1,6 +1,7 @@
 import json
 from datetime import UTC, datetime, timedelta
 from io import BytesIO, StringIO
+from unittest.mock import patch
 
 import pytest
 from django.contrib.auth.models import User
@@ -28,7 +29,7 @@ from campaigns.models import (
 from campaigns.preflight import approval
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
-from campaigns.sheets import control
+from campaigns.sheets import control, reviewing
 from dashboard.home import attention
 from tests.campaigns.privacy.traces import traces
 from tests.support.desk import ANNE, KARI, OLA, statuses
@@ -299,3 +300,77 @@ def test_a_newer_file_that_is_confirmed_twice_at_once_is_applied_once(desk, acco
 def test_a_date_without_a_year_is_listed_and_not_sent(send):
     printed = send([f"{KARI},Ola,23 April 10:00", f"{OLA},Per,"], "--dry-run")
     assert "no year" in printed["left_out_rows"][0]["detail"]
+
+
+@pytest.mark.parametrize(
+    "typo",
+    [
+        f"{KARI},Ola,31.02.2090 12:00",
+        f"4061234,Ola,{SOON}",
+        f"4.74061E+09,Ola,{SOON}",
+        ",Ola,soon",
+        f"{KARI},,{SOON}",
+        f"{KARI},#REF!,{SOON}",
+        f"{KARI},Ol\x1ba,{SOON}",
+    ],
+)
+def test_a_typo_keeps_the_waiting_message_until_it_is_mended(desk, account, send, typo):
+    send([f"{KARI},Ola,{SOON}", f"{OLA},Per,{SOON}"])
+    # The sibling must not be taken for a correction of the row with the typo.
+    newer = [typo, f"{KARI},Liv,{SOON}"]
+    printed = send(newer)
+    assert changes(printed) == {"rejected": 1, "kept": 1, "added": 1, "cancelled": 1}
+    assert [(each["row"], each["kept"]) for each in printed["left_out_rows"]] == [(2, True)]
+    assert "kept_rows" in [each["code"] for each in printed["warnings"]]
+    assert (printed["recipients"], printed["left_out"]) == (2, {})
+
+    assert changes(send(newer)) == {"rejected": 1, "kept": 1, "unchanged": 1}
+    assert changes(send([f"{KARI},Ola,{SOON}", newer[1]], "--dry-run")) == {"unchanged": 2}
+    desk.skip_waits()
+    desk.work()
+    assert received(account) == ["Hi Liv", "Hi Ola"]
+
+
+@pytest.mark.parametrize(
+    "other", [f"{KARI},Liv,soon", f"12,Liv,{SOON}", f"4061234,Ola,{LATER}", f"{KARI},Ola,never"]
+)
+def test_a_faulty_row_that_is_another_keeps_nothing(send, other):
+    send([f"{KARI},Ola,{SOON}", f"{KARI},Ola,never", f"{OLA},Per,{SOON}"])
+    printed = send([other, f"{OLA},Per,{SOON}"], "--dry-run")
+    assert changes(printed) == {"rejected": 1, "cancelled": 1, "unchanged": 1}
+
+
+def test_among_rows_that_are_alike_a_mistyped_number_keeps_only_its_own(send):
+    send([f"{each},Class 4,{SOON}" for each in (KARI, OLA, ANNE)])
+    send([f"{OLA[:-1]},Class 4,{SOON}", f"12,Class 4,{SOON}", f"{ANNE},Class 4,{SOON}"])
+    assert Message.objects.get(status="cancelled").address == KARI
+
+
+def test_no_more_is_queued_than_was_confirmed_and_a_left_out_row_can_come_back(send):
+    Suppression.objects.create(address=ANNE, source="operator")
+    rows = [
+        f"{KARI},Ola,{SOON}",
+        f"{OLA},,{SOON}",
+        f"{ANNE},Ask,{SOON}",
+        f"{OLA},Ida,2020-01-01 10:00",
+    ]
+    for _ in range(2):
+        printed = send(rows)
+        assert (printed["recipients"], sum(printed["left_out"].values())) == (1, 3)
+        assert statuses(Campaign.objects.get()) == {"queued": 1, "skipped": 3}
+
+    Suppression.objects.all().delete()
+    for _ in range(2):
+        assert send(rows)["recipients"] == statuses(Campaign.objects.get())["queued"] == 2
+
+
+def test_a_newer_file_is_reviewed_once_while_no_message_goes(desk, account, send):
+    send([f"{KARI},Ola,", f"{OLA},Per,{SOON}"])
+    desk.work()
+    campaign, review = upload(f"{KARI},Ola,", f"{OLA},Per,{LATER}")
+    Message.objects.filter(status="sent").update(status="delivered")
+    with patch.object(reviewing, "run", wraps=reviewing.run) as run:
+        control.confirm(campaign, shown=review.shown)
+        assert run.call_count == 0
+        assert changes(send([f"{OLA},Per,{SOON}"])) == {"moved": 1}
+        assert run.call_count == 1
