@@ -15,7 +15,7 @@ from dashboard.runtime import embedded
 from dashboard.runtime.folder import DataFolder
 from dashboard.runtime.postgres import Postgres
 from dashboard.runtime.valkey import Valkey
-from tests.support import database
+from tests.support import database, short_waits
 
 hypothesis.settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("repeatable")
@@ -102,6 +102,11 @@ def redis(_start_server):
 @pytest.fixture(autouse=True)
 def _no_preferences_of_the_last_test():
     Preferences.forget_recent()
+
+
+@pytest.fixture(autouse=True)
+def _long_waits(monkeypatch):
+    short_waits.lengthen(monkeypatch)
 
 
 @pytest.fixture(autouse=True)

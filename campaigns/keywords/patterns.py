@@ -55,6 +55,15 @@ def compiled(kind: str, language: Language | None = None) -> re.Pattern[str]:
     return re.compile(rf"(?<!\S)(?=\S)(?:{'|'.join(sources) or '(?!)'})(?!\S)")
 
 
+@cache
+def compile_all() -> None:
+    """Do now what the first text would otherwise wait for, which is about a second of work."""
+    for language in LANGUAGES.values():
+        compiled("certain", language)
+        for kind in language.patterns:
+            compiled(kind)
+
+
 def _expand(pattern: str, language: Language) -> str:
     def term(found: re.Match[str]) -> str:
         return f"({with_terms(language.terms[found[1]])})"

@@ -21,6 +21,7 @@ from campaigns.base.database import retry_while_database_is_away
 from campaigns.base.queues import QueueName, wake
 from campaigns.base.time_limits import Failed, Hindered, limited
 from campaigns.delivery.reports import Arrival, apply_reports
+from campaigns.keywords import patterns
 from campaigns.models import Callback
 from campaigns.receiving import events, parts, set_aside
 from providers.contract import Config, Event, Kind, Report, Unreadable
@@ -81,6 +82,9 @@ def wake_due() -> None:
 
 def apply_callbacks(kind: str) -> None:
     """A job: apply new callbacks, oldest first, and then a few that have been tried before."""
+    if kind == Kind.INBOUND:
+        # Within a try, a slow machine would be interrupted at this every time.
+        patterns.compile_all()
     has_more = True
     for _transaction in range(TRANSACTIONS_IN_A_JOB[kind]):
         if _try(kind, 0, is_new=True) < TRIES[kind][0].callbacks:

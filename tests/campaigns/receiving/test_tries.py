@@ -12,6 +12,7 @@ from django.urls import reverse
 
 from campaigns import retention
 from campaigns.base import sql
+from campaigns.keywords import patterns
 from campaigns.lifecycle import restored
 from campaigns.models import AuditEvent, Callback, InboundMessage, Suppression
 from campaigns.privacy.erasing import erase
@@ -124,6 +125,17 @@ def test_one_bad_report_is_sifted_from_its_batch(desk, account, poison, fault):
 
     assert statuses(campaign) == {"delivered": 3}
     assert b"poison" in bytes(Callback.objects.set_aside().get().body)
+
+
+def test_a_worker_s_first_text_spends_none_of_its_time_on_compiling(desk, account, poison):
+    patterns.compile_all.cache_clear()
+    patterns.compiled.cache_clear()
+    compiled_before = []
+    poison(lambda: compiled_before.append(patterns.compiled.cache_info().currsize))
+    desk.text_in(account, KARI, "Is this “rat poison” sold on Sundays")
+
+    assert InboundMessage.objects.exists()
+    assert compiled_before == [patterns.compiled.cache_info().currsize]
 
 
 def test_an_outage_uses_up_no_tries(desk, account, poison):

@@ -64,7 +64,6 @@ def test_the_report_and_the_api_count_people_and_keep_machines_apart(
     assert clicks["links"][1]["curve"] == [*[0] * 11, 1, 1]
     assert len(clicks["times"]) == 13
 
-    monkeypatch.setattr(pages, "AT_ONCE_SECONDS", 60)
     assert "Click rate, of 4 messages" in admin_client.get(url_of(campaign)).text
     monkeypatch.setattr(pages, "AT_ONCE_SECONDS", 0)
     slow = admin_client.get(url_of(campaign)).text
