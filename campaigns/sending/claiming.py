@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from campaigns.accounts import health
 from campaigns.base import sql
-from campaigns.billing import charging, limits, spending
+from campaigns.billing import charging, limits
 from campaigns.content import personal_links
 from campaigns.content.features import PLAIN, Features
 from campaigns.content.personal_links import PersonalLink
@@ -26,7 +26,8 @@ from campaigns.planning.frequency import FrequencyCap
 from campaigns.planning.hours import Hours, zones_of
 from campaigns.planning.planner import LeftOut, LoadedAccount, Plan, load_accounts, plan
 from campaigns.planning.segments import list_rules
-from campaigns.sending import queued, sequences, sign_up_codes
+from campaigns.sending import queued, sign_up_codes
+from campaigns.sending.campaign_limits import CampaignLimits
 from campaigns.sending.queued import Row
 from campaigns.sending.room import Room
 from providers.codes import Reason
@@ -116,8 +117,7 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
     """Claim up to `limit` messages. Those met on the way are skipped, put off or handed on."""
     began = time.monotonic()
     look_at = max(look_at, limit)
-    budget = spending.left(queue.campaign)
-    left_today = sequences.left_today(queue.campaign)
+    own_limits = CampaignLimits(queue.campaign)
     room = Room(queue.candidates, is_campaign=queue.campaign is not None)
     cap = FrequencyCap(queue.campaign, by_sandbox=queue.via.account.is_sandbox)
     cap.lock()
@@ -140,16 +140,9 @@ def claim(queue: MessageQueue, limit: int, look_at: int = 0) -> Claimed:
         if isinstance(decision, SetAside):
             set_aside.append(decision)
             continue
-        if queue.campaign and left_today is not None and len(claims) >= left_today:
-            sequences.stop_at_limit(queue.campaign)
+        if not own_limits.take(decision):
             has_more = False
             break
-        if queue.campaign and budget is not None:
-            budget -= decision.cost or 0
-            if budget < 0:
-                spending.stop_at_cap(queue.campaign, queue.via.account)
-                has_more = False
-                break
         room.take(decision)
         cap.count(address, row.id)
         plans.append(_as_logged(row, decision))
