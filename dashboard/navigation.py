@@ -5,6 +5,7 @@ A new page is one entry in `SECTIONS`. It shows to those who may open it.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.contrib import admin
@@ -30,7 +31,7 @@ class Page:
     about: StrOrPromise = ""  # shown in Settings, and while the page's list is empty
     is_offered: Callable[[], bool] = lambda: True
 
-    @property
+    @cached_property
     def url(self) -> str:
         return reverse(self.route)
 

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from django.contrib import messages
@@ -179,5 +180,9 @@ def _url_name(model: type[Model], view: str) -> str:
 
 
 def badge(status: str, label: object) -> str:
-    context = {"text": label, "variant": BADGE_COLOURS.get(status)}
-    return render_to_string("unfold/helpers/label.html", context)
+    return _badge(BADGE_COLOURS.get(status), str(label))
+
+
+@lru_cache(maxsize=256)  # A list has the same few in every row.
+def _badge(variant: str | None, text: str) -> str:
+    return render_to_string("unfold/helpers/label.html", {"text": text, "variant": variant})
