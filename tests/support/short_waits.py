@@ -1,4 +1,4 @@
-"""The product's waits and time limits of a second or two, made too long to run out in a test.
+"""The product's waits and time limits of a few seconds, made too long to run out in a test.
 
 Otherwise a machine that stalls would change what a test sees. A test ends a wait itself, as with
 `Desk.skip_waits`, or sets a limit of its own. Real installations keep the real values.
@@ -8,6 +8,7 @@ from datetime import timedelta
 
 from campaigns.accounts import health
 from campaigns.admin.send import clicks
+from campaigns.base import heartbeat
 from campaigns.inbox import acting
 from campaigns.planning import segment_counts
 from campaigns.receiving import callbacks
@@ -18,6 +19,7 @@ WAIT = timedelta(seconds=SECONDS)
 
 def lengthen(monkeypatch):
     monkeypatch.setattr(health, "back_off", lambda failures: WAIT)
+    monkeypatch.setattr(heartbeat, "EXPIRY", 600)
     monkeypatch.setattr(acting, "RETRY_WAIT", WAIT)
     monkeypatch.setattr(callbacks, "WAIT", WAIT)
     monkeypatch.setattr(clicks, "AT_ONCE_SECONDS", SECONDS)

@@ -34,8 +34,7 @@ every_provider = pytest.mark.parametrize("provider", list(registry.installed()))
 
 
 @pytest.fixture(autouse=True)
-def _workers(redis, monkeypatch):
-    monkeypatch.setattr(heartbeat, "EXPIRY", 600)
+def _workers(redis):
     for part in ("scheduler", "worker:sending", "smpp"):
         heartbeat.beat(part)
 
