@@ -9,7 +9,6 @@ from functools import cache
 from zoneinfo import ZoneInfo
 
 from django.contrib.postgres.fields import ArrayField
-from django.db import transaction
 from django.db.models import Max, Q, QuerySet, TextField
 from django.db.models.expressions import RawSQL
 from django.utils import timezone
@@ -114,12 +113,10 @@ def items(campaign: Campaign, until: date | None = None) -> list[Item]:
 
 def pauses_at(campaign: Campaign, coming: Iterable[Item]) -> datetime | None:
     """When an automation would first have more to send than its daily limit allows."""
-    with transaction.atomic():
-        left_today = sequences.left_today(campaign)
-    if left_today is None:
+    if campaign.kind != Campaign.Kind.AUTOMATION:
         return None
     limit, zone = campaign.automation.daily_limit, organisation.zone()
-    sent = Counter({timezone.localdate(timezone=zone): limit - left_today})
+    sent = Counter({timezone.localdate(timezone=zone): limit - sequences.left_today(campaign)})
     for item in coming:
         day = item.at.astimezone(zone).date()
         sent[day] += item.recipients

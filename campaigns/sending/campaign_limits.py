@@ -12,7 +12,10 @@ class CampaignLimits:
     def __init__(self, campaign: Campaign | None) -> None:
         self._campaign = campaign
         self._money = spending.left(campaign)
-        self._messages = sequences.left_today(campaign)
+        self._messages: int | None = None
+        if campaign and campaign.kind == Campaign.Kind.AUTOMATION:
+            Campaign.objects.select_for_update(no_key=True).values("pk").get(pk=campaign.pk)
+            self._messages = sequences.left_today(campaign)
 
     def take(self, planned: Plan) -> bool:
         """Count a message, or else pause the campaign and return False."""

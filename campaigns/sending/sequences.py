@@ -44,11 +44,8 @@ def has_ended_sql(is_later_step: str) -> str:
     """
 
 
-def left_today(campaign: Campaign | None) -> int | None:
-    """What remains of an automation's daily limit. Nobody else uses it until the commit."""
-    if campaign is None or campaign.kind != Campaign.Kind.AUTOMATION:
-        return None
-    Campaign.objects.select_for_update(no_key=True).values("pk").get(pk=campaign.pk)
+def left_today(campaign: Campaign) -> int:
+    """What remains of an automation's daily limit."""
     limit = Automation.objects.values_list("daily_limit", flat=True).get(pk=campaign.pk)
     now = timezone.localtime(timezone=organisation.zone())
     midnight = now.replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
