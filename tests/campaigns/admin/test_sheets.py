@@ -60,6 +60,7 @@ def test_a_file_is_reviewed_confirmed_once_and_replaced_by_a_newer(operator, acc
     report = press(operator, campaign, "confirm_sheet", review)
 
     assert "1 row could not be used" in report.text
+    assert "0 of 2 done, 1 left out" in report.text
     assert "2 messages to go by this file" in report.text
     assert (statuses(campaign)["queued"], Contact.objects.count()) == (2, 0)
     for words in ("nothing more was done", "Still to come", "13 Mar 2090, 10:00", "a newer file"):
