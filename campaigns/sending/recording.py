@@ -15,6 +15,7 @@ from campaigns.delivery import attempts, part_ids
 from campaigns.delivery.consequences import apply_consequence
 from campaigns.delivery.settling import reckon_charges, settle
 from campaigns.models import Message, Submission
+from campaigns.sending import sign_up_codes
 from campaigns.sending.claiming import Claim
 from providers.codes import Code, Consequence, Outcome, Reason
 from providers.content import Email
@@ -140,7 +141,7 @@ def _write(
     gone: dict[tuple[int, int], int],
 ) -> None:
     """In one round trip, as each would wait for the interpreter that the wire keeps busy."""
-    log = [logged for answer in answers for logged in answer.log]
+    log = _without_codes(answers)
     statements = [sql.LOCK_MESSAGES, RECORD_SUBMISSIONS]
     params = {
         "ids": sql.array(answer.claim.message_id for answer in answers),
@@ -158,6 +159,21 @@ def _write(
     unused = [each for claim, results, _ in answers if not results for each in claim.submissions]
     if unused:
         Submission.objects.filter(reference__in=[each.reference for each in unused]).delete()
+
+
+def _without_codes(answers: Sequence[Answered]) -> list[Logged]:
+    """The answers' log, with the codes of sign-up texts masked."""
+    codes = {
+        each.reference: code
+        for claim, _results, _log in answers
+        for each in claim.submissions
+        if (code := sign_up_codes.code_in(each.message, claim.message_id))
+    }
+    log = []
+    for references, exchange in (logged for answer in answers for logged in answer.log):
+        held = [codes[each] for each in references if each in codes]
+        log.append(Logged(references, sign_up_codes.masked(exchange, held) if held else exchange))
+    return log
 
 
 def _submission_rows(answers: Sequence[Answered], log: list[Logged]) -> Iterator[dict[str, str]]:

@@ -12,6 +12,7 @@ from campaigns.contacts import consent, samples
 from campaigns.models import (
     Contact,
     ContactList,
+    Exchange,
     Message,
     PendingSignUp,
     Preferences,
@@ -21,9 +22,10 @@ from campaigns.models import (
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
 from campaigns.public import languages
-from campaigns.sending.sign_up_codes import code_of
+from campaigns.sending.sign_up_codes import code_of, masked
 from campaigns.signup import opening
 from campaigns.signup.answers import Answers
+from providers.internal import submit
 from providers.models import Account
 from tests.campaigns.signup.visiting import FIELDS, WORDING, Visitor, hidden, open_page
 from tests.support.desk import ANNE, KARI, OLA, numbers
@@ -61,6 +63,7 @@ def test_a_visitor_joins_by_the_code_on_their_phone_and_the_wording_they_saw_is_
     assert rest.startswith("is your code to sign up for texts from Acme.")
     assert "Kar" not in text
     assert Message.objects.values_list("text", "status").get() == (f"****** {rest}", "sent")
+    assert code not in str(Exchange.objects.values_list("request", "reply").get())
     assert code not in PendingSignUp.objects.values_list().get()
     assert not Contact.objects.exists()
 
@@ -264,3 +267,10 @@ def test_a_sandbox_page_says_so_and_signs_up_only_the_sandboxs_people(form, sett
     Account.objects.update(is_sandbox=False)
     assert "Nobody was signed up" in real.confirm(latest_code()).text
     assert Contact.objects.get().phone == "+447700900123"
+
+
+def test_the_wire_log_masks_a_code_and_keeps_no_request_that_has_it_encoded():
+    plain = masked(submit.Exchange("text=123456+is", "Sent 123456", 1), ["123456"])
+    assert (plain.request, plain.reply) == ("text=********+is", "Sent ********")
+    encoded = masked(submit.Exchange("hex=313233343536", "313233343536", 1), ["123456"])
+    assert "3132" not in encoded.request + encoded.reply
