@@ -103,7 +103,9 @@ def _lock(stamp: Stamp) -> WorkingCopy | None:
     campaign_id = stamp.campaign or known.first()
     if campaign_id is None:
         return copies.get_or_create(pk=stamp.draft)[0]
-    drafts = Campaign.objects.filter(status=Campaign.Status.DRAFT, kind=Campaign.Kind.LISTS)
+    drafts = Campaign.objects.filter(status=Campaign.Status.DRAFT).exclude(
+        kind=Campaign.Kind.AUTOMATION
+    )
     campaign = drafts.select_for_update(no_key=True).filter(pk=campaign_id).first()
     return copies.get_or_create(campaign=campaign)[0] if campaign else None
 

@@ -38,9 +38,9 @@ form.addEventListener("keydown", (event) => {
   form.querySelector("#test button").click();
 });
 
-// The browser asks before the page is left with something that Review has not saved.
+// Only a draft is saved as it is typed. Otherwise the browser asks before the page is left.
 let isUnsaved = "unsaved" in form.dataset;
-form.addEventListener("edited", () => (isUnsaved = true));
+form.addEventListener("edited", () => (isUnsaved = !form.dataset.autosave));
 form.addEventListener("submit", () => (isUnsaved = false));
 window.addEventListener("beforeunload", (event) => {
   if (isUnsaved) event.preventDefault();

@@ -21,6 +21,9 @@ def test_reminders_are_written_confirmed_and_moved_by_a_newer_file(page, install
     upload(page, *rows, "+4740655612;Old;01/02/2020 10:00", "12;Bad;03/04/2090 10:00")
 
     page.locator("#id_text").fill("See you tomorrow, ")
+    expect(page.locator("#saving")).to_have_text("Saved", use_inner_text=True)
+    page.reload()
+    page.locator("#id_text").press("End")
     page.get_by_role("button", name="child", exact=True).click()
     expect(page.locator("#preview")).to_contain_text("See you tomorrow, Emma")
     page.get_by_role("button", name="Next row").click()

@@ -1,5 +1,6 @@
 """The pages on which a spreadsheet is uploaded, and its message is written."""
 
+from dataclasses import asdict, replace
 from itertools import chain, count
 from pathlib import PurePath
 from typing import Any
@@ -17,11 +18,14 @@ from campaigns.admin.common.permissions import CHANGE, SEND
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send.previews import STEPS, TestForm, planned
 from campaigns.admin.send.sheet_forms import ColumnsForm, FileForm, MessageForm, insertable, place
+from campaigns.admin.send.stamps import StampForm, as_posted, stamp_in, typed_in
 from campaigns.base.requests import posted, user_of
 from campaigns.base.text import whole_numbers
 from campaigns.base.validation import about
+from campaigns.lifecycle import autosaving
+from campaigns.lifecycle.autosaving import Conflict
 from campaigns.lifecycle.kinds import require_kind
-from campaigns.models import Campaign, Sheet, SheetRow
+from campaigns.models import Campaign, Sheet, SheetRow, WorkingCopy
 from campaigns.planning.planner import Recipient
 from campaigns.preflight import dry_run
 from campaigns.preflight.previewing import Preview, step
@@ -82,12 +86,30 @@ class SheetDraftPages(Admin):
             return redirect(url_of(campaign, "replace_sheet"))
         columns = ColumnsForm(data, sheet)
         form = MessageForm(data, campaign) if is_draft else None
-        if columns.is_valid() and (form is None or form.is_valid()):
+        stamp = replace(stamp_in(request.POST), campaign=campaign.pk)
+        copy = conflict = None
+        if form and data:
+            outcome = autosaving.save(stamp, typed_in(request.POST), user_of(request))
+            if isinstance(outcome, Conflict):
+                conflict = outcome
+            else:
+                copy = outcome.copy
+        elif form:
+            copy = WorkingCopy.objects.filter(campaign=campaign).first()
+            copy = copy or WorkingCopy(campaign=campaign, has_changes=False)
+            if copy.has_changes:
+                typed = as_posted(copy.typed)
+                columns, form = ColumnsForm(typed, sheet), MessageForm(typed, campaign)
+                columns.errors.clear()
+                form.errors.clear()
+        if data and not conflict and columns.is_valid() and (form is None or form.is_valid()):
             try:
                 sheet = _save(request, sheet, columns, form)
             except ValidationError as error:
                 place(error, form if form and hasattr(error, "error_dict") else columns)
             else:
+                if copy:
+                    autosaving.mark_reviewed(copy, campaign)
                 if not sheet.question:
                     return redirect(url_of(campaign, "review_sheet"))
                 # The columns may have changed with the row of headings.
@@ -104,6 +126,9 @@ class SheetDraftPages(Admin):
             first_rows=sheet.rows.exclude(number=None).order_by("number")[:FIRST_ROWS],
             form=form and styled(form),
             columns=styled(columns),
+            stamp_form=StampForm(initial=asdict(autosaving.stamp_for(copy) if copy else stamp)),
+            is_saved=copy and copy.has_changes,
+            conflict=conflict,
             test_form=styled(TestForm(initial={"test_number": request.session.get("test_number")})),
         )
 
@@ -149,9 +174,17 @@ def _take_file(request: HttpRequest, form: FileForm, campaign: Campaign | None) 
     try:
         with transaction.atomic():
             campaign = campaign or control.create(user=user, name=_name_after(file.name))
+            typed_over = WorkingCopy.objects.filter(
+                campaign=campaign, fingerprint=autosaving.fingerprint(campaign)
+            )
             control.upload(
                 campaign, file, file.name, user=user, worksheet=form.cleaned_data["sheet"]
             )
+            # What has been typed holds for this file too, but for meanings, which go by position.
+            for copy in typed_over:
+                copy.typed = {k: v for k, v in copy.typed.items() if not k.startswith("meaning-")}
+                copy.fingerprint = autosaving.fingerprint(campaign)
+                copy.save()
     except ValidationError as error:
         if getattr(error, "code", None) == "sheet":
             form.add_error("sheet", [*error.messages, _("Name one, and choose the file again.")])

@@ -16,7 +16,7 @@ from campaigns.admin.common.permissions import CHANGE, SEND, VIEW
 from campaigns.admin.send.review import link
 from campaigns.base.requests import require, user_of
 from campaigns.lifecycle.kinds import require_kind
-from campaigns.models import Approval, Campaign, Sheet, SheetRow
+from campaigns.models import Approval, Campaign, Sheet, SheetRow, WorkingCopy
 from campaigns.preflight import approval
 from campaigns.preflight.sheet_rows import outcomes_of
 from campaigns.sheets import control
@@ -66,6 +66,8 @@ class SheetReviewPages(Admin):
             campaign=campaign,
             sheet=sheet,
             is_draft=is_draft,
+            has_unreviewed=is_draft
+            and WorkingCopy.objects.filter(campaign=campaign, has_changes=True).exists(),
             **context,
         )
 

@@ -130,3 +130,24 @@ def test_the_pages_of_ordinary_campaigns_neither_edit_copy_nor_start_it(operator
     for view in ("duplicate", "send"):
         assert "sends a spreadsheet" in operator.post(url_of(campaign, view), follow=True).text
     assert [each.status for each in Campaign.objects.all()] == ["draft"]
+
+
+def test_what_is_typed_is_kept_through_another_file_until_it_is_reviewed(operator, account):
+    campaign = upload(operator, *ROWS)
+    address = url_of(campaign, "write_sheet")
+
+    def stamp():
+        return {
+            each.html_name: each.value() for each in operator.get(address).context["stamp_form"]
+        }
+
+    stale = stamp()
+    operator.post(list_url(Campaign, "autosave"), stamp() | {"text": "Half {{a thou"})
+    operator.post(url_of(campaign, "replace_sheet"), {"file": csv(ROWS[0])})
+    assert "Half {{a thou" in operator.get(address).text
+    assert "changed in another tab" in write(operator, campaign, account, **stale).text
+    assert Campaign.objects.get().text == ""
+
+    review = write(operator, campaign, account, **stamp())
+    assert "See you, Emma" in review.text
+    assert not review.context["has_unreviewed"]
