@@ -23,7 +23,7 @@ from campaigns.base.requests import posted, user_of
 from campaigns.base.text import whole_numbers
 from campaigns.base.validation import about
 from campaigns.lifecycle import autosaving
-from campaigns.lifecycle.autosaving import Conflict
+from campaigns.lifecycle.autosaving import Conflict, Stamp
 from campaigns.lifecycle.kinds import require_kind
 from campaigns.models import Campaign, Sheet, SheetRow, WorkingCopy
 from campaigns.planning.planner import Recipient
@@ -84,25 +84,18 @@ class SheetDraftPages(Admin):
             raise ValidationError(problem % data["text"])
         if sheet is None:
             return redirect(url_of(campaign, "replace_sheet"))
+        if data is None:
+            return self._open_sheet(request, sheet, is_draft=is_draft)
         columns = ColumnsForm(data, sheet)
         form = MessageForm(data, campaign) if is_draft else None
-        stamp = replace(stamp_in(request.POST), campaign=campaign.pk)
-        copy = conflict = None
-        if form and data:
-            outcome = autosaving.save(stamp, typed_in(request.POST), user_of(request))
+        copy = None
+        if form:
+            stamp = replace(stamp_in(data), campaign=campaign.pk)
+            outcome = autosaving.save(stamp, typed_in(data), user_of(request))
             if isinstance(outcome, Conflict):
-                conflict = outcome
-            else:
-                copy = outcome.copy
-        elif form:
-            copy = WorkingCopy.objects.filter(campaign=campaign).first()
-            copy = copy or WorkingCopy(campaign=campaign, has_changes=False)
-            if copy.has_changes:
-                typed = as_posted(copy.typed)
-                columns, form = ColumnsForm(typed, sheet), MessageForm(typed, campaign)
-                columns.errors.clear()
-                form.errors.clear()
-        if data and not conflict and columns.is_valid() and (form is None or form.is_valid()):
+                return self._show_sheet(request, sheet, columns, form, stamp, conflict=outcome)
+            copy = outcome.copy
+        if columns.is_valid() and (form is None or form.is_valid()):
             try:
                 sheet = _save(request, sheet, columns, form)
             except ValidationError as error:
@@ -115,6 +108,35 @@ class SheetDraftPages(Admin):
                 # The columns may have changed with the row of headings.
                 columns = ColumnsForm(data, sheet)
                 place(ValidationError(sheet.question, sheet.question_code), columns)
+        if copy is None:
+            return self._show_sheet(request, sheet, columns)
+        stamp = autosaving.stamp_for(copy)
+        return self._show_sheet(request, sheet, columns, form, stamp, is_saved=copy.has_changes)
+
+    def _open_sheet(self, request: HttpRequest, sheet: Sheet, *, is_draft: bool) -> HttpResponse:
+        if not is_draft:
+            return self._show_sheet(request, sheet, ColumnsForm(None, sheet))
+        campaign = sheet.campaign
+        copy = WorkingCopy.objects.filter(campaign=campaign).first()
+        copy = copy or WorkingCopy(campaign=campaign, has_changes=False)
+        typed = as_posted(copy.typed) if copy.has_changes else None
+        columns, form = ColumnsForm(typed, sheet), MessageForm(typed, campaign)
+        # Only Review points out mistakes.
+        columns.errors.clear()
+        form.errors.clear()
+        stamp = autosaving.stamp_for(copy)
+        return self._show_sheet(request, sheet, columns, form, stamp, is_saved=copy.has_changes)
+
+    def _show_sheet(
+        self,
+        request: HttpRequest,
+        sheet: Sheet,
+        columns: ColumnsForm,
+        form: MessageForm | None = None,
+        stamp: Stamp | None = None,
+        **context: object,
+    ) -> HttpResponse:
+        campaign = sheet.campaign
         return self.render(
             request,
             "smsdesk/sheets/write.html",
@@ -126,10 +148,9 @@ class SheetDraftPages(Admin):
             first_rows=sheet.rows.exclude(number=None).order_by("number")[:FIRST_ROWS],
             form=form and styled(form),
             columns=styled(columns),
-            stamp_form=StampForm(initial=asdict(autosaving.stamp_for(copy) if copy else stamp)),
-            is_saved=copy and copy.has_changes,
-            conflict=conflict,
+            stamp_form=stamp and StampForm(initial=asdict(stamp)),
             test_form=styled(TestForm(initial={"test_number": request.session.get("test_number")})),
+            **context,
         )
 
     @page("<int:pk>/sheet/preview/", CHANGE, POST)
