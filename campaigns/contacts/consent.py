@@ -22,7 +22,7 @@ from providers.models import Account
 
 Kind = Suppression.Kind
 
-# `confirmed` is `_confirms` for many, under the same lock as in `suppress`.
+# `confirmed` and `taken_over` do for many what `suppress` does, under the same lock.
 OPT_OUT_ALL = """
     WITH people AS (
         SELECT phone AS address FROM campaigns_contact WHERE id IN ({people})
@@ -34,13 +34,16 @@ OPT_OUT_ALL = """
     ), confirmed AS (
         SELECT address FROM campaigns_suppression known
         WHERE address IN (SELECT address FROM people) AND kind = 'opted_out'
-            AND (source = 'import' OR source <> 'operator' AND %(has_sandbox)s)
+            AND (source IN ('import', 'link') OR source <> 'operator' AND %(has_sandbox)s)
             AND NOT EXISTS (
                 SELECT FROM campaigns_consentevent said
                 WHERE said.address = known.address AND said.kind = known.kind
                     AND said.source = 'operator' AND said.at >= known.created_at
             )
         ORDER BY address FOR UPDATE
+    ), taken_over AS (
+        UPDATE campaigns_suppression SET source = 'operator', note = %(note)s
+        WHERE address IN (TABLE confirmed) AND kind = 'opted_out' AND source = 'link'
     ), remembered AS (
         INSERT INTO campaigns_consentevent (action, address, kind, source, note, user_id)
         SELECT 'suppressed', address, 'opted_out', 'operator', %(note)s, %(user)s
@@ -64,7 +67,11 @@ def suppress(
     row, created = Suppression.objects.select_for_update().get_or_create(
         address=address, kind=kind, defaults={"source": source, "note": note}
     )
-    if created or _confirms(row, source):
+    # Whoever has the link can undo what the link did, but must not undo this with it.
+    takes_over = row.source == Source.LINK and source not in (Source.LINK, Source.IMPORT)
+    if takes_over:
+        Suppression.objects.filter(pk=row.pk).update(source=source, note=note)
+    if created or takes_over or _confirms(row, source):
         _remember(ConsentEvent.Action.SUPPRESSED, address, kind, source, note, user, at)
     return created
 

@@ -1,5 +1,7 @@
 """The page behind `{{opt_out_link}}`."""
 
+import re
+
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.cache import never_cache
@@ -12,8 +14,8 @@ from campaigns.content import opt_out_links
 from campaigns.content.personal_links import SAMPLE
 from campaigns.public import guessing, languages, pages
 
-# A phone may take the sentence's punctuation for a part of the link.
-PUNCTUATION = ".,;:!?)]'\"’”»…/ "
+# A phone may take the sentence's punctuation, or an emoji, for a part of the link.
+AFTER_THE_CODE = re.compile("[^A-Za-z0-9].*", re.DOTALL)
 
 
 @login_not_required
@@ -22,7 +24,7 @@ PUNCTUATION = ".,;:!?)]'\"’”»…/ "
 @require_http_methods(["GET", "HEAD", "POST"])
 def opt_out(request: HttpRequest, code: str) -> HttpResponse:
     """Phones and scanners fetch every link, so only the button acts."""
-    code = code.rstrip(PUNCTUATION)
+    code = AFTER_THE_CODE.sub("", code)
     if code == SAMPLE:
         return sample(request)
     holder = opt_out_links.holder_of(code)

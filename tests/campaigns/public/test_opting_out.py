@@ -81,6 +81,29 @@ def test_a_link_does_not_undo_a_stop(phone):
     assert history() == [("suppressed", "inbound")]
 
 
+@pytest.mark.parametrize("source", ["inbound", "operator", "in bulk"])
+def test_a_link_does_not_undo_what_was_said_after_it(desk, phone, admin_user, source):
+    link = link_for()
+    phone.post(link)
+
+    for _ in range(2):
+        if source == "in bulk":
+            consent.opt_out_all(desk.people([KARI]).contacts.all(), "", admin_user)
+        else:
+            consent.suppress(KARI, "opted_out", source)
+
+    assert "<button" not in phone.post(link, UNDO).text
+    assert consent.opt_outs().get().address == KARI
+    assert [action for action, _source in history()] == ["suppressed", "suppressed"]
+
+
+def test_what_a_phone_takes_along_after_the_code_does_no_harm(phone):
+    link = link_for()
+    endings = ["👋", ">", "*", "。", "\u200e", "—Acme", ".Thanks", "%00"]
+    assert [each for each in endings if phone.get(link + each).status_code != 200] == []
+    assert phone.get(link + "x").status_code == 404
+
+
 def test_a_sandbox_link_holds_only_in_the_sandbox(phone):
     add_account("Sandbox", "sendega", {"username": "a", "password": "b"}, is_sandbox=True)
     link = link_for(is_sandbox=True)
