@@ -7,20 +7,28 @@ from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from campaigns.base import sql
 from campaigns.contacts import consent, lists
 from campaigns.models import ConsentEvent, Contact, ContactList
 from campaigns.models.consent import Source
 from campaigns.monitoring import audit
 
-# Django loads the rows that it deletes.
-DELETED_AT_ONCE = 5000
+# Django would load each contact to delete it.
+REMOVE = """
+    WITH removed AS (
+        DELETE FROM campaigns_contact WHERE id IN (SELECT unnest(%(ids)s::bigint[])) RETURNING id
+    ), memberships AS (
+        DELETE FROM campaigns_membership WHERE contact_id IN (TABLE removed)
+    )
+    DELETE FROM campaigns_lookupresult WHERE contact_id IN (TABLE removed)
+"""
 
 
 @transaction.atomic
 def add_to_list(contacts: QuerySet[Contact], user: User, contact_list: ContactList) -> str:
     """Not those who left the list by a text of their own: that takes a look at each."""
     has_left = _has_left(contact_list)
-    left_out = contacts.filter(has_left).count()
+    left_out = contacts.filter(has_left).exclude(lists=contact_list).count()
     lists.learn_keys(contact_list, contacts)
     added = lists.add_members(contact_list, contacts.filter(~has_left), Source.OPERATOR, user)
     done = _("Added to “%(list)s”: %(count)s.") % {"list": contact_list, "count": _written(added)}
@@ -50,8 +58,7 @@ def remove(contacts: QuerySet[Contact], user: User, also_opt_out: bool) -> str:
     ids = list(contacts.order_by("pk").values_list("pk", flat=True))
     if also_opt_out:
         consent.opt_out_all(contacts, "", user)
-    for start in range(0, len(ids), DELETED_AT_ONCE):
-        Contact.objects.filter(pk__in=ids[start : start + DELETED_AT_ONCE]).only("pk").delete()
+    sql.query(REMOVE, {"ids": sql.array(ids)})
     done = _("Removed and opted out: %s.") if also_opt_out else _("Removed: %s.")
     return _recorded(user, _("Contacts"), done % _written(len(ids)))
 

@@ -5,16 +5,18 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from campaigns.base import sql
 from campaigns.base.names import unused_name
 from campaigns.contacts.fields import remember_keys
-from campaigns.models import Campaign, Contact, ContactList, Segment
+from campaigns.models import Campaign, ConsentEvent, Contact, ContactList, Segment
 from campaigns.models.consent import Source
 
 ACTIVE = (Campaign.Status.RUNNING, Campaign.Status.PAUSED)
+STARTS_ON_JOINING = Q(automation__trigger__kind="join", status__in=ACTIVE)
 
 # Taking contacts in order keeps two of these from deadlocking.
 ADD = """
@@ -48,6 +50,16 @@ KEYS = "SELECT DISTINCT jsonb_object_keys(fields) FROM campaigns_contact WHERE i
 def create(name: str) -> ContactList:
     """The name gets a number if it is taken."""
     return ContactList.objects.create(name=unused_name(ContactList, name))
+
+
+@transaction.atomic
+def save(contact_list: ContactList) -> None:
+    """Who has left a list is on record under its name, and has still left it under a new one."""
+    stored = ContactList.objects.select_for_update(no_key=True).filter(pk=contact_list.pk).first()
+    contact_list.save()
+    if stored and stored.name != contact_list.name:
+        left = ConsentEvent.objects.filter(action=ConsentEvent.Action.LEFT, note=stored.name)
+        left.update(note=contact_list.name)
 
 
 def add_members(
@@ -106,16 +118,11 @@ def campaigns_awaiting(lists: Sequence[ContactList]) -> QuerySet[Campaign]:
 
 
 def automations_on_joining(contact_list: ContactList) -> QuerySet[Campaign]:
-    return contact_list.campaigns.filter(automation__trigger__kind="join", status__in=ACTIVE)
+    return contact_list.campaigns.filter(STARTS_ON_JOINING)
 
 
 def delete(contact_list: ContactList) -> None:
-    automations = Campaign.objects.filter(
-        Q(lists=contact_list) | Q(excluded_lists=contact_list),
-        kind=Campaign.Kind.AUTOMATION,
-        status__in=ACTIVE,
-    )
-    if campaign := campaigns_awaiting([contact_list]).first() or automations.first():
+    if campaign := campaigns_awaiting([contact_list]).first():
         raise ValidationError(_("The campaign “%s” still needs this list.") % campaign)
     contact_list.delete()
 

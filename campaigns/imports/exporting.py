@@ -21,7 +21,7 @@ def list_table(contact_list: ContactList) -> Table:
 def contact_table(contacts: QuerySet[Contact], first_keys: Sequence[str] = ()) -> Table:
     # Contacts also have the fields that they were given on other lists.
     each_key = Func(F("fields"), function="jsonb_object_keys", output_field=TextField())
-    in_use = contacts.annotate(key=each_key).values_list("key", flat=True).distinct()
+    in_use = contacts.order_by().annotate(key=each_key).values_list("key", flat=True).distinct()
     keys = list(dict.fromkeys([*first_keys, *sorted(in_use)]))
     details = [name for name in DETAILS if contacts.exclude(**{name: ""}).exists()]
     found = contacts.order_by("phone").values_list("phone", is_opted_out(), "fields", *details)

@@ -1,7 +1,9 @@
 """What can be done to the contacts that are ticked, or to all that match a search."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
@@ -9,8 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from campaigns.admin.people.person_forms import NoteForm, RemoveForm
-from campaigns.contacts import bulk
-from campaigns.models import Contact, ContactList
+from campaigns.base.text import whole_numbers
+from campaigns.contacts import bulk, lists
+from campaigns.models import Campaign, Contact, ContactList
 
 
 class ListForm(forms.Form):
@@ -20,6 +23,24 @@ class ListForm(forms.Form):
         empty_label=_("Choose a list"),
         error_messages={"required": _("Choose a list. A new one is made under Lists.")},
     )
+
+
+class JoinForm(ListForm):
+    """Joining can send texts, so each list says which."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.automations = defaultdict(list)
+        starting = Campaign.objects.filter(lists.STARTS_ON_JOINING).order_by("name")
+        for list_id, name in starting.values_list("lists", "name"):
+            self.automations[list_id].append(name)
+        self.fields["contact_list"].label_from_instance = self._label  # type: ignore[attr-defined]
+
+    def _label(self, contact_list: ContactList) -> str:
+        if names := ", ".join(self.automations[contact_list.pk]):
+            label = _("%(list)s (newcomers get the texts of: %(automations)s)")
+            return label % {"list": contact_list, "automations": names}
+        return contact_list.name
 
 
 @dataclass(frozen=True)
@@ -38,7 +59,7 @@ ACTIONS = {
         _("Add to a list"),
         _("Anyone who has opted out stays opted out."),
         "campaigns.change_contactlist",
-        ListForm,
+        JoinForm,
         bulk.add_to_list,
     ),
     "take_off": BulkAction(
@@ -74,12 +95,13 @@ class SelectionForm(forms.Form):
     """Posted by the list, and again by the page that asks, with the `count` that it showed."""
 
     action = forms.ChoiceField(choices=[(key, key) for key in ACTIONS], widget=forms.HiddenInput)
-    ticked = forms.ModelMultipleChoiceField(
-        Contact.objects.all(), required=False, widget=forms.MultipleHiddenInput
-    )
+    # Not a choice of contacts, which would refuse them all if a colleague has removed one.
+    ticked = forms.Field(required=False, widget=forms.MultipleHiddenInput)
     everyone = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
     def contacts(self, matching: QuerySet[Contact]) -> QuerySet[Contact]:
         if not self.is_valid():
             return Contact.objects.none()
-        return matching if self.cleaned_data["everyone"] else self.cleaned_data["ticked"]
+        if self.cleaned_data["everyone"]:
+            return matching
+        return Contact.objects.filter(pk__in=whole_numbers(self.cleaned_data["ticked"]))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from campaigns.admin.common.base import page
 from campaigns.admin.common.downloads import exported
 from campaigns.admin.people.growing import GrowingPages
-from campaigns.contacts.lists import campaigns_awaiting
+from campaigns.contacts.lists import campaigns_awaiting, save
 from campaigns.imports.exporting import list_table
 from campaigns.models import ContactList
 
@@ -36,6 +36,9 @@ class ContactListAdmin(GrowingPages):
             return render_to_string("smsdesk/contacts/list_buttons.html", context)
 
         return [*self.list_display, buttons]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        save(obj)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         """The contacts stay, so their memberships are not shown. An unsent campaign objects."""

@@ -2,11 +2,26 @@ import re
 from pathlib import Path
 
 import pytest
+from django.db import connection
+from django.db.models import DO_NOTHING
+from django.db.models.functions import Now
+from django.test.utils import CaptureQueriesContext
 
 from campaigns.admin.common.base import list_url, url_of
 from campaigns.admin.people.person import person_url
+from campaigns.base import sql
 from campaigns.contacts import consent
-from campaigns.models import AuditEvent, Contact, ContactList, Message, Suppression
+from campaigns.imports.exporting import contact_table
+from campaigns.models import (
+    AuditEvent,
+    Automation,
+    Contact,
+    ContactList,
+    LookupResult,
+    Membership,
+    Message,
+    Suppression,
+)
 from campaigns.models.consent import Source
 from tests.support.desk import ANNE, KARI, OLA
 from tests.support.users import client_of, user_with
@@ -94,6 +109,64 @@ def test_someone_who_left_by_text_is_not_added_back_in_bulk(members, operator):
 
     assert "a text of their own: 1." in page
     assert not members.contacts.filter(phone=KARI).exists()
+
+
+def test_someone_who_left_by_text_has_still_left_once_the_list_is_renamed(members, operator):
+    for contact in Contact.objects.filter(phone__in=[KARI, OLA]):
+        consent.leave(contact, members, Source.INBOUND)
+    consent.join(Contact.objects.get(phone=OLA), members, Source.INBOUND)
+    operator.post(url_of(members), {"name": "Friends"})
+
+    page = act(operator, "add", everyone="on", count=2, contact_list=members.pk)
+
+    assert "Added to “Friends”: 0. Not added, as they left it by a text of their own: 1." in page
+
+
+def test_adding_to_a_list_names_the_automations_that_it_would_start(desk, members, operator):
+    welcome = desk.draft(desk.account(), members, kind="automation", status="running")
+    Automation.objects.create(campaign=welcome, trigger={"kind": "join"}, steps=[], daily_limit=100)
+    ContactList.objects.create(name="North")
+
+    page = act(operator, "add", everyone="on")
+
+    assert f">{members} (newcomers get the texts of: {welcome})<" in page
+    assert ">North<" in page
+
+
+def test_a_ticked_contact_that_is_gone_leaves_the_others_selected(members, operator):
+    ticked = [*Contact.objects.values_list("pk", flat=True), "x"]
+    Contact.objects.get(phone=KARI).delete()
+
+    page = act(operator, "opt_out", ticked=ticked, count=3)
+
+    assert "2 contacts" in page
+    assert "has changed" in page
+
+
+def test_removing_in_bulk_takes_all_that_hangs_on_a_contact(desk, members, operator):
+    relations = Contact._meta.get_fields(include_hidden=True)
+    hanging = {
+        each.related_model
+        for each in relations
+        if each.auto_created and getattr(each, "on_delete", None) not in (None, DO_NOTHING)
+    }
+    assert hanging == {Membership, LookupResult}
+    kari = Contact.objects.get(phone=KARI)
+    LookupResult.objects.create(contact=kari, account=desk.account(), asked_at=Now())
+
+    act(operator, "remove", "q=bodo&opted_out=no", everyone="on", count=2, also_opt_out="on")
+
+    connection.check_constraints()
+    assert Contact.objects.get().phone == Membership.objects.get().contact.phone == ANNE
+    assert {each.address for each in consent.opt_outs()} == {KARI, OLA}
+
+
+def test_an_export_reads_each_key_once_however_the_list_is_ordered(members):
+    with CaptureQueriesContext(connection) as queries:
+        header, _rows = contact_table(Contact.objects.order_by("-pk"))
+
+    assert header[2:] == ["city", "etternavn", "fornavn", "name"]
+    assert len(sql.query(queries[0]["sql"])) == 4
 
 
 def test_a_bulk_opt_out_confirms_an_imported_one_and_outlives_the_contacts(members, operator):
