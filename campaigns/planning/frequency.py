@@ -31,6 +31,7 @@ MARKETING = f"""
     JOIN providers_account a ON a.id = m.account_id
     WHERE m.status NOT IN ('skipped', 'cancelled') AND NOT c.is_service
       AND a.is_sandbox = %(by_sandbox)s
+      AND NOT (c.waits_at_gateway AND coalesce(c.start_at >= %(until)s, false))
       AND {LEFT_AT} > CASE WHEN c.waits_at_gateway AND c.start_at > %(since)s
                            THEN '-infinity' ELSE %(since)s::timestamptz END
 """
@@ -42,14 +43,15 @@ class FrequencyCap:
     def __init__(self, campaign: Campaign | None, *, by_sandbox: bool) -> None:
         self._most: int | None = None
         self._by_sandbox = by_sandbox
-        self._since = timezone.now()
+        self._since = self._until = timezone.now()
         self._had: defaultdict[str, set[int]] = defaultdict(set)
         self._planned: Counter[str] = Counter()
         if campaign and not campaign.is_service:
             preferences = Preferences.recent()
             self._most = preferences.frequency_cap
             start = max(self._since, campaign.start_at or self._since)
-            self._since = start - timedelta(days=preferences.frequency_days)
+            period = timedelta(days=preferences.frequency_days)
+            self._since, self._until = start - period, start + period
 
     def lock(self) -> None:
         """No other account claims a marketing message until the transaction ends."""
@@ -60,7 +62,7 @@ class FrequencyCap:
         """Fetch what these people have had, in place of those fetched before."""
         self._had.clear()
         if self._most and addresses:
-            params = {"since": self._since, "by_sandbox": self._by_sandbox}
+            params = {"since": self._since, "until": self._until, "by_sandbox": self._by_sandbox}
             for address, pk in sql.query(MARKETING, params | {"addresses": list({*addresses})}):
                 self._had[address].add(pk)
 

@@ -14,7 +14,7 @@ from campaigns.planning.planner import LoadedAccount
 from campaigns.preflight import dry_run
 from campaigns.sending import single
 from campaigns.sending.claiming import MessageQueue, claim
-from tests.support.desk import ANNE, KARI, OLA, numbers, statuses
+from tests.support.desk import ANNE, KARI, OLA, Desk, numbers, statuses
 from tests.support.installation import eventually
 
 
@@ -63,6 +63,29 @@ def test_what_may_have_left_in_the_period_counts(desk, account):
         cap = FrequencyCap(campaign, by_sandbox=by_sandbox)
         cap.read(people)
         assert list(map(cap.is_reached, people)) == [case[0] and not by_sandbox for case in cases]
+
+
+@pytest.mark.parametrize(("days", "counts"), [(-8, False), (-6, True), (6, True), (8, False)])
+def test_what_a_gateway_holds_counts_around_the_time_when_it_leaves(db, days, counts):
+    cap_at(1)
+    with Desk() as desk:
+        account, now = desk.account(), timezone.now()
+        held, other = desk.draft(account), desk.draft(account, start_at=now + timedelta(10))
+    held.messages.create(account=account, address=KARI, status="sent", sent_at=now)
+    leaves_at = other.start_at + timedelta(days)
+    Campaign.objects.filter(pk=held.pk).update(waits_at_gateway=True, start_at=leaves_at)
+
+    cap = FrequencyCap(other, by_sandbox=False)
+    cap.read([KARI])
+    assert cap.is_reached(KARI) == counts
+
+
+def test_a_message_held_for_next_month_does_not_stop_one_today(desk, account):
+    cap_at(1)
+    held = desk.send(account, [KARI])
+    next_month = timezone.now() + timedelta(30)
+    Campaign.objects.filter(pk=held.pk).update(waits_at_gateway=True, start_at=next_month)
+    assert statuses(desk.send(account, [KARI])) == {"sent": 1}
 
 
 def test_a_retry_is_not_stopped_by_its_own_attempt(desk, account):
