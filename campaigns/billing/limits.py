@@ -1,7 +1,7 @@
 """An account's daily and monthly limits, and how much of each is used."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -51,6 +51,7 @@ class Gauge:
     amount: Decimal
     used: Decimal
     until: datetime
+    needed: Decimal = Decimal()  # by the message that it is an obstacle to
 
     @property
     def left(self) -> Decimal:
@@ -58,7 +59,7 @@ class Gauge:
 
     @property
     def percent(self) -> int:
-        return max(int(100 * self.used / self.amount), 0) if self.left else 100
+        return int(100 * self.used / self.amount) if self.left else 100
 
     def share(self, cost: Decimal | None, messages: int = 1) -> Decimal:
         """What messages that together cost this much take of it."""
@@ -89,10 +90,17 @@ class Gauge:
     @property
     def refusal(self) -> str:
         day = date_format(self.until.astimezone(organisation.zone()).date())
-        return _(
-            "%(account)s has reached its %(limit)s. It sends again on %(day)s, or when an "
-            "administrator raises the limit."
-        ) % {"account": self.account, "limit": self.title, "day": day}
+        if self.needed > self.amount:
+            text = _(
+                "%(account)s has a %(limit)s, which is too low for even one such message. "
+                "It sends again when an administrator raises the limit."
+            )
+        else:
+            text = _(
+                "%(account)s has reached its %(limit)s. It sends again on %(day)s, or when an "
+                "administrator raises the limit."
+            )
+        return text % {"account": self.account, "limit": self.title, "day": day}
 
 
 @dataclass
@@ -104,7 +112,8 @@ class Allowance:
     def obstacle(self, cost: Decimal | None) -> Gauge | None:
         """Of the limits that a message would exceed, the one that lasts longest."""
         full = [each for each in self.gauges if each.share(cost) > each.left]
-        return max(full, key=lambda each: each.until, default=None)
+        longest = max(full, key=lambda each: each.until, default=None)
+        return longest and replace(longest, needed=longest.share(cost))
 
     def take(self, cost: Decimal | None, messages: int = 1) -> None:
         for each in self.gauges:
@@ -125,11 +134,11 @@ def gauges(account: Account, at: datetime | None = None) -> list[Gauge]:
         for each, (start, _end) in periods.items()
     }
     since = min(start for start, _end in periods.values())
-    used = Usage.objects.filter(account=account, period__gte=since).aggregate(**sums)
+    totals = Usage.objects.filter(account=account, period__gte=since).aggregate(**sums)
+    # What was counted before midnight may be given back after it.
+    used = {name: Decimal(max(total or 0, 0)) for name, total in totals.items()}
     return [
-        Gauge(
-            account, each, Decimal(getattr(account, each.name)), Decimal(used[each.name] or 0), end
-        )
+        Gauge(account, each, Decimal(getattr(account, each.name)), used[each.name], end)
         for each, (_start, end) in periods.items()
     ]
 

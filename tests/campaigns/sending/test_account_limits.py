@@ -99,6 +99,25 @@ def test_only_the_answer_to_stop_passes_the_limit(desk, account):
     assert list(singles.values_list("status", "reason")) == [*[stopped] * 3, ("sent", ""), stopped]
 
 
+def test_what_is_given_back_from_an_earlier_day_makes_no_room_today(desk, account):
+    desk.send(account, [KARI])
+    Usage.objects.update(messages=-1)
+    change(account, daily_message_limit=0)
+    with pytest.raises(ValidationError, match="daily message limit of 0"):
+        send_one(account)
+    assert limits.gauges(account)[0].percent == 100
+
+
+@pytest.mark.parametrize(
+    "fields", [{"daily_message_limit": 0}, {"monthly_cost_limit": Decimal("0.30"), **PRICED}]
+)
+def test_a_limit_with_no_room_for_one_message_promises_no_new_day(desk, fields):
+    account = desk.account(fields=fields)
+    with pytest.raises(ValidationError, match="sends again when an administrator"):
+        send_one(account)
+    assert "sends again when an administrator" in hold_up(desk.send(account))
+
+
 def test_a_day_is_the_organisations_also_when_the_clocks_change(monkeypatch):
     oslo = ZoneInfo("Europe/Oslo")
     monkeypatch.setattr(limits.organisation, "zone", lambda: oslo)
