@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.db.models import (
     Case,
+    DateTimeField,
     DecimalField,
     Exists,
     OuterRef,
@@ -27,13 +28,28 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
+from campaigns.base.text import as_seen
 from campaigns.contacts import dates, organisation
 from campaigns.contacts.fields import DETAILS, PHONE, field_key
 from campaigns.models import Contact
 
 MOST = 20
 MOST_DAYS = 36_500
-ISO_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}"
+ISO_SHAPE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+# Only days that certainly exist: other systems write 0000-00-00 or 0001-01-01 for no date.
+ISO_DATE = (
+    r"^(1[89]|[2-9][0-9])[0-9]{2}-"
+    r"((0[1-9]|1[012])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[012])-(29|30)|(0[13578]|1[02])-31)"
+    r"([^0-9]|$)"
+)
+# Not midnight, which with an offset is how many systems write a plain date.
+WITH_OFFSET = (
+    r"^.{10}[T ](?!00:00(:00([.]0+)?)?[Z+-])([01][0-9]|2[0-3]):[0-5][0-9]"
+    r"(:[0-5][0-9]([.][0-9]{1,9})?)?(Z|[+-](0[0-9]|1[0-4])(:?[0-5][0-9])?)$"
+)
+UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+MINUS = "\u2212"
+SIGN = f"^[-{MINUS}]?"
 GAPS = " \u00a0\u2009\u202f'\u2019"
 
 
@@ -45,20 +61,21 @@ class Spelling(NamedTuple):
     grouping: str = ""
 
     def read(self, text: str) -> Decimal:
-        return Decimal(text.translate(str.maketrans(self.point, ".", self.grouping)))
+        return Decimal(text.translate(str.maketrans(MINUS + self.point, "-.", self.grouping)))
 
     def read_in_sql(self, text: Expression) -> When:
-        plain = _text_function("translate", text, Value(self.point + self.grouping), Value("."))
+        marks = MINUS + self.point + self.grouping
+        plain = _text_function("translate", text, Value(marks), Value("-."))
         number = Cast(plain, DecimalField(max_digits=32, decimal_places=10))
         return When(lookups.Regex(text, self.pattern), then=number)
 
 
 # The first that fits is taken, so a lone point or comma is the decimal one.
 SPELLINGS = [
-    Spelling(r"^-?[0-9]{1,20}([.,][0-9]{1,10})?$", ","),
-    Spelling(rf"^-?[0-9]{{1,3}}([{GAPS}][0-9]{{3}}){{1,6}}([.,][0-9]{{1,10}})?$", ",", GAPS),
-    Spelling(r"^-?[0-9]{1,3}([.][0-9]{3}){1,6}(,[0-9]{1,10})?$", ",", "."),
-    Spelling(r"^-?[0-9]{1,3}(,[0-9]{3}){1,6}([.][0-9]{1,10})?$", ".", ","),
+    Spelling(SIGN + r"[0-9]{1,20}([.,][0-9]{1,10})?$", ","),
+    Spelling(SIGN + r"[0-9]{1,3}([" + GAPS + r"][0-9]{3}){1,6}([.,][0-9]{1,10})?$", ",", GAPS),
+    Spelling(SIGN + r"[0-9]{1,3}([.][0-9]{3}){1,6}(,[0-9]{1,10})?$", ",", "."),
+    Spelling(SIGN + r"[0-9]{1,3}(,[0-9]{3}){1,6}([.][0-9]{1,10})?$", ".", ","),
 ]
 
 
@@ -126,7 +143,9 @@ class Condition(NamedTuple):
         if self.test in (Test.IS_SET, Test.IS_EMPTY):
             found = Q(lookups.Exact(text, ""))
         else:
-            found = Q(TEXT_LOOKUPS[self.test](text, self.value))
+            # An import takes out what nobody sees, which a pasted value may still have.
+            forms = dict.fromkeys([self.value, as_seen(self.value).strip() or self.value])
+            found = Q(*(TEXT_LOOKUPS[self.test](text, each) for each in forms), _connector=Q.OR)
         return ~found if self.test in (Test.IS_NOT, Test.IS_SET) else found
 
     @property
@@ -142,6 +161,17 @@ class Condition(NamedTuple):
                 {"field": self.field},
             )
 
+    def check_value(self) -> None:
+        """Raise for one that is a slip, or in doubt. A campaign's conditions may hold such."""
+        if self.test not in COMPARISONS:
+            return
+        if _number(self.value) is None and not re.match(ISO_DATE, self.value):
+            _day(self.value)
+        if re.fullmatch(SIGN + "[1-9][0-9]{0,2}[.,][0-9]{3}", self.value):
+            problem = _("“%(value)s” can be read in two ways. Write %(whole)s or %(value)s0.")
+            whole = re.sub("[.,]", "", self.value)
+            raise ValidationError(problem % {"value": self.value, "whole": whole})
+
     def _text(self) -> Expression:
         if self.field in (PHONE, *DETAILS):
             return Cast(self.field, TextField())
@@ -150,8 +180,7 @@ class Condition(NamedTuple):
     def _dated(self, text: Expression) -> Q:
         """The database compares ISO dates itself. Others are read here, each spelling once."""
         bounds = [(COMPARISONS[test], day) for test, day in self._bounds()]
-        start = _text_function("left", text, Value(10))
-        in_iso = Q(lookups.Regex(text, ISO_DATE), *(way.in_sql(start, to) for way, to in bounds))
+        in_iso = Q(*(way.in_sql(_iso_day(text), to) for way, to in bounds))
         values = [
             value
             for day, spellings in dates.values_by_date(self._not_in_iso(), self.field).items()
@@ -182,7 +211,7 @@ def read_conditions(stored: Iterable[Mapping[str, str]]) -> list[Condition]:
 
 def _read(stored: Mapping[str, str]) -> Condition:
     field, value = field_key(stored.get("field", "")), stored.get("value", "").strip()
-    if not field or "\0" in field + value or stored.get("test") not in Test.values:
+    if not field or UNSTORABLE.search(field + value) or stored.get("test") not in Test.values:
         raise ValidationError(_("Each condition needs a field and a test."))
     test = Test(stored["test"])
     if test in (Test.IS_SET, Test.IS_EMPTY):
@@ -191,7 +220,7 @@ def _read(stored: Mapping[str, str]) -> Condition:
         raise ValidationError(_("The condition on %s needs a value.") % field)
     if test in RELATIVE and not (re.fullmatch("[0-9]{1,5}", value) and int(value) <= MOST_DAYS):
         raise ValidationError(_("“%s” is not a number of days. Write one like 30.") % value)
-    if test in COMPARISONS and _number(value) is None and not re.fullmatch(ISO_DATE, value):
+    if test in COMPARISONS and _number(value) is None and not re.fullmatch(ISO_SHAPE, value):
         value = _day(value).isoformat()
     return Condition(field, test, value)
 
@@ -210,6 +239,19 @@ def _day(text: str) -> date:
             _("“%s” cannot be compared. Write a number, or a date like 2030-12-31.") % text
         )
     return day
+
+
+def _iso_day(text: Expression) -> Case:
+    """In the organisation's zone, and NULL unless the text begins with an ISO date."""
+    local = _text_function("timezone", Value(organisation.zone().key), Cast(text, DateTimeField()))
+    day = Case(
+        When(
+            lookups.Regex(text, WITH_OFFSET),
+            then=_text_function("to_char", local, Value("YYYY-MM-DD")),
+        ),
+        default=_text_function("left", text, Value(10)),
+    )
+    return Case(When(lookups.Regex(text, ISO_DATE), then=day))
 
 
 def _text_function(name: str, *arguments: Expression) -> Func:

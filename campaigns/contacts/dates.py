@@ -245,9 +245,9 @@ def _date(day: str, month: str, year: str = "0000") -> date | None:
         number = latest - (latest - number) % 100
     elif year == "0000":
         number = NO_YEAR
-    if number not in YEARS and number != NO_YEAR:
+    if (number not in YEARS and number != NO_YEAR) or len(day) > 2 or len(month) > 2:
         return None
     try:
         return date(number, int(month), int(day))
-    except (ValueError, OverflowError):
+    except ValueError:
         return None

@@ -130,7 +130,9 @@ class FieldRule(Rule):
     def read(cls, stored: Stored) -> "FieldRule":
         given = {key: stored.get(key) for key in Condition._fields}
         texts = {key: "" if value is None else str(value) for key, value in given.items()}
-        return cls(*read_conditions([texts]))
+        [condition] = read_conditions([texts])
+        condition.check_value()
+        return cls(condition)
 
     def __str__(self) -> str:
         return str(self.condition)
