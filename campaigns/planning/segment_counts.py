@@ -8,8 +8,10 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from time import monotonic
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Count as CountRows
 from django.db.models import Max, Min, QuerySet
 from redis import RedisError
@@ -18,11 +20,12 @@ from campaigns.base import queues
 from campaigns.base.quick_reads import TooSlow, reading_within
 from campaigns.base.side_jobs import side_job
 from campaigns.contacts.finding import is_opted_out
-from campaigns.models import Contact
+from campaigns.models import Contact, DateOrder
 from campaigns.planning.segment_rules import Rule, read_rules
-from campaigns.planning.segments import contacts_in
+from campaigns.planning.segments import check, contacts_in
 
-AT_ONCE_SECONDS = 0.8
+# Half of the second within which the answer is to come. The request itself needs the rest.
+AT_ONCE_SECONDS = 0.5
 # How long a job's result is shown, and how long a silent job is waited for.
 KEPT_SECONDS = 60
 STEPS = 10
@@ -37,6 +40,7 @@ class Count:
     opted_out: int = 0
     percent: int = 0
     sample_ids: list[int] = field(default_factory=list)
+    has_problem: bool = False
 
     @property
     def is_done(self) -> bool:
@@ -46,14 +50,29 @@ class Count:
         return Contact.objects.filter(pk__in=self.sample_ids).order_by("id")
 
 
-def count(rules: Sequence[Rule]) -> Count:
-    """Call it again until the answer `is_done`."""
+def deadline() -> float:
+    """For counts that share one wait."""
+    return monotonic() + AT_ONCE_SECONDS
+
+
+def count(rules: Sequence[Rule], by: float | None = None) -> Count:
+    """Call it again until the answer `is_done`. Raises for rules that cannot be used.
+
+    Checking a rule may take as long as counting, so that is left to the job too.
+    """
+    by = by or deadline()
     stored = [rule.stored() for rule in rules]
-    key = "smsdesk:segment-count:" + hashlib.sha256(json.dumps(stored).encode()).hexdigest()
+    orders = list(DateOrder.objects.order_by("key").values_list("key", "is_day_first"))
+    digest = hashlib.sha256(json.dumps([stored, orders]).encode()).hexdigest()
+    key = f"smsdesk:segment-count:{digest}"
     with suppress(RedisError):
         if kept := _kept(key):
-            return Count(**kept["count"])
-    with suppress(TooSlow), reading_within(AT_ONCE_SECONDS):
+            counted = Count(**kept["count"])
+            if not counted.has_problem:
+                return counted
+            check(rules)  # says what it is in the reader's language, unless it has been mended
+    with suppress(TooSlow), reading_within(by - monotonic()):
+        check(rules)
         counted = Count(percent=100)
         _add(counted, contacts_in(rules))
         return counted
@@ -69,7 +88,13 @@ def work(key: str) -> None:
     kept = _kept(key)
     if not kept or Count(**kept["count"]).is_done:
         return
-    contacts, counted = contacts_in(read_rules(kept["rules"])), Count()
+    rules = read_rules(kept["rules"])
+    try:
+        check(rules)
+    except ValidationError:
+        _keep(key, kept["rules"], Count(percent=100, has_problem=True))
+        return
+    contacts, counted = contacts_in(rules), Count()
     ids = Contact.objects.aggregate(first=Min("id", default=0), last=Max("id", default=0))
     width = (ids["last"] - ids["first"]) // STEPS + 1
     for step in range(STEPS):

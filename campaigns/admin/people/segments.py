@@ -56,20 +56,21 @@ class SegmentAdmin(Admin):
     @page("count/", VIEW, POST)
     def count(self, request: HttpRequest) -> HttpResponse:
         context: dict[str, Any] = {}
+        rules, counted = [], None
         try:
             rules = read_rules(RulesField().clean(request.POST.get("rules")))
-            conditions = [each.condition for each in rules if isinstance(each, FieldRule)]
-            context["date_fields"] = date_orders.findings_for(conditions)
-            segments.check(rules)
+            context["counted"] = counted = segment_counts.count(rules)
         except ValidationError as error:
-            is_asking = any(each.survey.is_ambiguous for each in context.get("date_fields", ()))
+            is_asking = getattr(error, "code", "") == "date_order"
             context["problem"] = (
                 _("Answer this to see the count.") if is_asking else error.messages[0]
             )
-        else:
-            context["counted"] = counted = segment_counts.count(rules)
-            if request.user.has_perm("campaigns.view_contact"):
-                context["sample"] = rows_of(list(counted.sample()), [])
+        # This reads every contact, so it must not hold up the progress of a job.
+        if counted is None or counted.is_done:
+            conditions = [each.condition for each in rules if isinstance(each, FieldRule)]
+            context["date_fields"] = date_orders.findings_for(conditions)
+        if counted and request.user.has_perm("campaigns.view_contact"):
+            context["sample"] = rows_of(list(counted.sample()), [])
         return TemplateResponse(request, "smsdesk/segments/count.html", context)
 
     @page("<int:pk>/export.<str:file_format>", "campaigns.view_contact")

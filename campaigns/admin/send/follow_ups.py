@@ -35,7 +35,8 @@ class FollowUpPages(Admin):
     def groups(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
         has_links = campaign.counts_clicks()
         keys = [key for key, deed in DEEDS.items() if has_links or not deed.needs_links]
-        groups = [_group(campaign, key) for key in keys]
+        by = segment_counts.deadline()
+        groups = [_group(campaign, key, by) for key in keys]
         is_counting = any(each.counted and not each.counted.is_done for each in groups)
         settles_in = MOST_CLICKS_WITHIN if has_links else timedelta()
         is_changing = not campaign.finished_at or timezone.now() < campaign.finished_at + settles_in
@@ -68,8 +69,8 @@ def initial(earlier: Campaign, group: str) -> dict[str, Any]:
     return values
 
 
-def _group(campaign: Campaign, key: str) -> Group:
+def _group(campaign: Campaign, key: str, by: float) -> Group:
     rule = follow_ups.rule_for(campaign, key)
     problem = rule.problem()
-    counted = None if problem else segment_counts.count([rule])
+    counted = None if problem else segment_counts.count([rule], by)
     return Group(key, str(capfirst(DEEDS[key].label)), problem, counted)

@@ -14,6 +14,7 @@ from campaigns.api.resources.contacts import Contact, contacts
 from campaigns.api.schemas import Answer, Body, Country, Id, Name, one_of, optional
 from campaigns.base.requests import user_of
 from campaigns.base.validation import about
+from campaigns.contacts import date_orders
 from campaigns.contacts.conditions import MOST, MOST_DAYS
 from campaigns.contacts.fields import field_key
 from campaigns.planning import segment_counts, segments
@@ -175,8 +176,8 @@ def list_segment_contacts(request: HttpRequest, segment_id: int, query: Query[Pa
 def _saved(request: HttpRequest, segment: models.Segment, body: Body) -> models.Segment:
     given = body.given()
     for key, is_day_first in given.pop("day_first", {}).items():
-        answer = {"is_day_first": is_day_first}
-        models.DateOrder.objects.get_or_create(key=field_key(key), defaults=answer)
+        if not models.DateOrder.objects.filter(key=field_key(key)).exists():
+            date_orders.answer(field_key(key), user_of(request), is_day_first=is_day_first)
     for name, value in given.items():
         setattr(segment, name, value)
     return segments.save(segment, user_of(request))
@@ -187,7 +188,6 @@ def _as_shown(people: QuerySet[models.Contact]) -> QuerySet[models.Contact]:
 
 
 def _counted(rules: list[Rule]) -> SegmentCount:
-    segments.check(rules)
     counted = segment_counts.count(rules)
     return SegmentCount(
         is_done=counted.is_done,

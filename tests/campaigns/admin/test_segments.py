@@ -1,12 +1,15 @@
 import json
+from itertools import count
 
 import pytest
 
 from campaigns.admin.common.base import list_url, url_of
 from campaigns.base.quick_reads import TooSlow
 from campaigns.models import Campaign, Contact, InboundMessage, Segment
+from campaigns.planning import segment_counts
 from campaigns.planning.audience import contacts_of
 from tests.campaigns.content.conftest import compose, members, offline  # noqa: F401
+from tests.campaigns.planning.test_segments import unhurried  # noqa: F401
 from tests.support.desk import ANNE, KARI, OLA, Desk
 
 ADD, COUNT = list_url(Segment, "add"), list_url(Segment, "count")
@@ -129,3 +132,12 @@ def test_each_group_of_a_report_leads_to_a_draft_for_it(admin_client, desk):
         draft = Campaign.objects.latest("pk")
         assert (phones(contacts_of(draft)), draft.accounts()) == (people, [account])
     assert Segment.objects.count() == len(expected)
+
+
+def test_the_groups_of_a_report_share_one_wait(admin_client, desk, monkeypatch):
+    campaign = desk.draft(desk.account())
+    monkeypatch.setattr(segment_counts, "monotonic", count(step=25).__next__)
+
+    groups = admin_client.get(url_of(campaign, "groups")).context["groups"]
+
+    assert [each.counted.is_done for each in groups] == [True, True, False, False]

@@ -1,5 +1,6 @@
 from datetime import timedelta
 from io import StringIO
+from zoneinfo import ZoneInfo
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -9,9 +10,17 @@ from django.utils import timezone
 
 from campaigns.base import sql
 from campaigns.base.quick_reads import TooSlow, reading_within
-from campaigns.contacts import lists, organisation
+from campaigns.contacts import date_orders, lists, organisation
 from campaigns.lifecycle import control
-from campaigns.models import Campaign, Contact, DateOrder, Membership, Segment, Submission
+from campaigns.models import (
+    AuditEvent,
+    Campaign,
+    Contact,
+    DateOrder,
+    Membership,
+    Segment,
+    Submission,
+)
 from campaigns.planning import audience, segment_counts, segments
 from campaigns.planning.segment_rules import described, read_rules
 from campaigns.preflight import reviewing
@@ -22,6 +31,11 @@ from tests.support.desk import ANNE, KARI, OLA, Desk, numbers
 
 SWEDE = "+46701234567"
 NORWEGIAN = {"kind": "country", "test": "in", "countries": ["NO"]}
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    monkeypatch.setattr(segment_counts, "AT_ONCE_SECONDS", 60)
 
 
 @pytest.fixture
@@ -72,9 +86,17 @@ def test_rules_choose_by_list_country_and_joining(office):
     assert described(read_rules([on(some)])) == [f"is on the list “{some}”"]
 
 
+def test_a_pasted_text_fits_what_looks_the_same(office):
+    pasted = "A\u030alesund\u00a0sentrum\u200b"
+    office.people({KARI: {"city": "ÅLESUND SENTRUM"}, OLA: {"city": pasted}, ANNE: {}})
+
+    assert who(field("city", "is", pasted)) == {KARI, OLA}
+    assert who(field("city", "is_not", pasted)) == {ANNE}
+
+
 def test_numbers_are_read_however_they_are_grouped(office):
     same = ["1234.5", "1 234,50", "1\u00a0234,5", "1.234,50", "1,234.50", "1'234.50"]
-    values = dict(zip(numbers(10), [*same, "1.234.567", "-2", "12 34", "many"], strict=True))
+    values = dict(zip(numbers(10), [*same, "1.234.567", "\u22122", "12 34", "many"], strict=True))
     office.people({phone: {"sum": value} for phone, value in values.items()})
 
     def found(test, value):
@@ -82,7 +104,7 @@ def test_numbers_are_read_however_they_are_grouped(office):
 
     assert found("equals", "1 234,5") == set(same)
     assert found("more_than", "1234.5") == {"1.234.567"}
-    assert found("less_than", "1,234.50") == {"-2"}
+    assert found("less_than", "1,234.50") == {"\u22122"} == found("equals", "-2")
 
 
 def test_dates_are_read_in_any_format_and_relative_to_today(office):
@@ -101,6 +123,27 @@ def test_dates_are_read_in_any_format_and_relative_to_today(office):
     assert who(field("due", "less_than", "1 January 2000")) == {ANNE}
 
 
+def test_what_only_looks_like_a_date_fits_no_rule(office):
+    real = ["2024-02-29", "2026-12-31 08:00", "9999-12-31"]
+    blanks = ["0000-00-00", "0001-01-01T00:00:00", "1604-03-04"]
+    impossible = ["2026-31-01", "2026-04-31", "2026-02-29T23:30Z", "2026-01-011"]
+    values = dict(zip(numbers(10), [*real, *blanks, *impossible], strict=True))
+    office.people({phone: {"due": value} for phone, value in values.items()})
+
+    assert {values[phone] for phone in who(field("due", "at_most", "9999-12-31"))} == set(real)
+
+
+def test_a_time_with_an_offset_is_on_the_organisations_day(office, monkeypatch):
+    monkeypatch.setattr(organisation, "zone", lambda: ZoneInfo("America/New_York"))
+    that_day = ["2027-02-01T03:30:00.250Z", "2027-02-01 04:00+0100", "2027-01-31T00:00:00Z"]
+    that_day += ["2027-01-31 01:00", "1 February 2027 03:30 UTC"]
+    others = ["2027-01-31T03:30:00Z", "2027-02-01T00:00Z", "2027-02-01T03:30+99"]
+    values = dict(zip(numbers(8), [*that_day, *others], strict=True))
+    office.people({phone: {"seen": value} for phone, value in values.items()})
+
+    assert {values[phone] for phone in who(field("seen", "equals", "2027-01-31"))} == set(that_day)
+
+
 def test_the_order_of_day_and_month_is_asked_once(office):
     office.people({KARI: {"due": "03/04/2030"}})
     operator, body = (
@@ -111,6 +154,7 @@ def test_the_order_of_day_and_month_is_asked_once(office):
     assert "date_order" in operator.post("/segments", body).text
     assert operator.post("/segments", body | {"day_first": {"due": True}}).status_code == 201
     assert DateOrder.objects.get().is_day_first
+    assert "Day first." in str(AuditEvent.objects.values())
     assert who(*body["rules"]) == {KARI}
 
 
@@ -126,6 +170,11 @@ def test_the_order_of_day_and_month_is_asked_once(office):
         field("cty", "is_not", "Oslo"),
         field("phone", "at_least", "03/04/2030"),
         field("phone", "in_last_days", "9" * 30),
+        field("phone", "at_least", "2030-31-01"),
+        field("phone", "at_least", "1,000"),
+        field("phone", "less_than", "12.500"),
+        field("phone", "is", "\ud83d"),
+        field("\ud83d", "is_set"),
     ],
 )
 def test_a_rule_that_makes_no_sense_is_named(db, rule):
@@ -281,6 +330,24 @@ def test_a_slow_count_goes_on_as_a_job(desk, monkeypatch):
     desk.run_jobs()
     assert segment_counts.count(rules) == at_once
     assert (at_once.contacts, len(at_once.sample())) == (25, 10)
+
+
+def test_a_slow_count_checks_its_rules_in_the_job_and_follows_the_order_of_dates(desk, monkeypatch):
+    desk.people({KARI: {"due": "03/04/2030"}})
+    rules = read_rules([field("due", "equals", "2030-04-03")])
+    monkeypatch.setattr(segment_counts, "AT_ONCE_SECONDS", 0)
+
+    def count_by_job():
+        assert not segment_counts.count(rules).is_done
+        desk.run_jobs()
+        return segment_counts.count(rules).contacts
+
+    with pytest.raises(ValidationError, match="Say which it is"):
+        count_by_job()
+    date_orders.answer("due", None, is_day_first=True)
+    assert count_by_job() == 1
+    date_orders.answer("due", None, is_day_first=False)
+    assert count_by_job() == 0
 
 
 def test_a_slow_query_is_given_up_and_its_time_limit_ends_with_it(db):
