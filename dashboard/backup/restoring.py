@@ -24,7 +24,7 @@ from campaigns.lifecycle import restored
 from campaigns.monitoring import audit
 from dashboard.backup import BackupError, archive, database, encryption
 from dashboard.backup.archive import Manifest
-from dashboard.runtime import keys, locks, progress, session
+from dashboard.runtime import first_migrations, keys, locks, progress, session
 from dashboard.runtime.schema import Schema
 
 # These have rows as soon as a database is migrated.
@@ -127,7 +127,9 @@ def _build_schema(manifest: Manifest) -> ProjectState:
     schema = Schema()
     state = ProjectState(real_apps=schema.loader.unmigrated_apps)
     state.apps  # noqa: B018 (rendered once here, and not anew for every operation)
-    for migration in schema.applied():
+    migrations = schema.applied()
+    first_migrations.shorten(migrations)
+    for migration in migrations:
         with connection.schema_editor() as editor:
             state = migration.apply(state, editor)
         connection.check_constraints()

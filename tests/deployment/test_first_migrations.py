@@ -7,11 +7,11 @@ from tests.support.installation import CHECKOUT
 MIGRATE = """
 import django
 from django.core.management import call_command
-from dashboard.runtime import first_migration
+from dashboard.runtime import first_migrations
 if {step_by_step}:
-    first_migration.FIRST = None
+    first_migrations.FIRST = None
 django.setup()
-call_command("migrate", "campaigns", "0001", verbosity=0, skip_checks=True)
+call_command("migrate", verbosity=0, skip_checks=True)
 """
 
 
