@@ -6,15 +6,17 @@ from django.db import transaction
 from providers.internal.sealing import SealedWithAnotherKey, seal, unseal
 
 
-@transaction.atomic
 def seal_all(apps: Apps, schema_editor: object = None) -> None:
-    """A migration calls this too. Under a wrong key it does nothing, or the keys would be lost."""
-    try:
-        for mark in apps.get_model("dashboard", "KeyCheck").objects.all():
-            unseal(mark.sealed)
-    except SealedWithAnotherKey:
+    """For the migration. Under a wrong secret key it waits, or the right one would open none."""
+    if apps.get_model("otp_totp", "TOTPDevice").objects.exists() and not _opens_everything(apps):
         return
-    devices = apps.get_model("otp_totp", "TOTPDevice").objects
+    seal_those(apps)
+
+
+@transaction.atomic
+def seal_those(apps: Apps, **which: int) -> None:
+    """Those of one `user_id`, or else everyone's."""
+    devices = apps.get_model("otp_totp", "TOTPDevice").objects.filter(**which)
     tokens = apps.get_model("otp_static", "StaticToken").objects
     for app in devices.filter(confirmed=True).order_by("pk").select_for_update():
         codes = tokens.filter(device__user_id=app.user_id).values_list("token", flat=True)
@@ -28,5 +30,18 @@ def seal_all(apps: Apps, schema_editor: object = None) -> None:
                 "throttling_failure_timestamp": app.throttling_failure_timestamp,
             },
         )
-    devices.all().delete()
-    apps.get_model("otp_static", "StaticDevice").objects.all().delete()
+    devices.delete()
+    apps.get_model("otp_static", "StaticDevice").objects.filter(**which).delete()
+
+
+def _opens_everything(apps: Apps) -> bool:
+    """Not the key check alone, which a backup and an embedded database lack."""
+    try:
+        for model in apps.get_models():
+            for field in model._meta.fields:
+                if field.name.startswith("sealed"):
+                    for sealed in model._base_manager.values_list(field.name, flat=True):
+                        unseal(sealed)
+    except SealedWithAnotherKey:
+        return False
+    return True

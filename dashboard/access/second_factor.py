@@ -95,8 +95,8 @@ def remove(user: User, *, by: User | None) -> None:
 
 
 def _locked(user: User) -> SecondFactor | None:
-    # The migration leaves them if it is run under a wrong key.
-    plain_keys.seal_all(apps)
+    # The migration leaves them if it doubts the secret key, so only this user's is put at risk.
+    plain_keys.seal_those(apps, user_id=user.pk)
     factor: SecondFactor | None = SecondFactor.objects.select_for_update().filter(user=user).first()
     try:
         unseal(factor.sealed_secrets if factor else "")

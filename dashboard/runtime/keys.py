@@ -50,7 +50,7 @@ def reseal() -> Resealed:
         else:
             done.lost.append(_label(row))
     KeyCheck.objects.update_or_create(pk=1, defaults={"sealed": seal({})})
-    plain_keys.seal_all(apps)
+    plain_keys.seal_those(apps)
     return done
 
 

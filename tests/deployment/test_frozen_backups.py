@@ -19,6 +19,7 @@ from dashboard import __version__
 from dashboard.backup import BackupError, archive
 from dashboard.backup.restoring import restore
 from dashboard.models import SecondFactor
+from dashboard.runtime import keys
 from dashboard.runtime.schema import Schema
 from providers.models import Account
 from tests.deployment.freeze import KEY, NEVER_USED, RELEASED, TEXT, folder_of, folder_to_write
@@ -89,6 +90,16 @@ def test_a_frozen_database_migrates_to_the_newest_and_reads_whole(
         if model._meta.app_label in ("campaigns", "providers"):
             page = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
             assert client.get(page, follow=True).status_code == 200, page
+
+
+@pytest.mark.parametrize("members", sorted(RELEASED), indirect=True)
+def test_the_right_key_opens_everything_after_a_restore_under_a_wrong_one(load, settings):
+    settings.SECRET_KEY = "of the new machine"
+    assert load().lost_secrets
+
+    settings.SECRET_KEY = KEY
+    assert keys.reseal().lost == []
+    assert SecondFactor.objects.get().recovery_codes == ["12345678"]
 
 
 def test_a_restore_migrates_takes_no_name_as_a_path_and_can_be_interrupted_to_the_last(
