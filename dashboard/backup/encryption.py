@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -13,7 +14,7 @@ from typing import IO, Any
 import pyrage
 from django.conf import settings
 
-from dashboard.backup import BackupError, age_passphrase
+from dashboard.backup import BackupError, age_passphrase, room
 
 PASSPHRASE = "BACKUP_PASSPHRASE"
 STARTS = (b"age-encryption.org/", b"-----BEGIN AGE ENCRYPTED FILE")
@@ -62,7 +63,10 @@ def opened(
             yield source
             return
         # Not in /tmp, which is often memory.
-        with tempfile.TemporaryFile(dir=settings.DATA_DIR) as plain:
+        with (
+            room.needed_in(settings.DATA_DIR),
+            tempfile.TemporaryFile(dir=settings.DATA_DIR) as plain,
+        ):
             if start.startswith(age_passphrase.START):
                 _decrypt_with_passphrase(source, plain, _passphrase(passphrase_file))
             else:
@@ -134,10 +138,10 @@ def _recipient(text: str) -> Any:
 
 def _identities(path: Path) -> list[Any]:
     content = _read(path)
-    with suppress(pyrage.IdentityError, UnicodeError):
-        if content.startswith(b"-----BEGIN"):
-            return [pyrage.ssh.Identity.from_buffer(content)]
-        lines = [line.strip() for line in content.decode("utf-8-sig").splitlines()]
+    with suppress(pyrage.IdentityError):
+        if content.startswith("-----BEGIN"):
+            return [pyrage.ssh.Identity.from_buffer(content.encode())]
+        lines = [line.strip() for line in content.splitlines()]
         if keys := [line for line in lines if line and not line.startswith("#")]:
             return [pyrage.x25519.Identity.from_str(key) for key in keys]
     raise _refused(f"{path} is not a key from age-keygen, or an SSH key without a passphrase")
@@ -146,14 +150,19 @@ def _identities(path: Path) -> list[Any]:
 def _passphrase(path: Path | None) -> bytes:
     if not path:
         return os.fsencode(os.environ.get(PASSPHRASE, ""))
-    if passphrase := _read(path).partition(b"\n")[0].removesuffix(b"\r"):
-        return passphrase
+    if passphrase := _read(path).partition("\n")[0].removesuffix("\r"):
+        return passphrase.encode()
     raise BackupError(f"The first line of {path} is empty. Write the passphrase there.")
 
 
-def _read(path: Path) -> bytes:
+def _read(path: Path) -> str:
+    """Without what Windows adds, or the passphrase would not be the one that its owner knows."""
     try:
-        return path.read_bytes()
+        content = path.read_bytes()
+        is_utf16 = content.startswith((BOM_UTF16_LE, BOM_UTF16_BE))
+        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeError:
+        raise BackupError(f"{path} cannot be read as text. Save it as UTF-8.") from None
     except OSError as error:
         # Not named, as the secret itself may have been given in its place.
         raise BackupError(

@@ -22,7 +22,7 @@ from django.utils.translation import gettext as _
 from campaigns.base import sql
 from campaigns.monitoring import audit
 from dashboard import __version__
-from dashboard.backup import BackupError, archive, database, encryption, latest
+from dashboard.backup import BackupError, archive, database, encryption, latest, room
 from dashboard.backup.archive import Manifest, Table
 from dashboard.runtime.folder import DataFolder
 from dashboard.runtime.schema import Schema
@@ -94,7 +94,7 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
     except OSError as error:
         raise BackupError(f"Cannot write in {path.parent}: {error.strerror}.") from None
     try:
-        with os.fdopen(descriptor, "wb") as file:
+        with room.needed_in(path.parent), os.fdopen(descriptor, "wb") as file:
             yield file
             file.flush()
             os.fsync(file)

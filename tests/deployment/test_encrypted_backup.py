@@ -2,14 +2,17 @@
 
 import os
 import pty
+import resource
 import shutil
 import subprocess
+from contextlib import contextmanager
 from zipfile import ZipFile
 
 import pytest
 from django.contrib.auth.models import User
 from django.core.management import call_command
 
+from campaigns.models import Contact
 from dashboard.backup import BackupError, age_passphrase, encryption
 from dashboard.doctor import machine
 
@@ -85,3 +88,48 @@ def test_a_full_disk_is_reported(recipient, size):
         encryption.encrypting(full, encryption.chosen([recipient], None)) as plain,
     ):
         plain.write(bytes(size))
+
+
+@contextmanager
+def little_room():
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize("by_key", [True, False])
+def test_running_out_of_room_names_the_folder_and_leaves_nothing(
+    transactional_db, tmp_path, recipient, settings, by_key
+):
+    Contact.objects.create(phone="+4740600001", fields={"note": os.urandom(200_000).hex()})
+    lock = f"--encrypt-to={recipient}" if by_key else "--passphrase-file=phrase"
+    call_command("backup", "backup.age", lock)
+    before = {each: each.read_bytes() for each in tmp_path.iterdir()}
+
+    with pytest.raises(BackupError, match=f"{tmp_path}: File too large"), little_room():
+        call_command("backup", "backup.age", lock)
+    with pytest.raises(BackupError, match=f"{settings.DATA_DIR}: File too large"), little_room():
+        call_command("restore", "backup.age", "--identity=key", "--passphrase-file=phrase")
+
+    assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_passphrase_saved_on_windows_is_the_one_that_is_typed(tmp_path, recipient, encoding):
+    (tmp_path / "phrase").write_bytes("open sesame\r\n".encode(encoding))
+    with (
+        (tmp_path / "sealed").open("wb") as sealed,
+        encryption.encrypting(sealed, encryption.chosen([], tmp_path / "phrase")) as plain,
+    ):
+        plain.write(b"rows")
+    age("-d", "-o", "plain", "sealed")
+    assert (tmp_path / "plain").read_bytes() == b"rows"
+
+
+def test_a_passphrase_that_nobody_could_type_is_refused(tmp_path):
+    (tmp_path / "phrase").write_bytes("blåbær".encode("latin-1"))
+    with pytest.raises(BackupError, match="UTF-8"):
+        encryption.chosen([], tmp_path / "phrase")
