@@ -93,7 +93,8 @@ class UserForm(RoleFields, forms.ModelForm[User]):
 
     def clean_username(self) -> str:
         name: str = self.cleaned_data["username"]
-        if User.objects.filter(username__iexact=name).exclude(pk=self.instance.pk).exists():
+        namesakes = User.objects.filter(username__iexact=name).exclude(pk=self.instance.pk)
+        if name != self.instance.username and namesakes.exists():
             raise ValidationError(_("Someone already has this username."))
         return name
 

@@ -11,7 +11,7 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from campaigns.monitoring import audit
-from dashboard.access import password_links, roles, second_factor, usernames
+from dashboard.access import password_links, roles, second_factor, sessions, usernames
 from dashboard.access.models import PasswordLink
 from dashboard.access.roles import Role
 
@@ -31,9 +31,11 @@ def save(
     roles.assign(user, role, charging=charging)
     if password:
         PasswordLink.objects.filter(user=user).delete()
-    elif not user.is_active:
-        # Or switching them on again would revive the link.
+    elif not user.is_active or (stored and stored.email != user.email):
+        # Or undoing the change would revive the link.
         PasswordLink.objects.filter(user=user).update(expires_at=Now())
+    if not user.is_active:
+        sessions.end_all(user)
     if was_administrator and not roles.administrators().exists():
         raise ValidationError(
             _("This is the only administrator. Make someone else an administrator first.")

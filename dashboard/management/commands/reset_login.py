@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from django.core.management import CommandError, CommandParser
 
 from campaigns.management import base
-from dashboard.access import roles, users
+from dashboard.access import roles, usernames, users
 from dashboard.access.roles import Role
 
 
@@ -16,7 +16,7 @@ class Command(base.Command):
         parser.add_argument("--role", choices=Role.values, help="also give them this role")
 
     def handle(self, **options: Any) -> None:
-        user = User.objects.filter(username=options["username"]).first()
+        user = User.objects.filter(username=usernames.meant_by(options["username"])).first()
         if user is None:
             known = roles.administrators().values_list("username", flat=True).distinct()
             raise CommandError(

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 from axes.models import AccessAttempt
+from django.contrib.sessions.models import Session
 from django.core.management import CommandError, call_command
 from django.db.models import F
 from django.test import Client
@@ -193,3 +194,35 @@ def test_the_spellings_of_a_name_are_locked_out_together(client, user, name):
     for n in range(5):
         log_in(client, "wrong", name[:n].upper() + name[n:])
     assert log_in(client, username=name.upper()).status_code == 429
+
+
+def test_reset_login_takes_a_name_as_the_login_page_does(client, db):
+    user_with("viewer", "obrien@example.com")
+    printed = io.StringIO()
+    call_command("reset_login", "O'Brien@Example.com", stdout=printed)
+    assert json.loads(printed.getvalue())["username"] == "obrien@example.com"
+
+
+def test_using_a_session_does_not_prolong_it(client, user):
+    log_in(client)
+    end = Session.objects.get().expire_date
+    assert client.get(OWN).wsgi_request.session.modified
+    assert Session.objects.get().expire_date == end
+
+
+def test_a_login_over_an_open_session_asks_for_the_code_again(client, app):
+    log_in(client)
+    client.post(STEP, {"code": code(app.bin_key)})
+    assert is_in(client)
+    log_in(client)
+    assert client.get(PAGE).url.startswith(STEP)
+
+
+def test_someone_without_a_password_is_told_how_to_replace_their_app(client, user, app):
+    user.set_unusable_password()
+    user.save()
+    client.force_login(user)
+    client.post(STEP, {"code": code(app.bin_key)})
+    page = client.get(OWN).text
+    assert "Reset the second factor" in page
+    assert 'type="password"' not in page

@@ -96,6 +96,16 @@ def test_a_copied_link_ends_when_replaced_expired_or_withdrawn(admin_client):
     assert not choose(third)
 
 
+def test_another_address_ends_a_link_for_good_and_the_list_says_so(admin_client):
+    link = link_in(admin_client.post(f"{USERS}invite/", KARI).text)
+    kari = User.objects.get(first_name="Kari")
+    form = {"username": kari.username, "role": "operator", "is_active": "on"}
+    for address in ("kari@example.org", kari.email):
+        admin_client.post(f"{USERS}{kari.pk}/change/", form | {"email": address})
+        assert not choose(link)
+        assert "Invitation expired" in admin_client.get(USERS).text
+
+
 def test_a_refused_mail_shows_its_cause_and_the_link(admin_client, mailbox):
     mailbox.answer = "554 Looks like spam"
     page = admin_client.post(f"{USERS}invite/", KARI).text
@@ -169,6 +179,17 @@ def test_stored_keys_are_sealed_under_the_right_key_only_and_follow_it(client, d
     assert "reset_login operator" in client.post(STEP, {"code": "123456"}).text
     log_in(client, users.reset_login(user))
     assert is_in(client)
+
+
+def test_a_key_that_was_left_unsealed_is_sealed_by_its_own_users_login(client, db, settings):
+    app = TOTPDevice.objects.create(user=user_with("operator"))
+    other = TOTPDevice.objects.create(user=user_with("viewer"))
+    KeyCheck.objects.update_or_create(pk=1, defaults={"sealed": seal({})})
+    settings.SECRET_KEY = "after a loss"
+    log_in(client)
+    client.post(STEP, {"code": f"{totp(app.bin_key):06}"})
+    assert is_in(client)
+    assert TOTPDevice.objects.get() == other
 
 
 def test_a_sessions_length_is_a_setting(monkeypatch):

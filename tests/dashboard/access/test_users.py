@@ -89,3 +89,19 @@ def test_only_a_user_who_never_logged_in_can_be_deleted(admin_client):
     for user in (mistake, colleague):
         admin_client.post(reverse("admin:auth_user_remove", args=[user.pk]))
     assert {user.username for user in User.objects.all()} == {"admin", "operator"}
+
+
+def test_switching_someone_on_again_revives_none_of_their_sessions(admin_client):
+    user = user_with("operator")
+    lost_laptop = client_of(user)
+    edit(admin_client, user, role="operator", is_active="")
+    edit(admin_client, user, role="operator")
+    statuses = [each.get("/admin/jsi18n/").status_code for each in (lost_laptop, admin_client)]
+    assert statuses == [302, 200]
+
+
+def test_a_user_whose_name_differs_only_in_capitals_can_be_switched_off(admin_client):
+    user = user_with("operator", "Admin")
+    edit(admin_client, user, role="operator", is_active="")
+    user.refresh_from_db()
+    assert not user.is_active
