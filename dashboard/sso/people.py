@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from campaigns.monitoring import audit
-from dashboard.access import roles
+from dashboard.access import roles, sessions
 from dashboard.access.roles import Role
 from dashboard.sso import claims
 from dashboard.sso.claims import Claims
@@ -106,7 +106,9 @@ def _add(person: Claims, config: Config) -> User:
 
 def _follow(user: User, person: Claims, role: Role) -> None:
     user.first_name = claims.text(person, "name")[:LONGEST_NAME] or user.first_name
-    user.email = _email(person) or user.email
+    # Alerts and password links go there. Some providers send the flag as text, and some not at all.
+    if str(person.get("email_verified")).lower() != "false":
+        user.email = _email(person) or user.email
     # A password would go on working after the provider has shut them out.
     if user.has_usable_password():
         user.set_unusable_password()
@@ -118,18 +120,21 @@ def _follow(user: User, person: Claims, role: Role) -> None:
 
 
 def _remove_role(user: User) -> None:
-    """This also stops their open sessions and API tokens."""
+    """This also stops their API tokens."""
     if user.is_staff:
         _record(user, _("Role removed, as single sign-on gives none."))
     user.is_staff = user.is_superuser = False
     user.save()
     user.groups.clear()
     user.user_permissions.clear()
+    sessions.end_all(user)
 
 
 def _without_role(person: Claims, config: Config) -> Refused:
     if claims.role_values(person, config):
         cause = _("None of your values in the claim “%s” gives one.")
+    elif claims.find(person, config.roles_claim):
+        cause = _("The claim “%s” is neither a string nor a list of strings.")
     else:
         cause = _("The claim “%s” is missing or empty.")
     advice = _("Your organisation has given you no role in smsdesk. Ask whoever manages logins.")

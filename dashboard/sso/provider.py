@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any
+from urllib.parse import quote
 
 import requests
 from authlib.common.errors import AuthlibBaseError
@@ -26,6 +27,7 @@ ENDPOINTS = ("authorization_endpoint", "token_endpoint", "jwks_uri")
 ALGORITHMS = [f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)]
 ALGORITHMS += ["EdDSA", "Ed25519"]
 ERROR_CODE = re.compile("[a-z_]{1,40}")
+CHANGED_BY_DECODING = re.compile("[+%]|[^ -~]")
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def _client(config: Config) -> DjangoOAuth2App:
     return OAuth().register(
         "sso",
         client_id=config.client_id,
-        client_secret=config.client_secret,
+        client_secret=_secret(config, method),
         client_kwargs={
             "scope": config.scopes,
             "code_challenge_method": "S256",
@@ -110,6 +112,16 @@ def _client(config: Config) -> DjangoOAuth2App:
         id_token_signing_alg_values_supported=ALGORITHMS,
         **{name: found[name] for name in ("issuer", *endpoints)},
     )
+
+
+def _secret(config: Config, method: str) -> str:
+    """RFC 6749 has it form-encoded in the Basic header, which Authlib leaves out.
+
+    The rest of it stays as it is, for providers that do not decode.
+    """
+    if method != "client_secret_basic":
+        return config.client_secret
+    return CHANGED_BY_DECODING.sub(lambda found: quote(found[0]), config.client_secret)
 
 
 def _discover(config: Config) -> dict[str, Any]:

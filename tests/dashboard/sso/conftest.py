@@ -16,6 +16,7 @@ class Provider:
     # By path: functions that change its JSON answers in place.
     edits: dict = field(default_factory=dict)
     token_requests: list = field(default_factory=list)
+    basic_password: str = ""
 
     def knows(self, subject, **claims):
         requests.put(f"{self.url}/users/{subject}", json=claims).raise_for_status()
@@ -43,6 +44,7 @@ def running_provider():
     def watch(response):
         if flask.request.path == "/oauth2/token":
             provider.token_requests.append(flask.request.form.to_dict())
+            provider.basic_password = flask.request.authorization.password
         if edit := provider.edits.get(flask.request.path):
             edit(answer := response.get_json())
             response.set_data(flask.json.dumps(answer))

@@ -2,7 +2,7 @@ import hashlib
 import json
 import socket
 from base64 import urlsafe_b64encode
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, unquote_plus, urlsplit
 
 import pytest
 from django.contrib.auth.models import User
@@ -288,3 +288,38 @@ def test_a_refusal_is_in_the_trail_and_the_log_with_its_cause(provider, client, 
         for text in (event.detail, caplog.text):
             assert f"refused {name}" in text
             assert cause in text
+
+
+@pytest.mark.parametrize("secret", ["a+b/c=", "100%41", "blåbær €"])
+def test_the_secret_survives_the_decoding_that_rfc_6749_asks_of_a_provider(
+    provider, client, configure, secret
+):
+    configure(CLIENT_SECRET=secret)
+    provider.log_in(client)
+    assert unquote_plus(provider.basic_password) == secret
+
+
+@pytest.mark.parametrize("no", [False, "false"])
+def test_an_address_is_followed_unless_the_provider_calls_it_unverified(provider, client, no):
+    provider.log_in(client)
+    provider.knows("kari", roles="it", email="typo@example.com", email_verified=no)
+    provider.log_in(client)
+    assert kari().email == "kari@example.com"
+    provider.knows("kari", roles="it", email="new@example.com", email_verified=True)
+    provider.log_in(client)
+    assert kari().email == "new@example.com"
+
+
+@pytest.mark.parametrize("claim", [{"roles": ["it"]}, [{"name": "it"}], True])
+def test_a_claim_of_another_shape_gives_no_role_and_is_not_called_missing(provider, client, claim):
+    provider.knows("kari", roles=claim)
+    assert "neither a string nor a list of strings" in provider.log_in(client).text
+    assert not User.objects.exists()
+
+
+def test_a_role_that_comes_back_revives_no_session(provider, client):
+    provider.log_in(client)
+    for values in ([], ["sales"]):
+        provider.knows("kari", roles=values)
+        provider.log_in(other := Client())
+    assert (is_in(client), is_in(other)) == (False, True)
