@@ -68,7 +68,7 @@ def _run(argv: list[str]) -> None:
     match argv[1:]:
         case [] | ["help" | "--help" | "-h"] | ["help", "help" | "version" | "--help" | "-h"]:
             print(command_list.overview())
-        case ["version" | "--version", *_] | [_, "--version"]:
+        case [name, *_] if name == "version" or "--version" in argv:
             print(__version__)
         case ["help" | "--help" | "-h", name, *_] if not name.startswith("-"):
             _run([argv[0], name, "--help"])

@@ -15,7 +15,9 @@ def test_every_command_of_ours_has_a_group():
     assert ours <= {name for group in command_list.GROUPS.values() for name in group}
 
 
-@pytest.mark.parametrize("words", ["", "help", "--help", "version", "--version"])
+@pytest.mark.parametrize(
+    "words", ["", "help", "--help", "version", "--version", "backup x --version"]
+)
 def test_help_and_version_are_ours(words, capsys):
     cli._run(["smsdesk", *words.split()])
     expected = __version__ if "version" in words else command_list.overview()
