@@ -2,11 +2,14 @@
 
 import ipaddress
 import json
+import logging
 import os
+import re
 import zoneinfo
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parseaddr
+from io import StringIO
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
@@ -22,6 +25,9 @@ from dashboard.runtime.postgres import Postgres
 from dashboard.runtime.server import Server
 from dashboard.runtime.valkey import Valkey
 
+logger = logging.getLogger(__name__)
+
+DOTENV_LINE = re.compile(r"(?:export )?[A-Za-z_0-9]+=")
 SYSTEM_ZONES = Path("/usr/share/zoneinfo")
 LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -50,8 +56,16 @@ class Address:
 
 
 def read_dotenv() -> None:
-    if Path(".env").is_file():
-        environ.Env.read_env(".env")
+    if not Path(".env").is_file():
+        return
+    kept = []
+    for number, line in enumerate(Path(".env").read_text("utf-8").splitlines(), 1):
+        if DOTENV_LINE.match(line):
+            kept.append(line)
+        elif line.strip() and not line.lstrip().startswith("#"):
+            # django-environ would log the line itself, which may hold a secret.
+            logger.warning("Line %d of .env is ignored. Write NAME=value, with no spaces.", number)
+    environ.Env.read_env(StringIO("\n".join(kept)))
 
 
 def value(name: str) -> str:

@@ -1,4 +1,5 @@
 import runpy
+from pathlib import Path
 from urllib.parse import quote
 
 import pytest
@@ -26,6 +27,16 @@ def load(monkeypatch, tmp_path):
 
 
 pytestmark = pytest.mark.filterwarnings("ignore:'dashboard.settings' found in sys.modules")
+
+
+def test_a_mistyped_line_of_the_env_file_is_named_but_not_shown(load, monkeypatch, caplog):
+    monkeypatch.delenv("METRICS_TOKEN")
+    Path(".env").write_text(
+        "# Secrets\nBACKUP_PASSPHRASE = hunter2\n\nexport METRICS_TOKEN='a b'\n"
+    )
+
+    assert load()["METRICS_TOKEN"] == "a b"
+    assert caplog.messages == ["Line 2 of .env is ignored. Write NAME=value, with no spaces."]
 
 
 @pytest.mark.parametrize(
