@@ -46,7 +46,13 @@ def begin(campaign: Campaign) -> None:
 @side_job(threads=1)
 def write_audience(campaign_id: int) -> None:
     """A job: one step of writing a campaign's message rows, so that other jobs come between."""
-    if audience.write_step(campaign_id):
+    under_way = Campaign.objects.filter(pk=campaign_id, status__in=[Status.RUNNING, Status.PAUSED])
+    campaign = under_way.first()
+    if campaign and (problem := audience.Audience.of(campaign).segments_problem()):
+        # Going on would leave the segment's remaining people out without a word.
+        why = _("The campaign paused itself before it had found all its people. %s")
+        health.pause_campaign(campaign, why % problem)
+    elif audience.write_step(campaign_id):
         wake("sending", write_audience, campaign_id)
 
 
@@ -85,7 +91,9 @@ def look_after_campaigns() -> None:
         if campaign.status == Status.SCHEDULED:
             _begin_scheduled(campaign)
         elif campaign.audience_cursor is not None:
-            wake("sending", write_audience, campaign.pk)
+            has_paused_itself = campaign.status == Status.PAUSED and campaign.pause_reason
+            if not has_paused_itself:
+                wake("sending", write_audience, campaign.pk)
         elif campaign.kind != Kind.AUTOMATION and _finish(campaign):
             continue
         if campaign.status == Status.RUNNING:

@@ -287,6 +287,24 @@ def test_a_scheduled_campaign_whose_segment_lost_its_meaning_is_held_back(desk, 
     assert "may have been deleted" in campaign.pause_reason
 
 
+def test_a_segment_that_loses_its_meaning_halfway_pauses_the_campaign(desk, account, monkeypatch):
+    monkeypatch.setattr(audience, "STEP", 1)
+    people, other = desk.people([KARI, OLA]), desk.people([ANNE])
+    campaign = draft(account, segments=[segment(on(people), on(other, "not_on"))])
+    control.start(campaign)
+    other.delete()
+    desk.work()
+    campaign.refresh_from_db()
+
+    assert campaign.status == "paused"
+    assert "before it had found all its people" in campaign.pause_reason
+
+    control.cancel(campaign)
+    desk.work()
+    campaign.refresh_from_db()
+    assert campaign.audience_cursor is None
+
+
 def test_an_edit_voids_a_review_and_is_refused_once_confirmed(office, admin_user):
     people = office.people([KARI, SWEDE])
     chosen = segment(on(people), NORWEGIAN)
