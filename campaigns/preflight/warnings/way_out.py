@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext as _
 
+from campaigns.accounts import reachability
 from campaigns.content.placeholders import OPT_OUT_KEY, Template
 from campaigns.preflight.warnings import remedies, replies, wording
 from campaigns.preflight.warnings.caution import Caution, Lead, Remedy
@@ -60,6 +61,9 @@ def _add_link(forecast: "Forecast") -> list[Remedy]:
     """Introduced in the language of most of the recipients."""
     campaign = forecast.campaign
     if campaign.content_kind in WITHOUT_ROOM_FOR_LINK:
+        return []
+    # With a link that no phone can open, nobody would be sent the text.
+    if any(map(reachability.has_dead_links, forecast.accounts.values())):
         return []
     countries: Counter[str] = Counter()
     for share in forecast.preflight.shares:

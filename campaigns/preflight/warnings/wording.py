@@ -42,8 +42,15 @@ REQUESTS = [
 ]
 DENIED_AFTER = re.compile(r"(?: \S+){0,2} (?:nicht|ikke|inte|pas)\s*$", re.IGNORECASE)
 ELSEWHERE = re.compile(rf"\b{_any('to')} {NUMBER}|\w@\w|{LINK.pattern}", re.IGNORECASE)
+# A keyword, unlike the word in "Stop by at 1400" or "the bus stop at 1200 Main St".
+STOP_AS_KEYWORD = (
+    rf"(?:(?:{_any('reply')}|{_any('send')}):?(?: {_any('with')}){{0,3}} {QUOTE} ?{STOP}"
+    rf"|(?-i:(?=[A-Z]{{3}})){STOP}(?! (?:by|in)\b))"
+)
 STOP_TO_NUMBER = re.compile(
-    rf"\b{STOP}{QUOTE}(?:(?: \S+){{0,2}} {_any('to')})?:? {NUMBER}(?! ?%)", re.IGNORECASE
+    rf"\b{STOP_AS_KEYWORD}{QUOTE}(?:(?: \S+){{0,2}} {_any('to')})?:? {NUMBER}(?! ?%)"
+    rf"|(?:^|[,(-] ?){STOP}(?: sms)?(?: {_any('to')})?:? {NUMBER}\)?$",
+    re.IGNORECASE,
 )
 LEAVE = re.compile(rf"(?<![^\W_]){_any('leave')}(?![^\W_])", re.IGNORECASE)
 

@@ -94,6 +94,31 @@ def test_people_need_a_way_out(desk, account, text, choices, expected):
     assert warned(desk.draft(account, people, text, **choices), "no_way_out") == expected
 
 
+def test_only_the_keyword_stop_with_a_number_is_a_way_out():
+    ways = """
+        Send STOPP til 2440|STOP au 36111|Sale! Stop sms au 36111.|Reply stop to 2440 to end
+        Text "stop" to 60777|Soldes - stop 36111|Lähetä STOP numeroon 16100|BAJA al 22020
+    """
+    others = """
+        Stop by at 1400|STOP BY AT 1400|Bus stop at 1200 Main St|Stop in to 100 stores
+        One stop to 500 brands|Non-stop 100 hits|Meet at the bus stop at 1200
+    """
+    ways, others = ([t.strip() for t in re.split(r"[|\n]", s.strip())] for s in (ways, others))
+    assert [text for text in ways if not wording.names_number_for_stop(text)] == []
+    assert [text for text in others if wording.names_number_for_stop(text)] == []
+
+
+def test_a_link_that_no_phone_can_open_is_no_remedy(desk, account, admin_client, settings):
+    account.settings["endpoint"] = "https://gateway.invalid"
+    account.save()
+    settings.LINK_URL = "http://127.0.0.1:8000"
+
+    page = admin_client.get(url_of(desk.draft(account), "review")).text
+
+    assert "This is not marketing" in page
+    assert "Add an opt-out link" not in page
+
+
 def test_a_stop_is_no_way_out_if_the_gateway_cannot_call_us(desk, account, settings):
     campaign = desk.draft(account, sender="2440")
     account.settings["endpoint"] = "https://gateway.invalid"
