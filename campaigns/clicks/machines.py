@@ -22,6 +22,7 @@ def is_machine(meta: Mapping[str, Any]) -> bool:
     """By a request's `META`. A scanner that poses as a browser passes for a person."""
     return (
         meta["REQUEST_METHOD"] != "GET"
+        or "HTTP_RANGE" in meta  # a preview wants only the top of a page
         or any(AHEAD_OF_TIME.search(meta[name]) for name in PURPOSES if name in meta)
         or _is_machines_agent(meta.get("HTTP_USER_AGENT", "").strip()[:LONGEST_AGENT])
     )

@@ -17,16 +17,17 @@ FIELD = "\0"
 LETTERS = r"(?:[^\W_]|\0)++"
 LABEL = rf"{LETTERS}(?:[-_]+{LETTERS})*"
 NOT_LATIN = r"[^\W\0-\u02ff\u1e00-\u1eff]"
+# Not a discount, a price, a time of day or a phone number.
+PORT = r"(?: : [0-9\0]{1,5}+ (?! [0-9a-z%] | [.,:-][0-9] ) )?"
 CANDIDATE = re.compile(
     rf"""
     (?P<scheme> https?:// ) (?! https?:// )
-        (?: [\w\0.%:~-]+ @ )? (?P<host> {LABEL} (?:\.{LABEL})* | \[ [0-9a-f:.]+ \] )
-        (?: : [0-9\0]++ (?! % | [.,][0-9] ) )?
+        (?: [\w\0.%:~-]+ @ )? (?P<host> {LABEL} (?:\.{LABEL})* | \[ [0-9a-f:.]+ \] ) {PORT}
     # An e-mail address, so that no part of it is taken.
     | (?<![\w\0.+-]) [\w\0.+-]++ (?: ['’=] [\w\0.+-]++ ){{0,2}} @ [\w\0.-]+
     | (?: (?<![^\W_]) (?<![\0./@]) (?<![\w\0][-_]) | (?<=\.\.) | (?<=\.) (?=www\.)
           | (?<={NOT_LATIN}) (?= [a-z0-9] [a-z0-9.-]*+ (?!@) ) )
-        (?P<bare> {LABEL} (?:\.{LABEL})+ ) (?: : [0-9]{{2,5}} (?=/) )?
+        (?P<bare> {LABEL} (?:\.{LABEL})+ ) {PORT}
     """,
     re.IGNORECASE | re.VERBOSE,
 )
@@ -69,12 +70,16 @@ WORDS_AFTER_PATH = re.compile(
     """,
     re.VERBOSE,
 )
+# Japanese and Korean put these straight after an address, even where they use spaces.
+PARTICLE = re.compile(r"[をでへに]|から|より|まで|(?:에서?|으?로|[을를은는이가와과의]|입니다)\b")
+TOUCHES_BEFORE = re.compile(rf"{UNSPACED}\S*\Z")
+CLEAR_AFTER = re.compile(r"[^\w\s]*(?:\s|\Z)")
 # Not after a slash, as an archive's address holds another.
 NEXT_ADDRESS = re.compile(
     rf"(?<!/)(?=https?://) | [,;.!|](?=www\.{LABEL}\.\w) | [,;|](?=({LABEL}(?:\.{LABEL})+)/)",
     re.IGNORECASE | re.VERBOSE,
 )
-LAST_WORD = re.compile(r"[.,;:!?]([^\W\d_]{2,})$")
+LAST_WORD = re.compile(r"(\.{3}|[.,;:!?])([^\W\d_]{2,})$")
 
 
 def spans(text: str) -> Iterator[tuple[int, int]]:
@@ -91,7 +96,7 @@ def spans(text: str) -> Iterator[tuple[int, int]]:
             yield from ((start + a, start + b) for a, b in spans(text[start:boundary]))
             position = boundary
             continue
-        end = position + _rest_length(searched, position)
+        end = position + _rest_length(searched, found)
         kept_end = _host_end(searched, host_start, host_end, is_last=end == host_end)
         if found["bare"]:
             start, kept_end = _bare_host(searched, start, kept_end)
@@ -107,7 +112,7 @@ def spans(text: str) -> Iterator[tuple[int, int]]:
 def doubtful_word(url: str) -> str:
     """The end of an address, if it could as well be the first word of the next sentence."""
     found = LAST_WORD.search(url)
-    return found[1] if found and found[1].istitle() else ""
+    return found[2] if found and (found[2].istitle() or found[1] == "...") else ""
 
 
 def _searchable(text: str) -> str:
@@ -156,8 +161,9 @@ def _ends_in_sentence(host: str) -> bool:
     return word.lower() not in tld_set or len(ending) == 2 or ending in PLAIN_ENDINGS
 
 
-def _rest_length(text: str, start: int) -> int:
+def _rest_length(text: str, site: re.Match[str]) -> int:
     """Of the path, query and fragment after a host."""
+    start = site.end()
     if not (found := REST.match(text, start)):
         return 0
     rest = found[0]
@@ -166,13 +172,20 @@ def _rest_length(text: str, start: int) -> int:
         if not following[1] or _is_site(following[1], has_path=True):
             rest = rest[: following.start()]
             break
-    if words := WORDS_AFTER_PATH.search(rest):
+    words = WORDS_AFTER_PATH.search(rest)
+    if words and (PARTICLE.match(words[0]) or not _looks_pasted(text, site, start + len(rest))):
         rest = rest[: words.start()]
     rest = _balanced(rest).rstrip(NEVER_LAST)
     # _Italics_ and ~strike-through~. Without the first sign, the last is part of the address.
     if rest[-1:] in ("_", "~") and re.search(rf"(?<!\S){rest[-1]}\S+\Z", text[:start]):
         rest = rest[:-1]
     return len(rest)
+
+
+def _looks_pasted(text: str, site: re.Match[str], end: int) -> bool:
+    """It has its scheme, and the writer has set it apart from the words around it."""
+    is_apart = CLEAR_AFTER.match(text, end) and not TOUCHES_BEFORE.search(text, 0, site.start())
+    return bool(site["scheme"] and is_apart)
 
 
 def _balanced(rest: str) -> str:

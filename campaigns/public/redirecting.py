@@ -11,8 +11,8 @@ from campaigns.clicks.opening import Visit, follow
 from campaigns.content.personal_links import SAMPLE
 from campaigns.public.opting_out import sample, wrong_code
 
-# A phone may take the sentence's punctuation, or an emoji, for a part of the link.
-CODE = re.compile(r"([A-Za-z0-9]{1,16})[\W_]*")
+# A phone may take what follows for a part of the link: punctuation, an emoji, or words in Chinese.
+CODE = re.compile(r"([A-Za-z0-9]{1,16})(?:[^A-Za-z0-9].*)?")
 HEADERS = {
     "Cache-Control": "no-store, private",
     "Referrer-Policy": "no-referrer",

@@ -118,6 +118,7 @@ def _clicks(ids: list[int]) -> list[Item]:
         campaign_id="message__campaign_id",
         sandbox="message__account__is_sandbox",
         to="message__address",
+        reference="message__caller_reference",
         url="link__url",
         clicked_at="at",
     )

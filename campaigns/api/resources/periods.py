@@ -14,14 +14,17 @@ from campaigns.api.paging import Paging
 
 # In a query, a plus sign that was not escaped arrives as a space.
 LOST_PLUS = re.compile(r"([T ]\d\d:?\d\d[\d:.,]*) (\d\d(?::?\d\d)?)$")
+# Python would read 1801011200000, a time in milliseconds, as a day in 1801.
+UNIX_TIME = re.compile(r"\d{9}")
 # Leaves room for any offset within what Python can count.
 YEARS = range(2, 9999)
 
 
 def _read(text: Any) -> datetime:
+    written = LOST_PLUS.sub(r"\1+\2", str(text).strip().upper())
     with suppress(ValueError):
-        moment = datetime.fromisoformat(LOST_PLUS.sub(r"\1+\2", str(text).strip().upper()))
-        if moment.year in YEARS:
+        moment = datetime.fromisoformat(written)
+        if moment.year in YEARS and not UNIX_TIME.match(written):
             return moment if moment.tzinfo else timezone.make_aware(moment)
     raise ValueError(_("Write a time like 2030-12-31T09:00:00+01:00."))
 

@@ -50,6 +50,7 @@ def test_the_log_is_filtered_to_the_instant(office, operator, monkeypatch, setti
     for path in ("messages", "inbound-messages", "suppressions", "imports", "campaigns"):
         assert operator.items(f"/{path}?since=2020-01-01&until=2020-01-02") == []
         assert refusal(operator.get(f"/{path}?since=today")) == (422, "invalid", "since")
+    assert refusal(operator.get("/messages?since=1801011200000"))[2] == "since"
     assert refusal(operator.get("/messages?since=2025-01-02&until=2025-01-01"))[2] == "until"
 
 

@@ -48,11 +48,11 @@ def shortcut(batches, *environs):
 
 
 def test_everyone_is_redirected_and_each_kind_is_stored_once(campaign, phone):
-    responses = [phone.head(LINK), Client().get(LINK)]
+    responses = [phone.head(LINK), Client().get(LINK), phone.get(LINK, HTTP_RANGE="bytes=0-999")]
     assert clicks() == [(KARI, True)]
     assert not LinkCode.objects.get(code=KARIS).clicked_at
 
-    for tail in ("", "?url=https://example.org&for=x", ").", "/", "…", "🎉", "%20"):
+    for tail in ("", "?url=https://example.org&for=x", ").", "/", "…", "🎉", "%20", "了解", "(år)"):
         responses.append(phone.get(LINK + tail, REMOTE_ADDR="192.0.2.77"))
 
     for response in responses:
@@ -114,10 +114,11 @@ def test_only_a_webhook_that_chose_it_hears_of_a_first_click(campaign, phone):
     for response in (phone.head(f"/l/{OLAS}"), phone.get(LINK), phone.get(LINK)):
         assert response.status_code == 302
     packing.pack()
+    Message.objects.update(caller_reference="order-1")
 
     delivery = webhook.deliveries.get()
     [told] = json.loads(payloads.body(delivery))["data"]
-    assert (told["to"], told["campaign_id"]) == (KARI, campaign.pk)
+    assert (told["to"], told["campaign_id"], told["reference"]) == (KARI, campaign.pk, "order-1")
     assert told["url"] == "shop.example.com/sale?for={{name}}"
     assert not other.deliveries.exists()
     erase(Person(KARI))

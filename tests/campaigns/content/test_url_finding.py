@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from campaigns.content import tracked_links, urls
+from campaigns.content import tracked_links, url_finding, urls
 from campaigns.content.placeholders import Template
 
 
@@ -16,6 +16,8 @@ def found(text):
         "https://example.com",
         "HTTP://Example.com:8080/A?b=1&c=%20#d",
         "www.example.com",
+        "example.com:8080",
+        "www.example.com:8443?a=1",
         "example.com/sale/",
         "example.co.uk",
         "1881.no/x",
@@ -64,6 +66,7 @@ def test_a_url_is_found_without_the_punctuation_around_it(url):
         "https://{{shop}}.example.com/a {{shop}}.example.com/a www.{{shop}}.com",
         "https://example.com{{path}} https://example.com.{{x}}/a example.com{{x}}",
         "https://example.com:{{port}}/a https://example.com@{{x}}/ https://{{x}}@example.com/",
+        "example.com:{{port}}/a",
         "{{link|https://example.com}}",
         "{{opt_out_link}} http://127.0.0.1:8000/u/Abcdefgh23",
     ],
@@ -95,6 +98,16 @@ def test_what_is_no_url_or_has_no_fixed_host_is_left_alone(text):
         "زوروا<www.example.com>، و<example.com/a>؟",
         "Ring 22334455.<www.example.com> Visit<https://example.com>",
         "<https://a.no><https://b.no> <a.no/x><https://b.no/y> https://<https://c.no>",
+        "<aa.com>:10% <bb.com>:9.99 <cc.com>:10:30 <dd.com>:10am",
+        "<example.com>:22334455 <https://example.com>:22334455",
+        "<https://example.com/wiki/iPhone手机>",
+        "See <https://example.com/wiki/iPhone手机>. Or (<https://a.no/?q=ab手机>) now",
+        "请看 <https://example.com/wiki/iPhone手机> 了解详情",
+        "See <https://example.com/compare/main...develop>, <https://a.no/main...develop>",
+        "请访问<https://example.com/sale>了解详情 回T退订",
+        "详情 <https://example.com/sale>了解详情，回T退订",
+        "詳しくは <https://example.com/sale>をご覧ください",
+        "내용은 <https://example.com/sale>에서 또는 <https://example.com/wiki/LG전자> 확인",
         "<a.no/x>,<b.no/y> <www.a.no>.<www.b.no>",
     ],
 )
@@ -131,3 +144,8 @@ def test_a_short_link_does_not_run_into_the_next_word(text, sent):
 )
 def test_the_target_is_filled_encoded_and_tagged(written, target):
     assert urls.complete(written, {"id": "//b.no?\n"}, {"utm_medium": "sms & co"}) == target
+
+
+def test_a_last_word_that_could_be_prose_is_pointed_out():
+    ends = ["book.Welcome", "book...and", "book.pdf"]
+    assert [url_finding.doubtful_word(f"https://a.no/{e}") for e in ends] == ["Welcome", "and", ""]
