@@ -27,10 +27,10 @@ REMOVE = """
 @transaction.atomic
 def add_to_list(contacts: QuerySet[Contact], user: User, contact_list: ContactList) -> str:
     """Not those who left the list by a text of their own: that takes a look at each."""
-    has_left = _has_left(contact_list)
-    left_out = contacts.filter(has_left).exclude(lists=contact_list).count()
+    leavers = has_left(contact_list)
+    left_out = contacts.filter(leavers).exclude(lists=contact_list).count()
     lists.learn_keys(contact_list, contacts)
-    added = lists.add_members(contact_list, contacts.filter(~has_left), Source.OPERATOR, user)
+    added = lists.add_members(contact_list, contacts.filter(~leavers), Source.OPERATOR, user)
     done = _("Added to “%(list)s”: %(count)s.") % {"list": contact_list, "count": _written(added)}
     if left_out:
         done += " " + _("Not added, as they left it by a text of their own: %s.") % _written(
@@ -63,7 +63,7 @@ def remove(contacts: QuerySet[Contact], user: User, also_opt_out: bool) -> str:
     return _recorded(user, _("Contacts"), done % _written(len(ids)))
 
 
-def _has_left(contact_list: ContactList) -> Exists:
+def has_left(contact_list: ContactList) -> Exists:
     events = ConsentEvent.objects.filter(note=contact_list.name)
     rejoined = events.filter(
         action=ConsentEvent.Action.JOINED, address=OuterRef("address"), pk__gt=OuterRef("pk")

@@ -91,5 +91,5 @@ def _named(contact_list: models.ContactList, name: str) -> models.ContactList:
     contact_list.name = name.strip()
     with about("name"):
         contact_list.full_clean()
-    contact_list.save()
+    lists.save(contact_list)
     return contact_list

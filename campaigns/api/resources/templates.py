@@ -111,7 +111,7 @@ def text_of(
     template = placeholders.Template(text)
     with about("template_id" if template_id else "text"):
         template.check_braces()
-    keyed = {field_key(name): with_plain_line_ends(each) for name, each in (values or {}).items()}
+    keyed = _keyed(values or {})
     if placeholders.OPT_OUT_KEY in keyed:
         raise ValidationError({"values": _("Leave out opt_out_link. It is filled in for you.")})
     try:
@@ -121,6 +121,16 @@ def text_of(
         raise ValidationError({f"values.{error}": missing}) from None
     _refuse_misspelt(template, values or {})
     return filled
+
+
+def _keyed(values: dict[str, str]) -> dict[str, str]:
+    """Only spaces are no value, as in a contact's field."""
+    keyed: dict[str, str] = {}
+    for name, value in values.items():
+        key, text = field_key(name), with_plain_line_ends(value) if value.strip() else ""
+        if keyed.setdefault(key, text) != text:
+            raise ValidationError({f"values.{name}": _("There are two values for {{%s}}.") % key})
+    return keyed
 
 
 def _refuse_misspelt(template: placeholders.Template, values: dict[str, str]) -> None:

@@ -10,7 +10,7 @@ from campaigns.api.resources.contacts import Contact, ContactChanges, NewContact
 from campaigns.api.schemas import Id, chosen
 from campaigns.base.requests import require, user_of
 from campaigns.base.validation import about
-from campaigns.contacts import consent
+from campaigns.contacts import bulk, consent
 from campaigns.contacts.fields import field_key
 from campaigns.contacts.number_field import read_typed
 from campaigns.models.consent import Source
@@ -30,12 +30,17 @@ class ContactUpsert(NewContact):
 
 @operation("POST /contacts/upsert", "campaigns.change_contact", {200: Contact, 201: Contact})
 def upsert_contact(request: HttpRequest, body: ContactUpsert) -> Any:
-    """Changes the contact with this number (200), or creates it (201). An opt-out stays."""
+    """Changes the contact with this number (200), or creates it (201). An opt-out stays.
+
+    Someone who left a list by sending a text is not put back on it.
+    """
     require(request, "campaigns.add_contact")
     lists = chosen(models.ContactList.objects.all(), sorted(set(body.list_ids)), "list_ids")
     contact, is_new = _locked(body.phone)
+    person = models.Contact.objects.filter(pk=contact.pk)
     for contact_list in lists:
-        consent.join(contact, contact_list, Source.OPERATOR, user_of(request))
+        if not person.filter(bulk.has_left(contact_list)).exists():
+            consent.join(contact, contact_list, Source.OPERATOR, user_of(request))
     replaced = set(map(field_key, body.fields))
     kept = {key: value for key, value in contact.fields.items() if key not in replaced}
     changes = body.model_dump(exclude_unset=True, exclude={"phone", "list_ids"})

@@ -9,15 +9,18 @@ from django.db import connection, connections
 from django.test.utils import CaptureQueriesContext
 
 from campaigns.api import limits
+from campaigns.contacts import consent
 from campaigns.models import (
     AuditEvent,
     Click,
     Contact,
+    ContactList,
     Message,
     Preferences,
     Webhook,
     WebhookDelivery,
 )
+from campaigns.models.consent import Source
 from campaigns.reporting import log
 from campaigns.webhooks import payloads
 from tests.campaigns.api.caller import Caller, refusal
@@ -166,6 +169,30 @@ def test_simultaneous_upserts_make_one_contact_who_stays_opted_out(desk, operato
 
     last = operator.post("/contacts/upsert", {"phone": spellings[0], "fields": {"A": ""}}).json()
     assert (last["fields"], last["list_ids"], last["opted_out"]) == ({"b": "2"}, [list_id], True)
+
+
+def test_an_upsert_does_not_put_back_someone_who_left_even_a_renamed_list(office, operator):
+    news, offers = (ContactList.objects.create(name=name) for name in ("News", "Offers"))
+    body = {"phone": KARI, "list_ids": [news.pk, offers.pk]}
+    contact_id = operator.post("/contacts/upsert", body).json()["id"]
+    consent.leave(Contact.objects.get(), news, Source.INBOUND)
+    consent.leave(Contact.objects.get(), offers, Source.OPERATOR)
+    assert operator.patch(f"/lists/{news.pk}", {"name": "Letters"}).status_code == 200
+
+    assert operator.post("/contacts/upsert", body).json()["list_ids"] == [offers.pk]
+    operator.put(f"/lists/{news.pk}/contacts/{contact_id}")
+    assert operator.post("/contacts/upsert", body).json()["list_ids"] == body["list_ids"]
+
+
+def test_a_blank_or_doubled_value_is_not_sent(office, operator):
+    account = office.account()
+
+    def post(text, **values):
+        return operator.post("/messages", text_to(account, text=text, values=values), key="a")
+
+    assert refusal(post("Code: {{x}}", x=" \n")) == (422, "required", "values.x")
+    assert refusal(post("Code: {{x}}", x="1", X="2")) == (422, "invalid", "values.X")
+    assert post("Hi {{x|there}}", x=" ").json()["text"] == "Hi there"
 
 
 def test_a_webhook_is_managed_and_its_secret_shown_once(db, settings):
