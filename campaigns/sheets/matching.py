@@ -116,6 +116,14 @@ class Matcher:
         def is_in_doubt(new: New, old: Old) -> bool:
             return old.has_gone and (new.is_past or not self._send_doubtful)
 
+        def moved_late(new: New, old: Old) -> bool:
+            return is_in_doubt(new, old) and not (new.is_past or self._follows(new, old))
+
+        def may_repeat(new: New, old: Old) -> bool:
+            if new.appointment == old.appointment:
+                return is_in_doubt(new, old) and not new.is_past
+            return self._said(new) == self._said(old) and moved_late(new, old)
+
         def can_move(new: New, old: Old) -> bool:
             return old.is_waiting and not new.is_past
 
@@ -131,22 +139,38 @@ class Matcher:
             )
         news[:] = [each for each in news if each not in self._keeping]
         # A name corrected after its message went, or another child in that one's place.
-        yield from pair(lambda each: each.appointment, is_in_doubt, doubtful)
+        replaced = list(pair(lambda each: each.appointment, is_in_doubt, doubtful))
+        yield from replaced
         # Another time.
         yield from pair(whole, can_move, self._change)
         yield from pair(self._said, can_move, self._change)
+        # Moved after its message went.
+        yield from pair(self._said, moved_late, doubtful)
+        # Where several rows could be one message that has gone, each of them is in doubt.
+        yield from self._doubted(news, [each.old for each in replaced if each.old], may_repeat)
         # A name corrected in time.
         yield from pair(
             lambda each: each.appointment,
             lambda new, old: (old.is_waiting or old.is_cancelled) and self._stands(new, old),
             self._change,
         )
-        # Moved after its message went.
-        yield from pair(
-            lambda each: None,
-            lambda new, old: is_in_doubt(new, old) and not (new.is_past or self._follows(new, old)),
-            doubtful,
-        )
+        # Both moved and corrected after its message went.
+        yield from self._doubted(news, olds, moved_late)
+
+    def _doubted(
+        self, news: list[New], olds: list[Old], may_be: Callable[[New, Old], bool]
+    ) -> list[Match]:
+        """Take out every row that may be one of `olds`, and those that they may be."""
+        gone = [each for each in olds if each.has_gone]
+        found = [
+            Match(Change.DOUBTFUL, new, old)
+            for new in news
+            if (old := next((each for each in gone if may_be(new, each)), None))
+        ]
+        taken = {entry for each in found for entry in (each.new, each.old)}
+        news[:] = [each for each in news if each not in taken]
+        olds[:] = [each for each in olds if each not in taken]
+        return found
 
     def _kept(self, faulty: list[New], olds: list[Old], keys: Collection[str]) -> Iterator[Match]:
         """Take out the waiting messages that agree with all that can be read of a faulty row."""

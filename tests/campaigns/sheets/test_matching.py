@@ -41,6 +41,15 @@ def entry(number, words):
         (["Ola -1 gone"], ["Kari 2"], "added"),
         (["Ola -1 gone", "Ola 6 queued"], ["Ola 6", "Ola 13"], "unchanged added"),
         (["Ola 0.5 gone", "Ola 7.5 queued"], ["Ola 8"], "moved"),
+        # A sibling's row must not use up the doubt about a message that has gone.
+        (["Ola 2 gone"], ["Liv 3", "Ola 4"], "added doubtful"),
+        (["Ola 2 gone"], ["Liv 2", "Ola 4"], "doubtful doubtful"),
+        (["Olla 2 gone"], ["Liv 2", "Ola 2"], "doubtful doubtful"),
+        (["Olla 2 gone"], ["Liv 3", "Ola 4"], "doubtful doubtful"),
+        (["Olla now gone"], ["Liv now", "Ola now"], "doubtful doubtful"),
+        (["Olla 2 gone"], ["Ola 2", "Liv 4"], "doubtful added"),
+        (["Ola 2 gone", "Liv 4 queued"], ["Ola 4"], "doubtful cancelled"),
+        (["Ola 2 gone", "Liv 4 queued"], ["Liv 2", "Ola 4"], "doubtful doubtful cancelled"),
     ],
 )
 def test_what_a_newer_file_does_with_one_numbers_rows(earlier, newer, changes):
