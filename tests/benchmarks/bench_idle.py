@@ -1,4 +1,4 @@
-"""`serve` with accounts, a birthday automation for a million people, and nothing due. Runs once."""
+"""`serve` with nothing due: with two accounts, then with a million birthdays too. Runs once."""
 
 import time
 
@@ -44,16 +44,28 @@ def run(bench):
     with counting() as sink, serving() as sender:
         sender.account("sendega", endpoint=sink.url)
         smpp_account(sender, sink)
+        cpu, memory, buffers = _watch(sender.installation, bench.scaled(SECONDS))
         search = _start_birthdays(sender.installation, bench.scaled(PEOPLE))
-        time.sleep(15)
-        processes = sender.installation.processes()
-        before, seconds = _cpu_seconds(processes), bench.scaled(SECONDS)
-        time.sleep(seconds)
-        spent = _cpu_seconds(processes) - before
-        memory = sum(each.memory_full_info().pss for each in sender.installation.processes())
-    bench.target("Per cent of a core", 100 * spent / seconds, at_most=1)
-    bench.target("MB in all processes, shared pages counted once", memory / 1e6, at_most=300)
+        cpu_after, memory_after, buffers_after = _watch(sender.installation, bench.scaled(SECONDS))
+    bench.target("Per cent of a core", cpu, at_most=1)
+    bench.target("MB in all processes, shared pages counted once", memory + buffers, at_most=300)
+    bench.target("CPU with the birthdays / without", cpu_after / cpu, at_most=1.25)
+    bench.target("Memory with the birthdays / without", memory_after / memory, at_most=1.25)
+    bench.report("MB that the contacts add to PostgreSQL's cache", buffers_after - buffers)
     bench.target("Seconds to find a day's birthdays, once a day", search, at_most=10)
+
+
+def _watch(installation, seconds):
+    """The per cent of a core, the MB of the processes, and the MB of PostgreSQL's shared cache."""
+    time.sleep(15)
+    processes = installation.processes()
+    before = _cpu_seconds(processes)
+    time.sleep(seconds)
+    spent = _cpu_seconds(processes) - before
+    maps = [each for process in installation.processes() for each in process.memory_maps()]
+    buffers = sum(each.pss for each in maps if each.path.startswith("/dev/zero"))
+    memory = sum(each.pss for each in maps) - buffers
+    return 100 * spent / seconds, memory / 1e6, buffers / 1e6
 
 
 def _start_birthdays(installation, people):
