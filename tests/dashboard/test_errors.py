@@ -32,6 +32,12 @@ def test_a_wrong_host_is_answered_in_each_callers_format(client):
     assert gateway["Content-Type"].startswith("text/plain")
 
 
+def test_a_button_s_address_that_is_opened_after_logging_in_explains_itself(admin_client):
+    response = admin_client.get("/admin/campaigns/campaign/1/pause/")
+    assert (response.status_code, response["Allow"]) == (405, "POST")
+    assert "press its button again" in response.text
+
+
 def test_an_outdated_form_says_what_to_do(db):
     response = Client(enforce_csrf_checks=True).post("/admin/login/")
     assert (response.status_code, "reload the page" in response.text) == (403, True)

@@ -6,10 +6,11 @@ from copy import copy
 from django.contrib.auth.backends import ModelBackend
 from django.contrib.auth.models import User
 from django.db import connection
-from django.http import HttpResponseForbidden
+from django.http import HttpResponse, HttpResponseForbidden
 from django.test import Client
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from campaigns.admin.common.base import Admin
 from tests.support.everything import everything
 from tests.support.routes import request, routes
 from tests.support.users import client_of, user_with
@@ -152,8 +153,9 @@ def address(route, method, rows):
 
 
 def spare_repeats(monkeypatch):
-    """Leave out what is the same on every route: the page that says no, and loading the user."""
+    """Leave out what is the same on every route: the pages that say no, and loading the user."""
     monkeypatch.setattr("dashboard.urls.handler403", lambda *a, **k: HttpResponseForbidden())
+    monkeypatch.setattr(Admin, "_not_allowed", lambda *a: HttpResponse(status=405))
     users = {user.pk: user for user in User.objects.all()}
     for user in users.values():
         user.get_all_permissions()

@@ -20,7 +20,6 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_http_methods
 
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.common.wording import PlainlyWorded
@@ -81,8 +80,9 @@ class Admin(PlainlyWorded):
     def _pattern(self, name: str) -> URLPattern:
         method = getattr(self, name)
 
-        @require_http_methods(method.page.methods)
         def view(request: HttpRequest, pk: int | None = None, **kwargs: Any) -> HttpResponse:
+            if request.method not in method.page.methods:
+                return self._not_allowed(request, method.page.methods)
             require(request, method.page.permission)
             found = [] if pk is None else [get_object_or_404(self.model, pk=pk)]
             try:
@@ -95,6 +95,16 @@ class Admin(PlainlyWorded):
         name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
         pattern: URLPattern = path(method.page.route, self.admin_site.admin_view(view), name=name)
         return pattern
+
+    def _not_allowed(self, request: HttpRequest, allowed: tuple[str, ...]) -> HttpResponse:
+        """Logging in leads here by GET, if a button was pressed after the session had ended."""
+        title = _("Nothing was done")
+        advice = _("You may have had to log in again. Open the page and press its button again.")
+        response = self.render(
+            request, "smsdesk/errors/page.html", title=title, content_title=title, advice=advice
+        )
+        response.status_code, response["Allow"] = 405, ", ".join(allowed)
+        return response
 
     def find(self, object_id: str) -> Any:
         """The object of one of Django's own admin URLs, which take any text as an id."""
