@@ -2,5 +2,7 @@
 
 from campaigns.admin.people import contacts, imports, lists, lookups, segments, suppressions
 from campaigns.admin.receive import inbound, keywords
-from campaigns.admin.send import automations, campaigns, charges, messages, text_templates, usage
+from campaigns.admin.reports import charges, messages, usage
+from campaigns.admin.send import campaigns, text_templates
+from campaigns.admin.send.automations import pages
 from campaigns.admin.setup import accounts, audit, callbacks, preferences, tokens, webhooks

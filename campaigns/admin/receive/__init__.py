@@ -1,1 +1,1 @@
-"""The Receive section: the inbox and keywords."""
+"""The Inbox section: conversations and keywords."""

@@ -1,1 +1,1 @@
-"""The Send section: campaigns, the message log, usage and revenue."""
+"""The Campaigns section: campaigns, spreadsheet sends, automations and templates."""

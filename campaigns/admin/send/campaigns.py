@@ -14,8 +14,8 @@ from campaigns.admin.send.drafts import DraftPages
 from campaigns.admin.send.follow_ups import FollowUpPages
 from campaigns.admin.send.reports import ReportPages, report
 from campaigns.admin.send.review import ReviewPages
-from campaigns.admin.send.sheet_drafts import SheetDraftPages
-from campaigns.admin.send.sheet_review import SheetReviewPages
+from campaigns.admin.send.sheets.drafts import SheetDraftPages
+from campaigns.admin.send.sheets.review import SheetReviewPages
 from campaigns.base.requests import require
 from campaigns.models import Campaign
 from campaigns.planning.audience import Audience

@@ -1,1 +1,1 @@
-"""The Set up section: accounts, tokens, webhooks, preferences and the audit trail."""
+"""The Settings section: accounts, tokens, webhooks, preferences and the audit trail."""

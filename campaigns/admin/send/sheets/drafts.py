@@ -17,7 +17,7 @@ from campaigns.admin.common.base import FORM, POST, Admin, page, url_of
 from campaigns.admin.common.permissions import CHANGE, SEND
 from campaigns.admin.common.widgets import styled
 from campaigns.admin.send.previews import STEPS, TestForm, planned
-from campaigns.admin.send.sheet_forms import ColumnsForm, FileForm, MessageForm, insertable, place
+from campaigns.admin.send.sheets.forms import ColumnsForm, FileForm, MessageForm, insertable, place
 from campaigns.admin.send.stamps import StampForm, as_posted, stamp_in, typed_in
 from campaigns.base.requests import posted, user_of
 from campaigns.base.text import whole_numbers

@@ -15,7 +15,7 @@ from django_stubs_ext import StrOrPromise
 
 from campaigns.admin.common.account_field import AccountField
 from campaigns.admin.common.widgets import styled
-from campaigns.admin.send import automation_triggers as parts
+from campaigns.admin.send.automations import triggers as parts
 from campaigns.admin.send.timing import zone_choices
 from campaigns.automations import control, identity, steps
 from campaigns.automations.steps import Step, read_steps

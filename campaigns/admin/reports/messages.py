@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy, ngettext
 from campaigns.admin.common.base import FORM, ReadOnlyAdmin, badge, page, url_of
 from campaigns.admin.common.downloads import exported
 from campaigns.admin.people.person import person_url
-from campaigns.admin.send.log_forms import LogForm
+from campaigns.admin.reports.log_forms import LogForm
 from campaigns.base.requests import posted, require, user_of
 from campaigns.delivery import explanations
 from campaigns.lifecycle import cancelling, control

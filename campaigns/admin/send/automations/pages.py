@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 
 from campaigns.admin.common.base import FORM, POST, Admin, badge, list_url, page, url_of
 from campaigns.admin.common.permissions import CHANGE, SEND, VIEW
-from campaigns.admin.send.automation_form import STARTERS, AutomationForm
+from campaigns.admin.send.automations.form import STARTERS, AutomationForm
 from campaigns.automations import checking, control, results, running, trials
 from campaigns.automations.review import Review, described, next_time
 from campaigns.base.requests import posted, require, user_of

@@ -1,0 +1,1 @@
+"""The Reports section: the message log, usage and revenue."""

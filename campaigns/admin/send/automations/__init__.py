@@ -1,0 +1,1 @@
+"""The pages that set up an automation and look after it."""
