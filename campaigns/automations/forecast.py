@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -78,14 +79,15 @@ class Planner:
         self._sender, self._accounts = campaign.sender, load_accounts(campaign.accounts())
         self._templates = [Template(text) for text in texts]
 
-    def plans(self, recipient: Recipient, positions: Iterable[int] = (0,)) -> Iterator[Plan]:
-        """Up to the first step that leaves the person out, which ends their sequence."""
+    def plans(
+        self, recipient: Recipient, positions: Iterable[int] = (0,)
+    ) -> Iterator[tuple[int, Plan]]:
+        """By position, but for the texts that leave the person out."""
         for position in positions:
-            text = self._templates[position]
-            try:
-                yield plan(recipient, self._sender, text, self._accounts, features=self.features)
-            except LeftOut:
-                return
+            text, features = self._templates[position], self.features
+            with suppress(LeftOut):
+                planned = plan(recipient, self._sender, text, self._accounts, features=features)
+                yield position, planned
 
 
 def today(campaign: Campaign) -> date:
@@ -132,7 +134,7 @@ def _of_lists(campaign: Campaign, now: datetime, end: datetime) -> Iterator[Shar
         contacts = audience.contacts_of(campaign)
         for recipient in audience.recipients(contacts, by_email=planner.features.is_email):
             zones = hours.zones(recipient.address, recipient.time_zone)
-            for planned in planner.plans(recipient):
+            for _position, planned in planner.plans(recipient):
                 tallies[hours.leaves_at(campaign.start_at, zones)].count(planned)
     return ((at, 0, tally) for at, tally in tallies.items())
 
@@ -149,7 +151,7 @@ def _of_sheet(campaign: Campaign, now: datetime, end: datetime) -> Iterator[Shar
         at = hours.leaves_at(max(due_at or now, now), hours.zones(address, ""))
         if at <= (stale_at or at):
             recipient = Recipient(address, country, values or {}, restrictions=barred)
-            for planned in planner.plans(recipient):
+            for _position, planned in planner.plans(recipient):
                 tallies[at].count(planned)
     return ((at, 0, tally) for at, tally in tallies.items())
 
@@ -196,8 +198,8 @@ class Outlook:
                 self.timetable.zones(person.address, person.time_zone),
                 last_began.get(person.address, date.min),
             ]
-            for tally, planned in zip(own, self.planner.plans(person, positions), strict=False):
-                tally.count(planned)
+            for position, planned in self.planner.plans(person, positions):
+                own[position].count(planned)
         for (value, zones, began), tallies in alike.items():
             for day in days_of[value]:
                 if began <= enrolling.latest_last_year(day):
@@ -219,10 +221,10 @@ class Outlook:
                     continue
                 zones = self.timetable.zones(person.address, person.time_zone)
                 times = dict(self._times_under_way(row, zones))
-                plans = self.planner.plans(person, times)
-                for (position, at), planned in zip(times.items(), plans, strict=False):
+                for position, planned in self.planner.plans(person, times):
                     # By the minute, or everyone who joined would be an item of their own.
-                    tallies[at.replace(second=0, microsecond=0), position].count(planned)
+                    at = times[position].replace(second=0, microsecond=0)
+                    tallies[at, position].count(planned)
         return ((at, position, tally) for (at, position), tally in tallies.items())
 
     def _starts(self) -> dict[date, datetime]:
@@ -260,13 +262,11 @@ class Outlook:
     def _times_under_way(self, row: stepping.Row, zones: Zones) -> Iterator[Leaving]:
         left_at = row.previous_sent_at or row.last_at
         if row.previous_status == Message.Status.QUEUED:
-            left_at = self.timetable.leaves_at(
-                max(row.previous_due_at or self.now, self.now), zones
-            )
-            if left_at > (row.previous_stale_at or left_at) or row.had[-1] not in self.ids:
-                return
-            yield self.ids.index(row.had[-1]), left_at
-        elif row.had and row.previous_status not in (*stepping.UNDER_WAY, *stepping.LEADS_ON):
+            at = self.timetable.leaves_at(max(row.previous_due_at or self.now, self.now), zones)
+            if at <= (row.previous_stale_at or at) and row.had[-1] in self.ids:
+                left_at = at
+                yield self.ids.index(row.had[-1]), at
+        elif row.is_over:
             return
         if row.due_at and (positions := list(_remaining(self.ids, row.had, row.newest_step))):
             at = max(self.timetable.due_at(positions[0], row.last_at, left_at), row.due_at)
@@ -275,7 +275,7 @@ class Outlook:
     def _times(
         self, day: date, positions: Sequence[int], at: datetime, zones: Zones
     ) -> Iterator[Leaving]:
-        """Of steps of which the first falls due `at`. One that is skipped ends them."""
+        """Of steps of which the first falls due `at`, without those that are skipped."""
         timetable, left_at = self.timetable, None
         for position in positions:
             if left_at:
@@ -285,9 +285,12 @@ class Outlook:
                 continue
             left_at = timetable.leaves_at(max(at, left_at or at, self.now), zones)
             is_stale = at < self.now and staleness.stale_at(at, timetable.hours, zones) < left_at
-            if is_stale or left_at > self.end or timetable.is_overtaken(day, position, at, zones):
+            if is_stale or timetable.is_overtaken(day, position, at, zones):
+                left_at = at
+            elif left_at > self.end:
                 return
-            yield position, left_at
+            else:
+                yield position, left_at
 
 
 def _remaining(ids: Sequence[int], had: Sequence[int], newest_step: int) -> Iterator[int]:

@@ -20,14 +20,17 @@ Status = Message.Status
 
 STEP = 5000
 UNDER_WAY = (Status.QUEUED, Status.SENDING)
-# A message is cancelled when its step is removed, which must not end the sequence.
-LEADS_ON = (Status.SENT, Status.DELIVERED, Status.UNKNOWN, Status.CANCELLED)
+# A step that fails, or is skipped for any other reason, does not stop the later ones.
+ENDINGS = (
+    *(Reason.OPTED_OUT, Reason.NO_MARKETING, Reason.ANSWERED),
+    *(Reason.LEFT_LIST, Reason.CONTACT_DELETED, Reason.CONTACT_CHANGED),
+)
 # Between looks at an earlier step that has yet to leave.
 SHORTEST_WAIT, LONGEST_WAIT = timedelta(seconds=1), timedelta(minutes=5)
 
 ROWS = f"""
     SELECT e.id, e.contact_id, c.phone, c.time_zone, e.day, e.had, e.newest_step, e.last_at,
-           e.due_at, m.status, m.due_at, m.sent_at, o.stale_at,
+           e.due_at, m.status, m.reason, m.due_at, m.sent_at, o.stale_at,
            CASE {sequences.has_ended_sql("cardinality(e.had) > 0")} ELSE '' END
     FROM (SELECT * FROM campaigns_enrolment WHERE campaign_id = %(campaign)s AND {{which}}) e
     LEFT JOIN campaigns_contact c ON c.id = e.contact_id
@@ -74,10 +77,16 @@ class Row(NamedTuple):
     last_at: datetime
     due_at: datetime  # None after the last step, which `DUE` never gives
     previous_status: str | None
+    previous_reason: str | None
     previous_due_at: datetime | None
     previous_sent_at: datetime | None
     previous_stale_at: datetime | None
     ended: str  # why, if it has
+
+    @property
+    def is_over(self) -> bool:
+        """Whether its last message showed the end of the sequence, or is no longer kept."""
+        return bool(self.had) and (self.previous_status is None or self.previous_reason in ENDINGS)
 
 
 class Due(NamedTuple):
@@ -131,7 +140,7 @@ class Round:
             soonest = self._time_of(position, max(row.previous_due_at or self.now, self.now))
             wait = min(max(self.now - row.last_at, SHORTEST_WAIT), LONGEST_WAIT)
             return max(soonest, self.now + wait)
-        if row.had and row.previous_status not in LEADS_ON:
+        if row.is_over:
             return None
         timetable, left_at = self.timetable, row.previous_sent_at or row.last_at
         at = max(timetable.due_at(position, row.last_at, left_at), row.due_at)
@@ -151,7 +160,9 @@ class Round:
     def _next_time(self, due: Due) -> datetime | None:
         had = [*due.row.had, self.ids[due.position]]
         position = identity.next_position(self.ids, had, due.row.newest_step)
-        return None if due.reason or position is None else self._time_of(position, due.at)
+        if position is None or due.reason in ENDINGS:
+            return None
+        return self._time_of(position, due.at)
 
     def _write(self, due: list[Due]) -> None:
         groups = defaultdict(list)

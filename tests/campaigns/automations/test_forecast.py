@@ -55,7 +55,7 @@ def test_a_drafts_forecast_has_each_step_without_those_left_out(office):
     assert [(i["at"], i["step"], i["recipients"], i["parts"]) for i in items] == [
         (f"{day(2)}T09:00:00+00:00", 0, 1, 1),
         (f"{day(3)}T09:00:00+00:00", 0, 1, 1),
-        (f"{day(3)}T09:00:00+00:00", 1, 1, 2),
+        (f"{day(3)}T09:00:00+00:00", 1, 2, 4),  # Per lacks the name that only the first step needs
     ]
     for until in ("soon", "9999-12-31"):
         assert refusal(caller.get(f"{path}?until={until}")) == (422, "invalid", "until")
@@ -67,6 +67,7 @@ def test_each_person_is_shown_within_their_own_hours_and_later_steps_count_from_
     Automation.objects.update(steps=[STEPS[0], {"after": "PT2H", "text": "More"}])
     Contact.objects.filter(phone=KARI).update(time_zone="UTC")
     Contact.objects.filter(phone=OLA).update(time_zone="America/Lima")
+    Contact.objects.filter(phone=PER).delete()
 
     items = Caller("viewer").items(f"/automations/{campaign.pk}/forecast")
 
@@ -89,7 +90,7 @@ def test_it_says_when_the_daily_limit_would_pause_it(office):
         Caller("viewer"),
         reverse("admin:campaigns_campaign_forecast", args=[campaign.pk]),
     )
-    for limit, expected in [(4, None), (3, f"{day(3)}T09:00:00+00:00")]:
+    for limit, expected in [(5, None), (4, f"{day(3)}T09:00:00+00:00")]:
         Automation.objects.update(daily_limit=limit)
         answer = caller.get(f"/automations/{campaign.pk}/forecast").json()
         assert answer["pauses_at"] == expected
@@ -132,7 +133,7 @@ def test_the_calendar_has_every_kind_and_counts_large_ones_in_a_job(office, monk
         campaign=sheet, occasion=row, account=account, address=KARI, country="NO", due_at=later
     )
     total = client.get(url).context["calendar"].total
-    assert (total.recipients, total.parts) == (6, 8)
+    assert (total.recipients, total.parts) == (7, 10)
 
     monkeypatch.setattr(reviewing, "AT_ONCE", 2)
     assert f"not yet in the total: {yearly.name}" in client.get(url).text

@@ -217,6 +217,21 @@ def test_steps_that_were_missed_are_shown_as_skipped(desk):
     it.join(KARI)
     it.sent()
     assert it.texts(days=5) == ["One"]
+    assert statuses(it.campaign) == {"sent": 1, "skipped": 2}
+    assert it.skipped() == {KARI: "stale"}
+
+
+def test_a_step_that_is_stale_or_fails_does_not_stop_the_next(desk):
+    it = Running(desk, JOIN, ["One", "Two", "Three", "Four"])
+    it.join(KARI)
+    it.sent()
+    desk.report(it.account, code=118, msgid=it.account.gateway.received[0].gateway_id)
+    desk.work()
+    assert statuses(it.campaign) == {"failed": 1}
+
+    let_pass(2)
+    assert [step for _at, step in foreseen()] == [2, 3]
+    assert it.texts() == ["One", "Three"]
     assert it.skipped() == {KARI: "stale"}
 
 
