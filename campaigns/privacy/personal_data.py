@@ -154,19 +154,22 @@ PLACES = [
         lambda rows, person: opt_out_links.erase(rows),
     ),
     Place(
+        "uploaded_rows",
+        lambda person: SheetRow.objects.filter(
+            Q(address__in=person.addresses)
+            | (Q(address="") & naming(person, "cells"))
+            # With a mistyped number, which was taken to be theirs.
+            | Q(address="", occasion__in=by_address(Occasion)(person))
+        ),
+        columns("sheet__file_name", "number", "cells"),
+    ),
+    Place(
         "spreadsheet_rows",
         by_address(Occasion),
         columns("campaign__name", "at", "values"),
         lambda rows, person: erased_rows.erase(rows),
     ),
     Place("automations", by_address(Enrolment), columns("campaign__name", "began_at", "value")),
-    Place(
-        "uploaded_rows",
-        lambda person: SheetRow.objects.filter(
-            Q(address__in=person.addresses) | (Q(address="") & naming(person, "cells"))
-        ),
-        columns("sheet__file_name", "number", "cells"),
-    ),
     mentions("other_uploaded_rows", SheetRow, "number", "cells", "values", "detail"),
     mentions("spreadsheet_values", Occasion, "campaign__name", "values"),
     mentions("spreadsheets", Sheet, "file_name", "file_name", "headers", "question", "review"),

@@ -340,6 +340,15 @@ def test_a_faulty_row_that_is_another_keeps_nothing(send, other):
     assert changes(printed) == {"rejected": 1, "cancelled": 1, "unchanged": 1}
 
 
+def test_erasure_takes_the_row_whose_mistyped_number_was_taken_for_theirs(send):
+    send([f"{KARI},Emil,{SOON}", f"{OLA},Liv,{SOON}"])
+    assert changes(send([f"{KARI[:-1]},Emil,{SOON}", f"{OLA},Liv,{SOON}"]))["kept"] == 1
+    erase(Person(KARI))
+
+    left = str(list(SheetRow.objects.values_list("cells", "values")))
+    assert ("Emil" in left, "Liv" in left) == (False, True)
+
+
 def test_among_rows_that_are_alike_a_mistyped_number_keeps_only_its_own(send):
     send([f"{each},Class 4,{SOON}" for each in (KARI, OLA, ANNE)])
     send([f"{OLA[:-1]},Class 4,{SOON}", f"12,Class 4,{SOON}", f"{ANNE},Class 4,{SOON}"])
