@@ -77,6 +77,8 @@ def _run(argv: list[str]) -> None:
             load_command_class("dashboard", "doctor").run_from_argv(argv)
         case _:
             config.read_dotenv()
+            for problem in config.dotenv_problems():
+                print(problem, file=sys.stderr)
             _run_command(argv[1], argv)
 
 

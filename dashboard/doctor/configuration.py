@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from difflib import get_close_matches
 from functools import partial
 
 import django
@@ -34,6 +35,28 @@ READERS: dict[str, list[Reader]] = {
         *(partial(sso_config.listed, name) for name in sso_config.ROLE_SETTINGS.values()),
     ],
 }
+
+NAMES = {
+    *("DATA_DIR", "DATABASE_URL", "REDIS_URL", "STORAGE_BACKEND", "STORAGE_OPTIONS"),
+    *("PUBLIC_URL", "LINK_URL", "TRUSTED_PROXIES", "ALLOWED_NETWORKS", "EMAIL_URL", "EMAIL_FROM"),
+    *("SECRET_KEY", "SECRET_KEY_FALLBACKS", "ADMIN_PASSWORD", "BACKUP_PASSPHRASE", "METRICS_TOKEN"),
+    *("DEFAULT_REGION", "TIME_ZONE", "SESSION_HOURS"),
+    *(*sso_config.REQUIRED, *sso_config.OPTIONAL, *sso_config.ROLE_SETTINGS.values()),
+}
+# Other programs may read the same file, so only a name that is nearly ours is a mistake.
+LIKENESS = 0.85
+
+
+def mistypings() -> list[Finding]:
+    """Lines of `.env` that smsdesk passes over, though they were probably meant for it."""
+    try:
+        problems, names = config.dotenv_problems(), config.dotenv_names()
+    except (OSError, ValueError):  # `faults` says so
+        return []
+    for name in sorted(set(names) - NAMES):
+        for meant in get_close_matches(name.upper(), NAMES, 1, LIKENESS):
+            problems.append(f"{name} in .env is no setting. Did you mean {meant}?")
+    return [Finding("settings", State.FAULT, problem, REMEDY) for problem in problems]
 
 
 def faults() -> list[Finding]:

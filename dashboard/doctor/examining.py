@@ -24,12 +24,13 @@ WITHOUT_SETTINGS: dict[str, Check] = {"disk": machine.disk, "backup": machine.ba
 
 
 def examine() -> list[Finding]:
+    mistyped = configuration.mistypings()
     if faults := configuration.faults():
         why = "Not checked until the settings are mended."
         skipped = [Finding(name, State.SKIPPED, why) for name in WITH_SETTINGS]
-        return [*faults, *skipped, *run(WITHOUT_SETTINGS)]
+        return [*mistyped, *faults, *skipped, *run(WITHOUT_SETTINGS)]
     valid = Finding("settings", State.OK, "The settings are valid.")
-    return [valid, *run(WITH_SETTINGS | WITHOUT_SETTINGS)]
+    return [*(mistyped or [valid]), *run(WITH_SETTINGS | WITHOUT_SETTINGS)]
 
 
 def run(checks: dict[str, Check], seconds: float = SECONDS) -> list[Finding]:

@@ -2,7 +2,6 @@
 
 import ipaddress
 import json
-import logging
 import os
 import re
 import zoneinfo
@@ -25,9 +24,7 @@ from dashboard.runtime.postgres import Postgres
 from dashboard.runtime.server import Server
 from dashboard.runtime.valkey import Valkey
 
-logger = logging.getLogger(__name__)
-
-DOTENV_LINE = re.compile(r"(?:export )?[A-Za-z_0-9]+=")
+DOTENV_LINE = re.compile(r"(?:export )?([A-Za-z_0-9]+)=")
 SYSTEM_ZONES = Path("/usr/share/zoneinfo")
 LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -56,16 +53,26 @@ class Address:
 
 
 def read_dotenv() -> None:
-    if not Path(".env").is_file():
-        return
-    kept = []
-    for number, line in enumerate(Path(".env").read_text("utf-8").splitlines(), 1):
-        if DOTENV_LINE.match(line):
-            kept.append(line)
-        elif line.strip() and not line.lstrip().startswith("#"):
-            # django-environ would log the line itself, which may hold a secret.
-            logger.warning("Line %d of .env is ignored. Write NAME=value, with no spaces.", number)
-    environ.Env.read_env(StringIO("\n".join(kept)))
+    lines = _dotenv_lines()
+    # django-environ would log a line that it cannot read, which may hold a secret.
+    environ.Env.read_env(StringIO("\n".join(filter(DOTENV_LINE.match, lines))))
+
+
+def dotenv_names() -> list[str]:
+    return [found[1] for line in _dotenv_lines() if (found := DOTENV_LINE.match(line))]
+
+
+def dotenv_problems() -> list[str]:
+    return [
+        f"Line {number} of .env is ignored, as it is not written as NAME=value."
+        for number, line in enumerate(_dotenv_lines(), 1)
+        if line.strip() and not (line.lstrip().startswith("#") or DOTENV_LINE.match(line))
+    ]
+
+
+def _dotenv_lines() -> list[str]:
+    file = Path(".env")
+    return file.read_text("utf-8-sig").splitlines() if file.is_file() else []
 
 
 def value(name: str) -> str:

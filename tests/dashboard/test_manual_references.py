@@ -5,6 +5,7 @@ import re
 import pytest
 from django.core.management import CommandError, call_command, get_commands, load_command_class
 
+from dashboard.doctor import configuration
 from dashboard.sso import config as sso_config
 from providers import registry
 from providers.models import Account
@@ -89,3 +90,4 @@ def test_every_setting_is_on_the_page_of_settings():
     read |= {*sso_config.REQUIRED, *sso_config.OPTIONAL, *sso_config.ROLE_SETTINGS.values()}
     assert {"SECRET_KEY", "TRUSTED_PROXIES", "ADMIN_PASSWORD"} <= read
     assert read - NOT_SETTINGS - code_in("docs/settings.md") == set()
+    assert read - NOT_SETTINGS - configuration.NAMES == {"TZ", "SSL_CERT_FILE", "SSL_CERT_DIR"}

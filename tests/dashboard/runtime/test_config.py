@@ -2,8 +2,10 @@ import runpy
 from pathlib import Path
 from urllib.parse import quote
 
+import environ
 import pytest
 
+from dashboard.doctor import configuration
 from dashboard.runtime import StartupError, config
 from dashboard.runtime.config import Address
 from dashboard.runtime.folder import DataFolder, default_path
@@ -29,14 +31,17 @@ def load(monkeypatch, tmp_path):
 pytestmark = pytest.mark.filterwarnings("ignore:'dashboard.settings' found in sys.modules")
 
 
-def test_a_mistyped_line_of_the_env_file_is_named_but_not_shown(load, monkeypatch, caplog):
-    monkeypatch.delenv("METRICS_TOKEN")
-    Path(".env").write_text(
-        "# Secrets\nBACKUP_PASSPHRASE = hunter2\n\nexport METRICS_TOKEN='a b'\n"
-    )
+def test_mistyped_lines_of_the_env_file_are_named_but_not_shown(load, monkeypatch, caplog):
+    monkeypatch.setattr(environ.Env, "ENVIRON", read := {})
+    lines = ["export A='a b'", "# Secrets", "BACKUP_PASSPHRASE = hunter2", "", "TIMEZONE=Oslo"]
+    Path(".env").write_text("\r\n".join(lines), "utf-8-sig")
+    config.read_dotenv()
 
-    assert load()["METRICS_TOKEN"] == "a b"
-    assert caplog.messages == ["Line 2 of .env is ignored. Write NAME=value, with no spaces."]
+    assert (read, caplog.messages) == ({"A": "a b", "TIMEZONE": "Oslo"}, [])
+    assert [each.text for each in configuration.mistypings()] == [
+        "Line 3 of .env is ignored, as it is not written as NAME=value.",
+        "TIMEZONE in .env is no setting. Did you mean TIME_ZONE?",
+    ]
 
 
 @pytest.mark.parametrize(
