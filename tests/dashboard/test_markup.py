@@ -1,6 +1,7 @@
 """What users and gateways write stays text, on every page."""
 
 import re
+from itertools import pairwise
 
 from django.utils.html import escape
 
@@ -11,6 +12,12 @@ MARKUP = "'\"<xss>"
 # Any of its three characters that was let through. The rest of it may have been cut off.
 LET_THROUGH = re.compile(r"<xs|(?<!\\)\"&lt;xs|'&quot;&lt;xs", re.IGNORECASE)
 FIELD_NAMES = re.compile(r'<(?:input|textarea|select)\b[^>]*?\bname="([^"]+)"')
+FORM_TAGS = re.compile(r"<(/?)form\b")
+
+
+def has_form_in_form(page):
+    """A browser ends the outer one with the inner, and so sends none of the fields after it."""
+    return any(one == other for one, other in pairwise(FORM_TAGS.findall(page)))
 
 
 def test_markup_in_every_column_and_form_stays_text(brisk, idle_desk, admin_client):
@@ -27,6 +34,8 @@ def test_markup_in_every_column_and_form_stays_text(brisk, idle_desk, admin_clie
         if found := LET_THROUGH.search(response.body):
             around = response.body[max(0, found.start() - 80) : found.end()]
             faults.append(f"{method} {url}: …{around}")
+        if has_form_in_form(response.body):
+            faults.append(f"{method} {url}: a form within a form")
         if escape(MARKUP) in response.body:
             showing.add(route.name)
         return response.body

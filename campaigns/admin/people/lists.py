@@ -24,7 +24,8 @@ class ContactListAdmin(GrowingPages):
     search_fields = ["name"]
     ordering = ["name"]
     list_before_template = "smsdesk/contacts/upload_button.html"
-    change_form_before_template = "smsdesk/contacts/list_overview.html"
+    # Outside the list's own form, as it has a form too, and forms cannot nest.
+    change_form_outer_before_template = "smsdesk/contacts/list_overview.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ContactList]:
         return ContactList.objects.annotate(size=Count("membership"))
