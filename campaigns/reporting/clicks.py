@@ -87,7 +87,9 @@ def click_report(campaign: Campaign) -> ClickReport | None:
     machines[ALL] = machines.total()
     axis, firsts = _first_clicks(campaign, ids)
     # From the step before the first click, so that each curve rises from nought.
-    numbers = range(min(firsts[ALL]) - 1, max(firsts[ALL]) + 1) if firsts[ALL] else range(0)
+    # A link's last step may be later than that of all together, as people come back for another.
+    steps = {number for by_step in firsts.values() for number in by_step}
+    numbers = range(min(steps) - 1, max(steps) + 1) if steps else range(0)
     shares = _shares(campaign, {key: firsts[key].total() for key in [ALL, *ids]})
     cost = figures.cost_of([campaign.pk])[campaign.pk]
 

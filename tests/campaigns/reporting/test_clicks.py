@@ -75,6 +75,13 @@ def test_the_report_and_the_api_count_people_and_keep_machines_apart(
     assert admin_client.get(url_of(campaign, "clicks"), seen).status_code == 204
 
 
+def test_each_curve_ends_at_its_figure_when_someone_comes_back_for_another_link(campaign):
+    record(code(campaign, OLA, MAP), at=timezone.now() + timedelta(minutes=30))
+    report = click_report(campaign)
+    every = [report.total, *dict(report.links).values()]
+    assert [(each.curve[-1], each.people) for each in every] == [(2, 2)] * 3
+
+
 def test_with_several_messages_a_person_counts_once_and_a_link_has_its_own_rate(campaign):
     Campaign.objects.filter(pk=campaign.pk).update(kind="automation")
     campaign.refresh_from_db()
