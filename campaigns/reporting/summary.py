@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from campaigns.contacts.numbers import country_name
 from campaigns.inbox.answers import RECENT
 from campaigns.models import Campaign, InboundMessage, Message
-from campaigns.reporting import deliveries, figures
+from campaigns.reporting import deliveries, figures, opt_outs
 from campaigns.reporting.charts import Chart
 from campaigns.reporting.figures import Cost, Problem, Progress
 from campaigns.reporting.log import NO_COUNTRY
@@ -39,6 +39,7 @@ class Summary:
     accounts: list[Slice]
     replies: int
     opt_outs: int
+    opt_outs_by_link: int  # among `opt_outs`
 
 
 def summary(campaign: Campaign) -> Summary:
@@ -46,6 +47,7 @@ def summary(campaign: Campaign) -> Summary:
         replies=Count("*"),
         opt_outs=Count("effect", filter=Q(effect=InboundMessage.Effect.OPTED_OUT)),
     )
+    by_link = opt_outs.by_link(campaign)
     names = dict(Account.objects.values_list("pk", "name"))
     return Summary(
         figures.progress(campaign),
@@ -55,7 +57,9 @@ def summary(campaign: Campaign) -> Summary:
         deliveries.durations(campaign),
         _slices(campaign, "country", lambda code: country_name(code) or _("No country")),
         _slices(campaign, "account", lambda pk: names.get(pk, "")),
-        **answers,
+        answers["replies"],
+        answers["opt_outs"] + by_link,
+        by_link,
     )
 
 

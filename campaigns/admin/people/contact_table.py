@@ -16,7 +16,7 @@ from django_stubs_ext import StrOrPromise
 from campaigns.contacts.finding import is_opted_out, search
 from campaigns.contacts.names import name_of
 from campaigns.contacts.numbers import country_name
-from campaigns.models import Contact, ContactList, Hold, Segment, Suppression
+from campaigns.models import Contact, ContactList, Hold, SandboxSuppression, Segment, Suppression
 from campaigns.models.contacts import ColumnChoice
 from campaigns.planning import segments
 
@@ -135,6 +135,9 @@ def rows_of(contacts: Sequence[Contact], columns: Sequence[Column]) -> list[Row]
     obstacles: dict[str, list[str]] = {contact.phone: [] for contact in contacts}
     for each in Suppression.objects.filter(address__in=obstacles).order_by("kind"):
         obstacles[each.address].append(each.get_kind_display())
+    for simulated in SandboxSuppression.objects.filter(address__in=obstacles).order_by("kind"):
+        said = _("%(kind)s in the sandbox") % {"kind": simulated.get_kind_display()}
+        obstacles[simulated.address].append(said)
     held = Hold.objects.filter(address__in=obstacles, is_sandbox=False)
     for address in set(held.values_list("address", flat=True)):
         obstacles[address].append(str(_("May have opted out")))

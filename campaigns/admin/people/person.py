@@ -17,7 +17,7 @@ from campaigns.admin.people.person_forms import EraseForm, NoteForm, TextForm
 from campaigns.base.requests import posted, user_of
 from campaigns.contacts import consent
 from campaigns.inbox.conversation import conversation
-from campaigns.models import Contact, ContactList, Hold, Suppression
+from campaigns.models import Contact, ContactList, Hold, SandboxSuppression, Suppression
 from campaigns.models.consent import Source
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.exporting import everything_about
@@ -41,6 +41,7 @@ class PersonPages(Admin):
             is_number=person.address.startswith("+"),
             person_lists=ContactList.objects.filter(contacts__phone=person.address),
             suppressions=suppressions,
+            in_sandbox=SandboxSuppression.objects.filter(address__in=person.addresses),
             opt_out=consent.opt_outs().filter(address=person.address).first(),
             hold=Hold.objects.filter(address=person.address, is_sandbox=False).first(),
             consent_history=consent.history(person.address),

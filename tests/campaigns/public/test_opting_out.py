@@ -6,6 +6,7 @@ from redis import Redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from campaigns.admin.common.base import list_url, url_of
 from campaigns.contacts import consent
 from campaigns.content import opt_out_links, personal_links
 from campaigns.keywords.languages import LANGUAGES
@@ -21,10 +22,11 @@ from campaigns.models import (
 from campaigns.privacy.erasing import erase
 from campaigns.privacy.person import Person
 from campaigns.public import guessing, languages
+from campaigns.reporting.summary import summary
 from dashboard.runtime.logs import RedactingFormatter
 from providers.internal.accounts import add_account
 from tests.campaigns.privacy.traces import traces
-from tests.support.desk import KARI, statuses
+from tests.support.desk import KARI, OLA, statuses
 
 UNDO = {"undo": "1"}
 
@@ -112,6 +114,30 @@ def test_a_sandbox_link_holds_only_in_the_sandbox(phone):
     assert (SandboxSuppression.objects.count(), Suppression.objects.count()) == (1, 0)
     phone.post(link, UNDO)
     assert not SandboxSuppression.objects.exists()
+
+
+@pytest.mark.parametrize("is_sandbox", [True, False])
+def test_an_opt_out_shows_on_the_person_and_on_the_last_campaign_with_the_link(
+    desk, phone, admin_client, settings, is_sandbox
+):
+    settings.SANDBOX = True
+    account = desk.account(fields={"is_sandbox": is_sandbox})
+    texts = ["{{opt_out_link}}", "Bye {{opt_out_link}}", "No link"]
+    sent = [desk.send(account, [KARI, OLA], text) for text in texts]
+    link = link_for(is_sandbox=is_sandbox)
+    phone.post(link)
+    desk.text_in(account, OLA, "STOP")
+    sent.append(desk.send(account, [KARI, OLA], texts[0]))
+
+    def counts():
+        return [summary(each).opt_outs for each in sent]
+
+    assert counts() == [0, 1, 1, 0]
+    assert "<b>1</b>Opt-outs, by link" in admin_client.get(url_of(sent[1])).text
+    for page in (url_of(Contact.objects.get(phone=KARI)), list_url(Contact)):
+        assert ("Opted out in the sandbox" in admin_client.get(page).text) == is_sandbox
+    phone.post(link, UNDO)
+    assert counts() == [0, 0, 1, 0]
 
 
 def test_a_link_outlives_its_message_the_secret_key_and_erasure(desk, account, phone, settings):
