@@ -21,6 +21,7 @@ from campaigns.base.text import with_plain_line_ends
 from campaigns.contacts import consent
 from campaigns.contacts.fields import RESERVED, field_key, is_time_zone, remember_keys
 from campaigns.contacts.number_field import read_typed
+from campaigns.contacts.numbers import search_form
 from campaigns.models import Contact, ContactList
 from campaigns.models.consent import Source
 
@@ -99,9 +100,10 @@ class ContactForm(forms.ModelForm[Contact], RefusesStale):
 
     def clean_phone(self) -> str:
         # Someone who joined by keyword may have a number that we would not accept if typed.
-        if self.cleaned_data["phone"] == self.instance.phone:
+        typed = self.cleaned_data["phone"]
+        if self.instance.phone in (typed, search_form(typed)):
             return self.instance.phone
-        number = read_typed(self.cleaned_data["phone"])
+        number = read_typed(typed)
         self.instance.country = number.country
         return number.e164
 

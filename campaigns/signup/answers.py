@@ -10,7 +10,7 @@ from django.core.validators import validate_email
 from campaigns.base.text import as_seen
 from campaigns.contacts import organisation, samples
 from campaigns.contacts.fields import RESERVED
-from campaigns.contacts.numbers import BadNumber, digits_of, read_number
+from campaigns.contacts.numbers import BadNumber, read_number
 from campaigns.content.placeholders import OPT_OUT_KEY
 from campaigns.models import SignUpForm
 from campaigns.signup.opening import countries_of
@@ -82,7 +82,7 @@ class Answers(forms.Form):
         typed, countries = self.cleaned_data["phone"], countries_of(self._form)
         home = organisation.country() if organisation.country() in countries else countries[0]
         try:
-            if sample := self._sample_number(typed):
+            if sample := self._sample_number(typed, home):
                 return sample
             number = read_number(typed, home)
         except BadNumber:
@@ -100,9 +100,9 @@ class Answers(forms.Form):
             if self.cleaned_data[name]
         }
 
-    def _sample_number(self, typed: str) -> str:
+    def _sample_number(self, typed: str, home: str) -> str:
         """The sandbox's people have numbers that are valid in no country."""
         if not (self._form.account and self._form.account.is_sandbox):
             return ""
-        digits = digits_of(typed)
-        return digits if re.fullmatch(rf"{re.escape(samples.PREFIX)}\d{{3}}", digits) else ""
+        number = read_number(typed, home, accept_possible=True).e164
+        return number if number.startswith(samples.PREFIX) else ""

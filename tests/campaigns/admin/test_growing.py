@@ -14,6 +14,8 @@ from campaigns.planning.planner import Recipient, plan
 from campaigns.public import languages
 from campaigns.sending import sign_up_codes
 from campaigns.signup import qr_codes, summary
+from campaigns.signup.answers import Answers
+from providers.models import Account
 from tests.campaigns.api.caller import Caller, refusal
 from tests.campaigns.automations.test_running import JOIN, Running
 from tests.support.desk import ANNE, KARI, OLA, Desk
@@ -138,6 +140,24 @@ def test_each_way_of_joining_starts_the_welcome_once(desk, operator):
         assert "closed itself at its daily limit" in operator.get(url).text
     operator.post(url_of(people, "open_sign_up"))
     assert "closed itself" not in operator.get("/admin/").text
+
+
+def test_a_list_with_a_page_has_its_name_and_save_button_in_one_form(operator, office):
+    office.account(fields=PRICED)
+    page = make_page(operator, office.people([])).text
+    assert "Close the page" in page
+    form = page.partition('id="contactlist_form"')[2].partition("</form>")[0]
+    assert ('name="name"' in form, "<form" in form) == (True, False)
+
+
+@pytest.mark.parametrize("typed", ["07700 900777", "+44 (0)7700 900777", "0044 7700 900777"])
+def test_only_a_sandbox_page_takes_the_sandboxs_number_however_it_is_written(db, typed):
+    def read(is_sandbox):
+        form = models.SignUpForm(countries=["GB"], account=Account(is_sandbox=is_sandbox))
+        answers = Answers(form, {"phone": typed})
+        return answers.is_valid() and answers.cleaned_data["phone"]
+
+    assert (read(is_sandbox=True), read(is_sandbox=False)) == (samples.NEWCOMER, False)
 
 
 def test_the_sandbox_phone_can_join_the_sample_list(desk, operator, settings):

@@ -2,9 +2,12 @@ import random
 
 import phonenumbers
 import pytest
+from django.utils.datastructures import MultiValueDict
 
 from campaigns.contacts import numbers
+from campaigns.contacts.forms import ContactForm
 from campaigns.contacts.mobile_patterns import match_mobile
+from campaigns.contacts.numbers import BadNumber, read_number
 from campaigns.models import Contact
 
 
@@ -133,3 +136,15 @@ def test_the_longest_mobile_number_fits_a_contact():
         plan = phonenumbers.PhoneMetadata.metadata_for_region(region)
         longest = max(plan.mobile.possible_length if plan.mobile else [0])
         assert len(f"+{plan.country_code}") + longest <= Contact.phone.field.max_length, region
+
+
+@pytest.mark.parametrize("typed", ["07700 900201", "+447700900201"])
+def test_a_number_kept_for_fiction_is_read_alike_in_both_spellings(db, settings, typed):
+    settings.DEFAULT_REGION = "GB"
+    with pytest.raises(BadNumber, match="not a valid number"):
+        read_number(typed, "GB")
+    assert read_number(typed, "GB", accept_possible=True).e164 == "+447700900201"
+    form = ContactForm(
+        MultiValueDict({"phone": [typed]}), instance=Contact.objects.create(phone="+447700900201")
+    )
+    assert "phone" not in form.errors
