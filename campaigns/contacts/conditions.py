@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.db.models import (
     Case,
+    Count,
     DateTimeField,
     DecimalField,
     Exists,
+    Min,
     OuterRef,
     Q,
     QuerySet,
@@ -77,6 +79,31 @@ SPELLINGS = [
     Spelling(SIGN + r"[0-9]{1,3}([.][0-9]{3}){1,6}(,[0-9]{1,10})?$", ",", "."),
     Spelling(SIGN + r"[0-9]{1,3}(,[0-9]{3}){1,6}([.][0-9]{1,10})?$", ".", ","),
 ]
+TWO_WAYS = SIGN + "[1-9][0-9]{0,2}[.,][0-9]{3}$"
+
+
+class Readings(NamedTuple):
+    """Of a number like 1,200."""
+
+    whole: str
+    decimal: str
+
+    @classmethod
+    def of(cls, text: str) -> "Readings":
+        return cls(re.sub("[.,]", "", text), text.replace(",", ".").rstrip("0").rstrip("."))
+
+
+class NumberDoubts(NamedTuple):
+    """How many contacts have a value that is no number, or that could be either of two."""
+
+    key: str
+    unreadable: int
+    unreadable_example: str
+    ambiguous: int
+    ambiguous_example: str
+
+    def readings(self) -> Readings:
+        return Readings.of(self.ambiguous_example)
 
 
 class Test(TextChoices):
@@ -167,10 +194,30 @@ class Condition(NamedTuple):
             return
         if _number(self.value) is None and not re.match(ISO_DATE, self.value):
             _day(self.value)
-        if re.fullmatch(SIGN + "[1-9][0-9]{0,2}[.,][0-9]{3}", self.value):
-            problem = _("“%(value)s” can be read in two ways. Write %(whole)s or %(value)s0.")
-            whole = re.sub("[.,]", "", self.value)
-            raise ValidationError(problem % {"value": self.value, "whole": whole})
+        if re.match(TWO_WAYS, self.value):
+            problem = _(
+                "“%(value)s” can be read in two ways. Write %(whole)s without the separator, or "
+                "%(decimal)s if it marks decimals."
+            )
+            whole, decimal = Readings.of(self.value)
+            if re.match(TWO_WAYS, decimal):
+                decimal += "0"
+            raise ValidationError(
+                problem % {"value": self.value, "whole": whole, "decimal": decimal}
+            )
+
+    def number_doubts(self) -> NumberDoubts:
+        is_number = Q(text__regex="|".join(each.pattern for each in SPELLINGS))
+        is_ambiguous = Q(text__regex=TWO_WAYS)
+        filled = Contact.objects.alias(text=self._text()).exclude(text="")
+        doubtful = filled.filter(~is_number | is_ambiguous)
+        found = doubtful.aggregate(
+            unreadable=Count("pk", filter=~is_ambiguous),
+            unreadable_example=Min(self._text(), filter=~is_ambiguous, default=Value("")),
+            ambiguous=Count("pk", filter=is_ambiguous),
+            ambiguous_example=Min(self._text(), filter=is_ambiguous, default=Value("")),
+        )
+        return NumberDoubts(self.field, **found)
 
     def _text(self) -> Expression:
         if self.field in (PHONE, *DETAILS):
@@ -207,6 +254,13 @@ def read_conditions(stored: Iterable[Mapping[str, str]]) -> list[Condition]:
     if len(conditions) > MOST:
         raise ValidationError(_("A campaign can have at most %d conditions.") % MOST)
     return conditions
+
+
+def number_doubts(conditions: Iterable[Condition]) -> list[NumberDoubts]:
+    """One for each field that the conditions read as numbers."""
+    compared = (each for each in conditions if each.test in COMPARISONS)
+    by_field = {each.field: each for each in compared if not each.is_about_dates}
+    return [each.number_doubts() for each in by_field.values()]
 
 
 def _read(stored: Mapping[str, str]) -> Condition:

@@ -16,6 +16,7 @@ from campaigns.admin.people.segment_form import RulesField, SegmentForm
 from campaigns.base.requests import posted, require, user_of
 from campaigns.base.text import whole_numbers
 from campaigns.contacts import date_orders
+from campaigns.contacts.conditions import number_doubts
 from campaigns.imports.exporting import contact_table
 from campaigns.models import Segment
 from campaigns.planning import segment_counts, segments
@@ -69,6 +70,7 @@ class SegmentAdmin(Admin):
         if counted is None or counted.is_done:
             conditions = [each.condition for each in rules if isinstance(each, FieldRule)]
             context["date_fields"] = date_orders.findings_for(conditions)
+            context["number_fields"] = number_doubts(conditions)
         if counted and request.user.has_perm("campaigns.view_contact"):
             context["sample"] = rows_of(list(counted.sample()), [])
         return TemplateResponse(request, "smsdesk/segments/count.html", context)

@@ -8,7 +8,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from campaigns.contacts import date_orders
-from campaigns.contacts.conditions import Test, read_conditions
+from campaigns.contacts.conditions import (
+    Condition,
+    NumberDoubts,
+    Test,
+    number_doubts,
+    read_conditions,
+)
 from campaigns.contacts.numbers import country_choices
 from campaigns.models import ContactList, Segment
 from campaigns.planning.audience import Audience
@@ -98,8 +104,14 @@ class AudienceForm(forms.Form):
         return not any(name in self.errors for name in AudienceForm.base_fields)
 
     def date_fields(self) -> list[date_orders.Findings]:
+        return date_orders.findings_for(self._conditions())
+
+    def number_fields(self) -> list[NumberDoubts]:
+        return number_doubts(self._conditions())
+
+    def _conditions(self) -> list[Condition]:
         try:
-            return date_orders.findings_for(read_conditions(self["conditions"].value() or ()))
+            return read_conditions(self["conditions"].value() or ())
         except ValidationError:
             return []
 

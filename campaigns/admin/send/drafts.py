@@ -79,6 +79,7 @@ class DraftPages(PreviewPages):
             "count": form.audience().count() if form.is_valid() else None,
             "problem": " ".join(str(each) for errors in form.errors.values() for each in errors),
             "date_fields": form.date_fields(),
+            "number_fields": form.number_fields(),
             "keys": form.audience().field_keys(),
         }
         return TemplateResponse(request, "smsdesk/campaigns/count.html", context)

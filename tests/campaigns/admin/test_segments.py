@@ -10,7 +10,7 @@ from campaigns.planning import segment_counts
 from campaigns.planning.audience import contacts_of
 from tests.campaigns.content.conftest import compose, members, offline  # noqa: F401
 from tests.campaigns.planning.test_segments import unhurried  # noqa: F401
-from tests.support.desk import ANNE, KARI, OLA, Desk
+from tests.support.desk import ANNE, KARI, OLA, Desk, numbers
 
 ADD, COUNT = list_url(Segment, "add"), list_url(Segment, "count")
 
@@ -40,6 +40,24 @@ def test_a_mistake_keeps_the_rules_and_the_corrected_ones_are_saved(admin_client
 
     admin_client.post(ADD, {"name": "New", "rules": right})
     assert Segment.objects.get(name="New").rules == named("Ola")
+
+
+def test_the_count_tells_of_values_that_are_no_number_or_could_be_two(admin_client, db):
+    values = ["£50", "<n/a>", "1,200", "1,200.00", "0.125", "7", ""]
+    Desk().people({to: {"spent": each} for to, each in zip(numbers(7), values, strict=True)})
+
+    def counted(value, test="less_than"):
+        rule = {"kind": "field", "field": "spent", "test": test, "value": value}
+        return admin_client.post(COUNT, {"rules": json.dumps([rule])}).text
+
+    page = counted("100")
+    assert "For 2 contacts, “spent” cannot be read as a number" in page
+    assert "<n/a>" not in page
+    assert "For 1 contact, “spent” could be read in two ways" in page
+    assert "“1,200” is read as 1.2, not 1200" in page
+    assert "as a number" not in counted("100", "is")
+    assert "Write 1000 without the separator, or 1 if" in counted("1,000")
+    assert "Write 1234 without the separator, or 1.2340 if" in counted("1.234")
 
 
 def test_the_count_names_people_and_asks_about_dates(admin_client, db):
