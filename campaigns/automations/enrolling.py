@@ -123,16 +123,18 @@ def not_yet_for_their_date(
 
 
 def is_too_late(automation: Automation, occurrence: Occurrence, now: datetime) -> bool:
+    """Even for its last step, since missing one step does not cost anyone the later ones."""
     campaign = automation.campaign
-    zone = ZoneInfo(campaign.time_zone)
-    first = read_steps(automation.steps)[0]
-    at = first.time_after(occurrence.at, zone)
+    zone, at = ZoneInfo(campaign.time_zone), occurrence.at
+    for step in read_steps(automation.steps):
+        at = step.time_after(at, zone)
     if at > now:
         return False
+    waits = at - occurrence.at
     return (
         staleness.may_have_gone(automation, at)
         or staleness.stale_at(at, Hours.of(campaign), (zone,)) < now
-        or campaign.occurrences.filter(at__gt=occurrence.at, at__lte=now - first.after).exists()
+        or campaign.occurrences.filter(at__gt=occurrence.at, at__lte=now - waits).exists()
     )
 
 

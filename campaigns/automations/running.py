@@ -113,7 +113,7 @@ def advance(campaign_id: int) -> None:
     if problem := audience.Audience.of(campaign).segments_problem():
         health.pause_campaign(campaign, problem)
         return
-    # The newest first, as those before it are only to be counted.
+    # The newest first, as the older ones are mostly too late.
     occurrence = campaign.occurrences.exclude(cursor=None).order_by("-at").first()
     if stepping.Round(automation, now).run():
         wake("sending", send_by_account, campaign.accounts()[0].pk)
@@ -184,6 +184,9 @@ def follow_steps(automation: Automation, before: list[identity.Known]) -> None:
     after, now = identity.known_of(automation), timezone.now()
     if after == before:
         return
+    # Before a removed step's messages are cancelled, as they show who is still waiting.
+    if _waits(before) != _waits(after):
+        stepping.look_again(automation, now)
     for position, step in enumerate(after):
         occasions = automation.campaign.occasions.filter(
             key__startswith=stepping.of_step(step["id"])
@@ -194,8 +197,6 @@ def follow_steps(automation: Automation, before: list[identity.Known]) -> None:
             events.cancel(Message.objects.filter(occasion__in=fresh))
         else:
             fresh.update(text=step["text"])
-    if _waits(before) != _waits(after):
-        stepping.look_again(automation, now)
 
 
 def _waits(known: list[identity.Known]) -> list[tuple[int, float]]:

@@ -206,5 +206,11 @@ class Round:
 
 
 def look_again(automation: Automation, now: datetime) -> None:
-    """After the waits or the order have changed, any next step may come sooner."""
-    Enrolment.objects.filter(campaign=automation.campaign, due_at__gt=now).update(due_at=now)
+    """After the steps or their waits have changed, any next step may come sooner.
+
+    Someone whose last message has yet to leave may now have a next step too.
+    """
+    campaign = automation.campaign
+    campaign.enrolments.filter(due_at__gt=now).update(due_at=now)
+    under_way = campaign.messages.filter(status__in=UNDER_WAY)
+    campaign.enrolments.filter(due_at=None, message__in=under_way).update(due_at=now)

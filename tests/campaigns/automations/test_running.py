@@ -539,3 +539,45 @@ def test_dates_that_turn_ambiguous_are_asked_about_and_the_rest_go(desk, setting
     it = Running(desk, birthday(), people=people)
     assert it.sent(days=1) == [(KARI, "One")]
     assert "say which comes first" in models.Alert.objects.get().body
+
+
+@pytest.mark.parametrize(("removed", "to_come"), [(0, ["Two", "Three"]), (1, ["Three"])])
+def test_an_added_step_goes_to_those_whose_last_text_is_still_queued(desk, removed, to_come):
+    it = Running(desk, JOIN, ["One", "Two"])
+    it.join(KARI)
+    it.join(OLA)
+    it.sent()
+    models.Automation.objects.update(daily_limit=1)
+    assert (it.texts(days=1), it.campaign.status) == (["One", "One", "Two"], "paused")
+    waiting = it.campaign.messages.get(status="queued").address
+
+    edited = [step | {"id": n} for n, step in enumerate(steps("One", "Two"), 1)]
+    del edited[removed]
+    it.edit(steps=[*edited, {"id": None, "after": "PT0S", "text": "Three"}], daily_limit=100)
+    assert len(foreseen()) == len(to_come)
+    it.do(running.resume)
+    it.sent()
+    models.Enrolment.objects.exclude(due_at=None).update(due_at=Now())
+    assert it.sent()[3:] == [(waiting, text) for text in to_come]
+
+
+def test_a_time_that_was_missed_in_a_pause_still_gets_its_later_steps(desk):
+    it = Running(desk, daily(), ["One", "Two"], [KARI])
+    control.pause(it.campaign)
+    it.sent(days=3)
+    it.do(running.resume)
+    assert sorted(it.texts()) == ["One", "Two"]
+    assert it.skipped() == {KARI: "stale"}
+    assert [each.skipped for each in running.missed(it.campaign)] == [1]
+
+
+def test_a_step_that_lacks_a_field_leads_on_though_retention_has_run(desk):
+    it = Running(desk, JOIN, own={"steps": steps("Hi {{name}}", "Two", wait="P60D")})
+    it.join(KARI)
+    assert (it.sent(), it.skipped()) == ([], {KARI: "missing_field"})
+    models.Preferences.load().save()
+    models.Preferences.objects.update(message_days=30)
+    let_pass(60)
+    retention.expire()
+    desk.run_jobs()
+    assert it.texts() == ["Two"]
