@@ -1,4 +1,5 @@
-// For every form: a summary of its errors, and carrying on after the session has ended.
+// For every form: a summary of its errors, carrying on after the session has ended, and asking
+// before unsaved changes are left.
 const CONTROLS = ":is(input:not([type=hidden]), select, textarea):not([hidden])";
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const words = (element) => element?.textContent.replace(/\s+/g, " ").trim() ?? "";
@@ -22,6 +23,27 @@ export function showLoggedOut(isOut) {
 document.addEventListener("htmx:afterRequest", ({ detail: { xhr, successful } }) => {
   if (successful) showLoggedOut(isLoggedOut(xhr.getResponseHeader("HX-Trigger")));
 });
+
+// Values are compared, as Select2 and Alpine change them without an event that reaches the form.
+function askBeforeLeaving(marker) {
+  const form = marker.closest("form");
+  const values = () => {
+    const data = new FormData(form);
+    data.delete("csrfmiddlewaretoken");
+    return JSON.stringify([...data].map(([name, value]) => [name, value.name ?? value]));
+  };
+  let saved, submission;
+  // Widgets fill in their fields until the page has loaded.
+  addEventListener("load", () => setTimeout(() => (saved = values())));
+  form.addEventListener("submit", (event) => (submission = event));
+  addEventListener("beforeunload", (event) => {
+    const isSaving = submission && !submission.defaultPrevented;
+    submission = null;
+    const isUnsaved = marker.dataset.unsaved === "true" || (saved && values() !== saved);
+    if (isUnsaved && !isSaving) event.preventDefault();
+  });
+}
+all("[data-unsaved]").forEach(askBeforeLeaving);
 
 const summary = document.getElementById("error-summary");
 const list = summary.querySelector("ul");

@@ -37,11 +37,3 @@ form.addEventListener("keydown", (event) => {
   event.preventDefault();
   form.querySelector("#test button").click();
 });
-
-// Only a draft is saved as it is typed. Otherwise the browser asks before the page is left.
-let isUnsaved = "unsaved" in form.dataset;
-form.addEventListener("edited", () => (isUnsaved = !form.dataset.autosave));
-form.addEventListener("submit", () => (isUnsaved = false));
-window.addEventListener("beforeunload", (event) => {
-  if (isUnsaved) event.preventDefault();
-});

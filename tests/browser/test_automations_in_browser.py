@@ -4,6 +4,13 @@ from tests.browser.steps import log_in, press
 from tests.support.browser import assert_accessible
 
 
+def stay_when_asked(page):
+    """Try to leave, which the browser must ask about."""
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    with page.expect_event("dialog"):
+        page.evaluate("setTimeout(() => location.assign('/admin/'))")
+
+
 def test_an_operator_sets_up_birthday_greetings(page, installation, tmp_path):
     contacts = tmp_path / "singers.csv"
     contacts.write_text(
@@ -17,6 +24,7 @@ def test_an_operator_sets_up_birthday_greetings(page, installation, tmp_path):
     page.locator("#id_lists").get_by_label("Singers").check()
     expect(page.get_by_label("First time")).to_be_hidden()
     page.get_by_label("Field with the date").fill("born")
+    stay_when_asked(page)
     press(page, "Add a step")
     second = page.get_by_role("group", name="Step 2")
     second.get_by_label("Then send").fill("{{nmae}}, " + "cake " * 40)
@@ -25,6 +33,10 @@ def test_an_operator_sets_up_birthday_greetings(page, installation, tmp_path):
     expect(page.locator("#steps")).to_contain_text("Did you mean {{name}}?")
     assert_accessible(page)
 
+    stay_when_asked(page)
+
+    asked = []
+    page.on("dialog", lambda dialog: (asked.append(page.url), dialog.accept()))
     press(page, "Remove step 2")
     press(page, "Save")
     expect(page.get_by_text("cannot be read as a date")).to_be_visible()
@@ -34,3 +46,16 @@ def test_an_operator_sets_up_birthday_greetings(page, installation, tmp_path):
     expect(page.get_by_text("Next time")).to_be_visible()
     press(page, "Pause")
     expect(page.get_by_role("button", name="Start again")).to_be_visible()
+
+    # Each form is left once untouched, and once after typing.
+    [(singers,)] = installation.query("SELECT id FROM campaigns_contactlist WHERE name = 'Singers'")
+    paths = ("keyword/add", "segment/add", "texttemplate/add", f"contactlist/{singers}/sign-up")
+    forms = [f"{installation.url}/admin/campaigns/{path}/" for path in paths]
+    for url in forms:
+        page.goto(url)
+        page.locator("#content form input[type=text]:visible").first.click()
+        page.reload()
+        page.locator("#content form input[type=text]:visible").first.click()
+        page.keyboard.type("Choir")
+    page.goto(installation.url)
+    assert asked == forms
