@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -16,6 +17,7 @@ from django.utils.translation import gettext as _
 
 from campaigns.automations import checking, trials
 from campaigns.automations.steps import Step, read_steps
+from campaigns.automations.timetable import Timetable
 from campaigns.automations.triggers import read_trigger
 from campaigns.contacts import dates
 from campaigns.content.placeholders import BUILT_IN_KEYS, OPT_OUT_KEY, Template
@@ -28,6 +30,8 @@ from providers.codes import Reason
 
 LEAST_DEFAULT_LIMIT = 1000
 HORIZON = timedelta(days=366 * 300)
+# Sending hours open at least once a week, so no more times than this give way to a later one.
+MOST_HELD = 14
 # The reasons for leaving someone out that an operator can do something about.
 MENDABLE = (*trials.FAULTS, Reason.MISSING_FIELD, Reason.NO_ROUTE)
 
@@ -35,6 +39,11 @@ MENDABLE = (*trials.FAULTS, Reason.MISSING_FIELD, Reason.NO_ROUTE)
 class Notice(NamedTuple):
     code: str  # scripts rely on it
     message: str
+
+
+class NextText(NamedTuple):
+    leaves_at: datetime
+    is_held: bool  # by the sending hours
 
 
 def described(automation: Automation) -> str:
@@ -45,6 +54,18 @@ def next_time(automation: Automation) -> datetime | None:
     """When the clock next sets it off. None for a welcome, and after a schedule's end."""
     now, zone = timezone.now(), ZoneInfo(automation.campaign.time_zone)
     return next(iter(read_trigger(automation.trigger).times(zone, now, now + HORIZON)), None)
+
+
+def next_text(automation: Automation) -> NextText | None:
+    """The first text that `next_time` or a later time sends, to someone in its own zone."""
+    now, timetable = timezone.now(), Timetable(automation)
+    zones = (timetable.zone,)
+    starts = timetable.trigger.times(timetable.zone, now, now + HORIZON)
+    for skipped, start in enumerate(islice(starts, MOST_HELD)):
+        [(due_at, leaves_at)] = timetable.times([0], start, start, zones)
+        if not timetable.is_overtaken(start.astimezone(timetable.zone).date(), 0, due_at, zones):
+            return NextText(leaves_at, is_held=bool(skipped) or leaves_at > due_at)
+    return None
 
 
 @dataclass(frozen=True)

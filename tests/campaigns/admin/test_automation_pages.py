@@ -1,14 +1,15 @@
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.formats import date_format
 
 from campaigns.admin.common.base import list_url, url_of
 from campaigns.automations import control, forecast, identity
 from campaigns.contacts import samples
-from campaigns.models import Automation, Message, Occasion, Occurrence, Segment
+from campaigns.models import Automation, Contact, Message, Occasion, Occurrence, Segment
 from tests.support.desk import KARI, OLA, Desk
 from tests.support.users import client_of, user_with
 
@@ -170,3 +171,36 @@ def test_its_page_offers_follow_up_once_it_has_started(office, browser):
     control.start(automation)
     assert groups in browser.get(url_of(automation)).text
     assert browser.get(groups).status_code == 200
+
+
+DAILY = {"kind": "schedule", "every": "day", "start": "2040-01-07T07:00"}  # a Saturday
+OFFICE_HOURS = {"opens": time(9), "closes": time(17)}
+
+
+@pytest.mark.parametrize(
+    ("choices", "day", "hour", "why"),
+    [
+        (OFFICE_HOURS, 7, 9, "because of the sending hours"),
+        ({"weekdays": [1]}, 9, 7, "because of the sending hours"),
+        ({"steps": [{"after": "PT3H", "text": "Hi"}]} | OFFICE_HOURS, 7, 10, "after the first"),
+    ],
+)
+def test_the_next_time_also_says_when_the_text_leaves(office, browser, choices, day, hour, why):
+    automation = made(office, trigger=DAILY, time_zone="UTC", **choices)
+    control.start(automation)
+    start, leaves = (
+        date_format(timezone.localtime(datetime(2040, 1, *at, tzinfo=UTC)), "DATETIME_FORMAT")
+        for at in [(7, 7), (day, hour)]
+    )
+    for url in (url_of(automation), list_url(Automation)):
+        assert f"Starts {start}, sends {leaves} {why}" in browser.get(url).text
+
+
+def test_a_birthdays_next_time_names_the_hours_only_if_they_hold_it(office, browser):
+    Contact.objects.update(fields={"birthday": "1990-04-03"})
+    trigger = {"kind": "date", "field": "birthday", "yearly": True}
+    automation = made(office, trigger=trigger | {"at": "07:00"}, **OFFICE_HOURS)
+    control.start(automation)
+    assert "because of the sending hours" in browser.get(url_of(automation)).text
+    control.edit(automation, trigger=trigger | {"at": "10:00"})
+    assert "because of the sending hours" not in browser.get(url_of(automation)).text

@@ -1,5 +1,6 @@
 """The pages on which automations are listed, written, looked over and controlled."""
 
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -18,7 +19,7 @@ from campaigns.admin.common.base import FORM, POST, Admin, badge, list_url, page
 from campaigns.admin.common.permissions import CHANGE, SEND, VIEW
 from campaigns.admin.send.automations.form import STARTERS, AutomationForm
 from campaigns.automations import checking, control, results, running, trials
-from campaigns.automations.review import Review, described, next_time
+from campaigns.automations.review import Review, described, next_text, next_time
 from campaigns.base.requests import posted, require, user_of
 from campaigns.contacts.numbers import country_name
 from campaigns.content.placeholders import Template
@@ -166,7 +167,16 @@ class AutomationAdmin(Admin):
     @admin.display(description=_("next time"))
     def next_time(self, automation: Automation) -> str:
         at = automation.campaign.status == Status.RUNNING and next_time(automation)
-        return date_format(localtime(at), "DATETIME_FORMAT") if at else ""
+        if not at:
+            return ""
+        text = next_text(automation)
+        if text is None or text.leaves_at == at:
+            return _written(at)
+        if text.is_held:
+            words = _("Starts %(start)s, sends %(leaves)s because of the sending hours")
+        else:
+            words = _("Starts %(start)s, sends %(leaves)s after the first step's wait")
+        return words % {"start": _written(at), "leaves": _written(text.leaves_at)}
 
     def _write(self, request: HttpRequest, form: AutomationForm) -> HttpResponse:
         automation, user, is_outdated = form.automation, user_of(request), False
@@ -206,3 +216,7 @@ class AutomationAdmin(Admin):
             "dates": checking.dates_found(automation),
             "may_approve": review.asked and approval.may_approve(review.asked, user_of(request)),
         }
+
+
+def _written(at: datetime) -> str:
+    return date_format(localtime(at), "DATETIME_FORMAT")
