@@ -59,7 +59,10 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
         _("The gateway accepted the message, but never said whether it was delivered."),
         _("If this is so for every message, check that the gateway can reach the report URL."),
     ),
-    Reason.CANCELLED: (_("The campaign was cancelled before this message's turn."), ""),
+    Reason.CANCELLED: (
+        _("Before this message's turn, its campaign was cancelled or its automation step removed."),
+        "",
+    ),
     Reason.NOT_WITHDRAWN: (
         _("The gateway holds this message for later, and it could not be taken back."),
         _("It goes out at its time, unless the gateway's support can stop it."),
@@ -92,6 +95,15 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
     Reason.CONTACT_DELETED: (_("The contact was deleted before this message's turn."), ""),
 }
 
+ROW_REMOVED = "row_removed"
+# By a code of our own, which says more than the reason does.
+CAUSES: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
+    ROW_REMOVED: (
+        _("A newer file no longer had this message's row, or gave it a time that had passed."),
+        _("If it should still go, mend the file and upload it again."),
+    ),
+}
+
 
 class Explanation(NamedTuple):
     title: StrOrPromise  # the common reason
@@ -116,6 +128,8 @@ def may_have_arrived(reason: str, code: Code | None) -> bool:
 def explanation(provider_key: str, reason: str, table: str = "", code: str = "") -> Explanation:
     title = Reason(reason).label if reason else ""
     raw_code = "" if table == TRANSPORT else code
+    if table == TRANSPORT and code in CAUSES:
+        return Explanation(title, *CAUSES[code], raw_code)
     if code and reason not in (Reason.INCOMPLETE, Reason.NO_REPORT):
         if listed := listed_code(provider_key, table, code):
             return Explanation(title, listed.explanation, listed.advice, raw_code)

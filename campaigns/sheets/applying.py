@@ -1,11 +1,11 @@
 """Making a send's queue what a compared file says."""
 
 from django.db.models import Exists, OuterRef
-from django.utils.translation import gettext as _
 
 from campaigns.base import sql
-from campaigns.delivery import events
+from campaigns.delivery import events, explanations
 from campaigns.models import Campaign, Message, Occasion, Sheet, SheetRow
+from providers.internal import transport_codes
 
 HOLD_QUEUE = """
     SELECT count(*) FROM (
@@ -65,7 +65,7 @@ def apply(sheet: Sheet) -> None:
     Occasion.objects.filter(pk__in=ended.values("occasion")).update(is_removed=True)
     removed = Occasion.objects.filter(pk=OuterRef("occasion"), is_removed=True)
     queued = campaign.messages.filter(Exists(removed), status=Message.Status.QUEUED)
-    events.cancel(queued, detail=_("A newer file no longer has its row."))
+    events.cancel(queued, code_table=transport_codes.TABLE, code=explanations.ROW_REMOVED)
     ids = {"sheet": sheet.pk, "campaign": campaign.pk, "account": campaign.accounts()[0].pk}
     sql.query(UPDATE, ids)
     sql.query(ADD, ids)
