@@ -12,6 +12,9 @@ from campaigns.preflight import reviewing
 
 Typed = dict[str, list[str]]
 
+# Among what is typed for a spreadsheet send, its id. A version that is set aside has no other tie.
+SHEET_SEND = "sheet_send"
+
 
 @dataclass(frozen=True)
 class Stamp:
@@ -132,6 +135,8 @@ def _as_it_stands(copy: WorkingCopy, current: str) -> WorkingCopy:
     for name in ("lists", "segments", "excluded_lists", "excluded_segments"):
         typed[name] = [str(each.pk) for each in getattr(campaign, name).all()]
     typed["account"] = [str(each.pk) for each in campaign.accounts()[:1]]
+    if campaign.kind == Campaign.Kind.SHEET:
+        typed[SHEET_SEND] = [str(campaign.pk)]
     return WorkingCopy(
         pk=copy.pk,
         campaign=campaign,

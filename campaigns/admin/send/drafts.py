@@ -36,6 +36,8 @@ class DraftPages(PreviewPages):
         copy = WorkingCopy.objects.filter(pk=key).first() or WorkingCopy(pk=key, has_changes=False)
         if copy.campaign:
             return redirect(url_of(copy.campaign, "edit"))
+        if copy.value(autosaving.SHEET_SEND):
+            return self._show_sheet_version(request, copy)
         return self._open(request, copy)
 
     @page("<int:pk>/edit/", CHANGE, FORM)
@@ -97,6 +99,17 @@ class DraftPages(PreviewPages):
             initial = None if campaign.pk else _start_from(request.GET)
             form = CampaignForm(instance=campaign, initial=initial, user=request.user)
         return self._show(request, form, autosaving.stamp_for(copy), is_saved=copy.has_changes)
+
+    def _show_sheet_version(self, request: HttpRequest, copy: WorkingCopy) -> HttpResponse:
+        """Only to be read, as the file stays with the send and the composer would offer lists."""
+        ids = whole_numbers(copy.typed[autosaving.SHEET_SEND])
+        return self.render(
+            request,
+            "smsdesk/sheets/version.html",
+            title=_("Another version of a spreadsheet's text"),
+            copy=copy,
+            campaign=Campaign.objects.filter(pk__in=ids).first(),
+        )
 
     @transaction.atomic
     def _review(self, request: HttpRequest, stamp: Stamp) -> HttpResponse:
