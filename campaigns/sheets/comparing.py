@@ -49,7 +49,7 @@ def compare(sheet: Sheet, now: datetime) -> str:
         rows.update(_keeping(new, old) for new, old in kept)
         rows.update(_lacking(new) for new, _old in kept if not new.is_rejected)
         rows.insert(sheet.pk, (row for to, m in batch if (row := _from_earlier_file(to, m))))
-        for _address, (change, new, old, _repeats) in batch:
+        for _address, (change, new, old, *_rest) in batch:
             if change in ACTED_ON:
                 digest.update(f"{change} {new and new.id} {old and old.id};".encode())
     return digest.hexdigest()
@@ -169,13 +169,14 @@ def _erased(sheet: Sheet) -> dict[str, list[Old]]:
 
 
 def _marked(match: Match) -> dict[str, Any]:
+    earlier = match.old or match.lost
     return {
         "id": match.new and match.new.id,
         "change": match.change,
         "reason": REASONS.get(match.change, ""),
         "detail": _why_not(match),
         "occasion_id": match.old and match.old.id,
-        "was_at": match.old and match.old.at,
+        "was_at": earlier and earlier.at,
     }
 
 
@@ -200,7 +201,7 @@ def _lacking(new: New) -> dict[str, Any]:
 
 def _from_earlier_file(address: str, match: Match) -> dict[str, Any] | None:
     """A row for a waiting message that no usable row of this file stands for."""
-    change, new, old, _repeats = match
+    change, new, old, *_rest = match
     if old is None or change not in (Change.KEPT, Change.CANCELLED):
         return None
     return {

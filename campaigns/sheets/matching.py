@@ -8,6 +8,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import chain
 from typing import NamedTuple
 
 from campaigns.models import SheetRow
@@ -53,6 +54,8 @@ class Match(NamedTuple):
     new: New | None
     old: Old | None = None
     repeats: int | None = None  # a row's number
+    # For a row whose time has passed, the waiting message that it may have had. That is cancelled.
+    lost: Old | None = None
 
 
 class Matcher:
@@ -81,7 +84,9 @@ class Matcher:
         olds = sorted(earlier, key=lambda each: (not each.has_gone, not each.is_queued, each.at))
         if (news or rejected) and olds:
             yield from self._pairs(news, rejected, olds)
-        yield from (Match(Change.PAST if new.is_past else Change.ADDED, new) for new in news)
+        lost = self._lost([new for new in news if new.is_past], olds)
+        for new in news:
+            yield Match(Change.PAST if new.is_past else Change.ADDED, new, lost=lost.get(new))
         yield from (Match(Change.CANCELLED, None, old) for old in olds if old.is_queued)
 
     def _pairs(self, news: list[New], rejected: list[New], olds: list[Old]) -> Iterator[Match]:
@@ -186,6 +191,17 @@ class Matcher:
                     self._keeping.add(new)
                     yield Match(Change.KEPT, new, old)
                     break
+
+    def _lost(self, past: list[New], olds: list[Old]) -> dict[New, Old]:
+        """Which waiting message each row may have taken into the past, the surest pairs first."""
+        alike: defaultdict[Hashable, deque[Old]] = defaultdict(deque)
+        for old in olds:
+            if past and old.is_waiting:
+                alike[self._said(old)].append(old)
+        found = {new: same.popleft() for new in past if (same := alike.get(self._said(new)))}
+        # A cell that is worked out from the date, such as its weekday, changes along with it.
+        others = [new for new in past if new not in found]
+        return found | dict(zip(others, chain.from_iterable(alike.values()), strict=False))
 
     def _stands(self, new: New, old: Old) -> bool:
         """Whether the earlier message still serves, as it may not after a change of offset."""

@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -33,6 +33,11 @@ Change = SheetRow.Change
 TO_SEND = (Change.ADDED, Change.MOVED, Change.CHANGED, Change.UNCHANGED, Change.KEPT)
 # The most rows of each kind in the JSON.
 LISTED = 1000
+# Rows whose dates can be read, but look mistyped.
+MOVED_TO_PAST, FAR_OFF = "moved_to_past", "far_off"
+FAR_AHEAD = timedelta(days=731)
+# A little under a year, as the day or the hour may have changed too.
+FAR_MOVE = timedelta(days=350)
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,14 @@ class Review:
     @cached_property
     def row_warnings(self) -> list[dict[str, Any]]:
         messages = {
+            MOVED_TO_PAST: _(
+                "These rows now have a time that has passed, and a waiting message to the same "
+                "number is cancelled. Check the date, and above all the year."
+            ),
+            FAR_OFF: _(
+                "These rows go more than two years from now, or have moved by about a year or "
+                "more. Check the year."
+            ),
             Change.PAST: _("The time of these rows has passed. They are not sent."),
             Change.REJECTED: _("These rows cannot be used. They are not sent."),
             Change.KEPT: _(
@@ -114,6 +127,8 @@ class Review:
         }
         counts = Counter(self.counts)
         counts[Change.REJECTED] -= counts[Change.KEPT]
+        counts[MOVED_TO_PAST] = moved_to_past(self.sheet).count()
+        counts[FAR_OFF] = far_off(self.sheet).count()
         return [
             {"code": f"{change}_rows", "message": message, "recipients": counts[change]}
             for change, message in messages.items()
@@ -145,6 +160,23 @@ class Review:
                 for row in self.rows(change)[:LISTED]
             ],
         }
+
+
+def moved_to_past(sheet: Sheet) -> QuerySet[SheetRow]:
+    return sheet.rows.filter(change=Change.PAST, occasion=None, was_at__isnull=False)
+
+
+def far_off(sheet: Sheet) -> QuerySet[SheetRow]:
+    is_far_ahead = Q(at__gt=(sheet.reviewed_at or timezone.now()) + FAR_AHEAD)
+    has_leapt = Q(at__gte=F("was_at") + FAR_MOVE) | Q(at__lte=F("was_at") - FAR_MOVE)
+    to_send = sheet.rows.filter(change__in=TO_SEND, reason="")
+    return to_send.filter(is_far_ahead | Q(has_leapt, change=Change.MOVED))
+
+
+def without_message(sheet: Sheet) -> QuerySet[SheetRow]:
+    """The rows that get not even a skipped message, and so are in none of the report's figures."""
+    unusable = Q(change=Change.REJECTED, occasion=None)
+    return sheet.rows.filter(unusable | Q(change__in=[Change.REPEATED, Change.DOUBTFUL]))
 
 
 def run(sheet: Sheet, as_of: datetime | None = None) -> Review:

@@ -2,7 +2,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from campaigns.admin.common.base import list_url, url_of
-from campaigns.models import Campaign, Contact, Preferences
+from campaigns.lifecycle.cancelling import cancel_message
+from campaigns.models import Campaign, Contact, Preferences, WorkingCopy
 from tests.support.desk import ANNE, KARI, OLA, Desk, statuses
 from tests.support.users import client_of, user_with
 
@@ -59,7 +60,7 @@ def test_a_file_is_reviewed_confirmed_once_and_replaced_by_a_newer(operator, acc
     press(operator, campaign, "confirm_sheet", review)
     report = press(operator, campaign, "confirm_sheet", review)
 
-    assert "1 row could not be used" in report.text
+    assert "1 further row of the file got no message" in report.text
     assert "0 of 2 done, 1 left out" in report.text
     assert "2 messages to go by this file" in report.text
     assert (statuses(campaign)["queued"], Contact.objects.count()) == (2, 0)
@@ -74,6 +75,7 @@ def test_a_file_is_reviewed_confirmed_once_and_replaced_by_a_newer(operator, acc
     newer = csv(f"{KARI},Emma,2090-03-15 09:30", f"{ANNE},Ida,2090-04-01 08:00")
     review = operator.post(url_of(campaign, "replace_sheet"), {"file": newer}, follow=True)
     assert [(each.key, each.total) for each in review.context["groups"]] == [
+        ("far_off", 2),
         ("added", 1),
         ("moved", 1),
         ("cancelled", 1),
@@ -151,3 +153,53 @@ def test_what_is_typed_is_kept_through_another_file_until_it_is_reviewed(operato
     review = write(operator, campaign, account, **stamp())
     assert "See you, Emma" in review.text
     assert not review.context["has_unreviewed"]
+
+
+def test_the_report_says_what_cancelled_each_message(operator, account, admin_user):
+    campaign = upload(operator, *ROWS)
+    press(operator, campaign, "confirm_sheet", write(operator, campaign, account))
+    newer = csv(ROWS[0], f"{KARI},Noah,2020-03-21 13:00")
+    review = operator.post(url_of(campaign, "replace_sheet"), {"file": newer}, follow=True)
+    for words in ("Moved into the past: 1", "was Mon 20 Mar 2090", "The year may be mistyped: 1"):
+        assert words in review.text
+    press(operator, campaign, "confirm_sheet", review)
+    cancel_message(campaign.messages.get(status="queued"), admin_user)
+
+    report = operator.get(url_of(campaign)).text
+
+    assert "A newer file no longer had" in report
+    assert "Someone cancelled this message" in report
+    assert "campaign was cancelled" not in report
+
+
+def test_the_report_leads_to_the_rows_that_its_figures_lack(operator, account):
+    campaign = upload(operator, *ROWS, ROWS[0], "12,Bad,2090-03-14 09:30")
+    press(operator, campaign, "confirm_sheet", write(operator, campaign, account))
+    operator.post(url_of(campaign, "replace_sheet"), {"file": csv(*ROWS)})
+    address = url_of(campaign, "sheet_rows") + "?show=no_message"
+
+    report = operator.get(url_of(campaign)).text
+
+    assert "2 further rows of the file got no message" in report
+    assert address in report
+    assert [line.row.number for line in operator.get(address).context["group"].lines] == [4, 5]
+
+
+def test_a_version_that_is_set_aside_opens_as_a_text_of_its_send(operator, account):
+    campaign = upload(operator, *ROWS)
+    page = operator.get(url_of(campaign, "write_sheet"))
+    assert f'name="sheet_send" value="{campaign.pk}"' in page.text
+    stale = {each.html_name: each.value() for each in page.context["stamp_form"]}
+    write(operator, campaign, account, text="Theirs", sheet_send=campaign.pk)
+    write(operator, campaign, account, text="Ours <b>", sheet_send=campaign.pk, **stale)
+    aside = WorkingCopy.objects.get(campaign=None)
+
+    def opened():
+        return operator.get(list_url(Campaign, "add"), {"draft": aside.pk}).text
+
+    for words in ("Ours &lt;b&gt;", "the day before, at 10:00", url_of(campaign, "write_sheet")):
+        assert words in opened()
+    assert 'id="composer"' not in opened()
+    campaign.delete()
+    assert "has been deleted" in opened()
+    assert "Ours &lt;b&gt;" in opened()

@@ -24,6 +24,7 @@ def test_a_question_is_answered_once_and_a_newer_file_moves_and_adds(office, ope
 
     operator.patch(path, {"date_order": "day-first", "text": "Hello {{child}}"})
     seen = operator.get(f"{path}/preflight").json()
+    assert "far_off_rows" in [each["code"] for each in seen["warnings"]]
     assert seen["sample"] == {"to": KARI, "text": "Hello Emma"}
     assert [row["at"] for row in operator.items(f"{path}/rows")] == ["2090-04-03T07:30:00Z"]
     shown = {"fingerprint": seen["fingerprint"]}

@@ -332,6 +332,31 @@ def test_a_typo_keeps_the_waiting_message_until_it_is_mended(desk, account, send
 
 
 @pytest.mark.parametrize(
+    ("child", "days", "warned"),
+    [
+        ("Ola", -365, {"moved_to_past_rows": 1}),
+        ("Olav", -2, {"moved_to_past_rows": 1}),
+        ("Ola", 368, {"far_off_rows": 1}),
+        ("Ola", 65_000, {"far_off_rows": 1}),
+        ("Liv", 800, {"far_off_rows": 1}),
+        ("Ola", 200, {}),
+    ],
+)
+def test_a_date_that_looks_mistyped_is_warned_of_and_can_be_mended(send, child, days, warned):
+    bygone = [f"{KARI},Ola,2020-01-01 10:00", f"{OLA},Per,{SOON}"]
+    send([f"{KARI},Ola,{SOON}", *bygone])
+    typo = f"{KARI},{child},{timezone.now() + timedelta(days=days):%Y-%m-%d} 12:00"
+
+    found = {each["code"]: each["recipients"] for each in send([typo, *bygone])["warnings"]}
+    codes = found.keys() & {"moved_to_past_rows", "far_off_rows"}
+    assert {code: found[code] for code in codes} == warned
+
+    send([f"{KARI},Ola,{SOON}", *bygone])
+    waiting = Message.objects.get(status="queued", address=KARI)
+    assert f"{waiting.due_at:%Y-%m-%d %H:%M}" == SOON
+
+
+@pytest.mark.parametrize(
     "other", [f"{KARI},Liv,soon", f"12,Liv,{SOON}", f"4061234,Ola,{LATER}", f"{KARI},Ola,never"]
 )
 def test_a_faulty_row_that_is_another_keeps_nothing(send, other):

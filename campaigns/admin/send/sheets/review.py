@@ -19,14 +19,15 @@ from campaigns.lifecycle.kinds import require_kind
 from campaigns.models import Approval, Campaign, Sheet, SheetRow, WorkingCopy
 from campaigns.preflight import approval
 from campaigns.preflight.sheet_rows import outcomes_of
-from campaigns.sheets import control
+from campaigns.sheets import control, reviewing
 from campaigns.sheets.comparing import ACTED_ON
-from campaigns.sheets.reviewing import TO_SEND, Review
+from campaigns.sheets.reviewing import FAR_OFF, MOVED_TO_PAST, TO_SEND, Review
 
 Change = SheetRow.Change
 
 FIRST_ROWS, PAGE_SIZE = 5, 100
-TO_GO, LEFT_OUT = "to_send", "left_out"
+TO_GO, LEFT_OUT, NO_MESSAGE = "to_send", "left_out", "no_message"
+SUSPECT = (MOVED_TO_PAST, FAR_OFF)
 NOT_SENT = (Change.PAST, Change.REJECTED, Change.DOUBTFUL, Change.REPEATED)
 
 
@@ -75,9 +76,11 @@ class SheetReviewPages(Admin):
     def sheet_rows(self, request: HttpRequest, campaign: Campaign) -> HttpResponse:
         require(request, "campaigns.view_contact")
         require_kind(campaign, Campaign.Kind.SHEET)
-        sheet = control.waiting(campaign) or control.in_force(campaign)
         key = request.GET.get("show", TO_GO)
-        if sheet is None or key not in (TO_GO, LEFT_OUT, *Change.values):
+        # The report links to these, and is about the file in force even while a newer one waits.
+        waiting = None if key == NO_MESSAGE else control.waiting(campaign)
+        sheet = waiting or control.in_force(campaign)
+        if sheet is None or key not in (TO_GO, LEFT_OUT, NO_MESSAGE, *SUSPECT, *Change.values):
             raise Http404
         title, rows = _rows(sheet, key)
         shown = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
@@ -126,7 +129,7 @@ def _act(act: Callable[..., object], request: HttpRequest, campaign: Campaign) -
 def _reviewed(request: HttpRequest, seen: Review) -> dict[str, Any]:
     sheet, asked, result = seen.sheet, seen.approval, seen.forecast.preflight
     campaign = sheet.campaign
-    keys = [*(ACTED_ON if seen.is_newer else [TO_GO]), *NOT_SENT, LEFT_OUT]
+    keys = [*SUSPECT, *(ACTED_ON if seen.is_newer else [TO_GO]), *NOT_SENT, LEFT_OUT]
     groups = []
     for key in keys:
         title, rows = _rows(sheet, key)
@@ -163,6 +166,12 @@ def _rows(sheet: Sheet, key: str) -> tuple[str, QuerySet[SheetRow]]:
         return _("To be sent"), rows.filter(change__in=TO_SEND, reason="")
     if key == LEFT_OUT:
         return _("Left out"), rows.filter(change__in=[*TO_SEND, Change.ENDED]).exclude(reason="")
+    if key == NO_MESSAGE:
+        return _("Rows that got no message"), rows & reviewing.without_message(sheet)
+    if key == MOVED_TO_PAST:
+        return _("Moved into the past"), rows & reviewing.moved_to_past(sheet)
+    if key == FAR_OFF:
+        return _("The year may be mistyped"), rows & reviewing.far_off(sheet)
     return str(Change(key).label), rows.filter(change=key)
 
 
