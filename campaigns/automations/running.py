@@ -18,7 +18,7 @@ from campaigns.automations import enrolling, identity, stepping
 from campaigns.automations.triggers import read_trigger
 from campaigns.base.queues import wake
 from campaigns.base.side_jobs import side_job
-from campaigns.delivery import events
+from campaigns.delivery import events, explanations
 from campaigns.models import Automation, Campaign, Enrolment, Membership, Message, Occurrence
 from campaigns.planning import audience
 from campaigns.preflight import reviewing
@@ -194,7 +194,7 @@ def follow_steps(automation: Automation, before: list[identity.Known]) -> None:
         occasions.update(step=None if step.get("is_removed") else position)
         fresh = occasions.filter(stale_at__gt=now)
         if step.get("is_removed"):
-            events.cancel(Message.objects.filter(occasion__in=fresh))
+            events.cancel(Message.objects.filter(occasion__in=fresh), explanations.STEP_REMOVED)
         else:
             fresh.update(text=step["text"])
 

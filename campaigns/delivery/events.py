@@ -9,12 +9,15 @@ from campaigns.delivery import moves
 from campaigns.delivery.settling import settle
 from campaigns.models import Message, Occasion
 from providers.codes import Reason
+from providers.internal import transport_codes
 
 Status = Message.Status
 Messages = QuerySet[Message]
 
 
-def cancel(messages: Messages, **code: str) -> int:
+def cancel(messages: Messages, cause: str = "") -> int:
+    """`cause` is a code of our own, unless the whole campaign is cancelled."""
+    code = {"code_table": transport_codes.TABLE, "code": cause} if cause else {}
     return moves.CANCEL.make(messages, Status.CANCELLED, reason=Reason.CANCELLED, **code)
 
 

@@ -59,10 +59,7 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
         _("The gateway accepted the message, but never said whether it was delivered."),
         _("If this is so for every message, check that the gateway can reach the report URL."),
     ),
-    Reason.CANCELLED: (
-        _("Before this message's turn, its campaign was cancelled or its automation step removed."),
-        "",
-    ),
+    Reason.CANCELLED: (_("The campaign was cancelled before this message's turn."), ""),
     Reason.NOT_WITHDRAWN: (
         _("The gateway holds this message for later, and it could not be taken back."),
         _("It goes out at its time, unless the gateway's support can stop it."),
@@ -95,13 +92,14 @@ OWN: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
     Reason.CONTACT_DELETED: (_("The contact was deleted before this message's turn."), ""),
 }
 
-ROW_REMOVED = "row_removed"
+ROW_REMOVED, STEP_REMOVED = "row_removed", "step_removed"
 # By a code of our own, which says more than the reason does.
 CAUSES: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
     ROW_REMOVED: (
         _("A newer file no longer had this message's row, or gave it a time that had passed."),
         _("If it should still go, mend the file and upload it again."),
     ),
+    STEP_REMOVED: (_("Its step was removed from the automation before this message's turn."), ""),
 }
 
 

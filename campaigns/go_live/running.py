@@ -17,7 +17,6 @@ from campaigns.go_live.texts import Quote
 from campaigns.models import GoLiveCheck, Message
 from campaigns.monitoring import audit
 from campaigns.sending import single
-from providers.internal import transport_codes
 from providers.internal.asking import Problem
 from providers.models import Account
 
@@ -71,7 +70,7 @@ def follow(check: GoLiveCheck, user: User | None, *, is_overdue: bool) -> list[S
         check.refresh_from_db(from_queryset=GoLiveCheck.objects.select_for_update())
         for step, message in stuck:
             row = Message.objects.filter(pk=message.pk)
-            if events.cancel(row, code_table=transport_codes.TABLE, code="cancelled"):
+            if events.cancel(row, "cancelled"):
                 audit.record(audit.Action.CONTROLLED, user, message, _("The go-live check failed"))
                 _keep(check, {step.key: Verdict(step.state, step.text)})
     return steps.of(check, is_overdue=is_overdue)

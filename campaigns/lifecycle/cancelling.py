@@ -9,7 +9,6 @@ from campaigns.delivery import events
 from campaigns.lifecycle.control import SEND
 from campaigns.models import Message
 from campaigns.monitoring import audit
-from providers.internal import transport_codes
 
 
 def require_cancellable(message: Message) -> None:
@@ -26,6 +25,6 @@ def cancel_message(message: Message, user: User) -> None:
     message.refresh_from_db(from_queryset=Message.objects.select_for_update(no_key=True))
     require_cancellable(message)
     row = Message.objects.filter(pk=message.pk)
-    events.cancel(row, code_table=transport_codes.TABLE, code="cancelled")
+    events.cancel(row, "cancelled")
     message.refresh_from_db()
     audit.record(audit.Action.CONTROLLED, user, message, _("Cancelled the message"))

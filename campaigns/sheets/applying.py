@@ -5,7 +5,6 @@ from django.db.models import Exists, OuterRef
 from campaigns.base import sql
 from campaigns.delivery import events, explanations
 from campaigns.models import Campaign, Message, Occasion, Sheet, SheetRow
-from providers.internal import transport_codes
 
 HOLD_QUEUE = """
     SELECT count(*) FROM (
@@ -65,7 +64,7 @@ def apply(sheet: Sheet) -> None:
     Occasion.objects.filter(pk__in=ended.values("occasion")).update(is_removed=True)
     removed = Occasion.objects.filter(pk=OuterRef("occasion"), is_removed=True)
     queued = campaign.messages.filter(Exists(removed), status=Message.Status.QUEUED)
-    events.cancel(queued, code_table=transport_codes.TABLE, code=explanations.ROW_REMOVED)
+    events.cancel(queued, explanations.ROW_REMOVED)
     ids = {"sheet": sheet.pk, "campaign": campaign.pk, "account": campaign.accounts()[0].pk}
     sql.query(UPDATE, ids)
     sql.query(ADD, ids)

@@ -40,6 +40,7 @@ def run(bench):
         for name in full.others:
             [large] = percentiles([full], "others", name, REQUESTS)
             bench.target(f"{name}, ms", large, at_most=300)
+        full.client.get("/api/v1/openapi.json")  # A process loads the API at its first request.
         for name, rules in segments(full).items():
             first, whole = count_segment(full, rules)
             bench.target(f"Segment {name}, ms to the count or its progress", first, at_most=1000)

@@ -15,4 +15,4 @@ def test_a_removed_step_is_named_as_a_cause_of_its_cancelled_message(desk):
 
     it.edit(steps=steps("One"))
 
-    assert "step removed" in of_message(it.campaign.messages.get(status="cancelled")).text
+    assert "step was removed" in of_message(it.campaign.messages.get(status="cancelled")).text
