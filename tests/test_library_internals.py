@@ -54,6 +54,9 @@ def test_rq_takes_over_signals_in_one_method_only(redis):
         return [signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)]
 
     class Worker(SimpleWorker):
+        def subscribe(self):
+            """Its listener can take a minute to end."""
+
         def _install_signal_handlers(self):
             pass
 

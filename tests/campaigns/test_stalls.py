@@ -56,6 +56,7 @@ def test_unread_callbacks_are_one_episode_until_they_move(desk, account, client,
     assert Alert.objects.count() == 1
 
     desk.work()
+    stalls.watch()
     assert "stalled" not in client.get("/healthz").json()
 
 

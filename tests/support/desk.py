@@ -4,6 +4,7 @@ from collections import Counter
 from contextlib import ExitStack
 from itertools import count
 from typing import get_args
+from unittest.mock import patch
 from urllib.parse import urlencode, urlsplit
 
 from django.db.models.functions import Now
@@ -11,7 +12,7 @@ from django.test import Client
 from rq import Queue
 from rq.serializers import JSONSerializer
 
-from campaigns import scheduler
+from campaigns import scheduler, stalls
 from campaigns.base import queues
 from campaigns.connections.account_connection import AccountConnection
 from campaigns.contacts.numbers import country_of
@@ -93,9 +94,15 @@ class Desk(ExitStack):
 
     def work(self):
         """Tick the scheduler and run what is on the queues, until there is nothing to do."""
+        # A tick costs more than most jobs. So queued jobs go first, and stalls are not sought.
+        # A kept connection sends outside any job, and needs the round that its job then brings.
+        if not self.connections:
+            self.run_jobs()
+        duties = [each for each in scheduler.DUTIES if each[0] is not stalls.watch]
         for _ in range(50):
-            # Not the rare duties or withdrawals, which would never leave the queues empty.
-            scheduler.tick(30)
+            with patch.object(scheduler, "DUTIES", duties):
+                # Not the rare duties or withdrawals, which would never leave the queues empty.
+                scheduler.tick(30)
             for keeper in self.connections:
                 keeper.wake()
                 keeper.step()

@@ -24,8 +24,13 @@ def record(redis):
     return importing.start_import(file, "Members", Options("NO"))
 
 
+class Worker(SimpleWorker):
+    def subscribe(self):
+        """RQ's listener for remote commands can take a minute to end."""
+
+
 def work(tasks):
-    SimpleWorker([tasks], connection=tasks.connection, serializer=JSONSerializer).work(burst=True)
+    Worker([tasks], connection=tasks.connection, serializer=JSONSerializer).work(burst=True)
 
 
 def test_a_worker_imports_an_upload_once_and_deletes_the_file(tasks, record):
